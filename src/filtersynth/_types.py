@@ -1,0 +1,14 @@
+"""Type aliases shared by all packages."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+# One value, or an array of them for a batch of circuits.
+Value: TypeAlias = float | Floats
+# A scalar or an array, real or complex: the engine stays real until a loss makes it complex.
+Numeric: TypeAlias = Any
+Row: TypeAlias = dict[str, Any]

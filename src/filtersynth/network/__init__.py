@@ -1,0 +1,64 @@
+"""The engine: branches, elements, circuits, responses and parameter conversions."""
+
+from .base import Branch, Element
+from .branches import Capacitor, Inductor, InParallel, InSeries, OpenStub, Resistor, ShortStub
+from .circuit import Circuit
+from .conversions import (
+    PiEquivalent,
+    TeeEquivalent,
+    abcd_to_s,
+    abcd_to_y,
+    abcd_to_z,
+    pi_equivalent,
+    s_to_abcd,
+    s_to_y,
+    s_to_z,
+    tee_equivalent,
+    y_to_abcd,
+    y_to_s,
+    y_to_z,
+    z_to_abcd,
+    z_to_s,
+    z_to_y,
+)
+from .elements import CoupledLine, JInverter, KInverter, Line, Negative, Series, Shunt, Transformer
+from .response import Model, Response
+
+__all__ = [
+    "Branch",
+    "Capacitor",
+    "Circuit",
+    "CoupledLine",
+    "Element",
+    "InParallel",
+    "InSeries",
+    "Inductor",
+    "JInverter",
+    "KInverter",
+    "Line",
+    "Model",
+    "Negative",
+    "OpenStub",
+    "PiEquivalent",
+    "Resistor",
+    "Response",
+    "Series",
+    "ShortStub",
+    "Shunt",
+    "TeeEquivalent",
+    "Transformer",
+    "abcd_to_s",
+    "abcd_to_y",
+    "abcd_to_z",
+    "pi_equivalent",
+    "s_to_abcd",
+    "s_to_y",
+    "s_to_z",
+    "tee_equivalent",
+    "y_to_abcd",
+    "y_to_s",
+    "y_to_z",
+    "z_to_abcd",
+    "z_to_s",
+    "z_to_y",
+]

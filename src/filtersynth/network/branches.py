@@ -1,0 +1,227 @@
+"""One-ports: R, L, C, stubs, and their series and parallel combinations."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from .._types import Floats, Numeric, Row, Value
+from .._validate import instance, positive, positive_values, store
+from ..errors import SpecError
+from .base import Branch, Component
+from .chain import Chain, column, is_lossless
+
+TAU = 2 * math.pi
+
+
+@dataclass(frozen=True)
+class Resistor(Branch):
+    """A resistance of `value` ohms."""
+
+    value: Value
+    symbol = "R"
+
+    def __post_init__(self) -> None:
+        store(self, value=positive_values("Resistor value", self.value))
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        return -1j * column(self.value)
+
+
+@dataclass(frozen=True)
+class _Reactive(Branch):
+    value: Value
+    _: KW_ONLY
+    q: Value = math.inf
+    q_frequency: float | None = None
+
+    def __post_init__(self) -> None:
+        store(self, value=positive_values(f"{type(self).__name__} value", self.value))
+        if not is_lossless(self.q):
+            store(self, q=positive_values("q", self.q, infinite=True))
+        if self.q_frequency is not None:
+            store(self, q_frequency=positive("q_frequency", self.q_frequency))
+
+    def parts(self) -> list[Row]:
+        """One row, without the loss figures that were left out."""
+        (row,) = super().parts()
+        return [{key: item for key, item in row.items() if item is not None and not is_lossless(item)}]
+
+    @cached_property
+    def _per_hertz(self) -> Floats:
+        # numpy multiplies by a zero-dimensional array faster than by a float.
+        return np.asarray(TAU * column(self.value))
+
+    def _immittance(self, chain: Chain) -> Numeric:
+        """An inductor's reactance or a capacitor's susceptance, with its loss."""
+        frequencies = chain.frequencies
+        if not is_lossless(self.q):
+            frequencies = frequencies - 1j * (self.q_frequency or frequencies) / column(self.q)
+        return frequencies * self._per_hertz
+
+
+@dataclass(frozen=True)
+class Inductor(_Reactive):
+    """An inductance of `value` henries.
+
+    A finite `q` adds the series resistance wL/q: a fixed one if `q_frequency` (Hz) says where q holds,
+    else one that gives the same q at every frequency. `self_resonance` (Hz) adds the capacitance across
+    the part that resonates with it there.
+    """
+
+    _: KW_ONLY
+    self_resonance: Value = math.inf
+    symbol = "L"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not is_lossless(self.self_resonance):
+            store(self, self_resonance=positive_values("self_resonance", self.self_resonance, infinite=True))
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        coil = self._immittance(chain)
+        if is_lossless(self.self_resonance):
+            return coil
+        winding = chain.frequencies / (TAU * column(self.self_resonance) ** 2 * column(self.value))
+        return coil / (1 - coil * winding)
+
+
+@dataclass(frozen=True)
+class Capacitor(_Reactive):
+    """A capacitance of `value` farads.
+
+    A finite `q` adds the parallel conductance wC/q: a fixed one if `q_frequency` (Hz) says where q holds,
+    else one that gives the same q at every frequency.
+    """
+
+    symbol = "C"
+
+    _susceptance = _Reactive._immittance
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        return -1 / self._immittance(chain)
+
+
+class TemLength(Component):
+    """An ideal TEM structure, `degrees` long at `frequency`, of unloaded Q `q` = beta / (2 alpha)."""
+
+    degrees: Value
+    frequency: float
+    q: Value
+    distributed = True
+
+    def _check(self, *impedances: str) -> None:
+        store(
+            self,
+            degrees=positive_values("degrees", self.degrees, zero=True),
+            frequency=positive("frequency", self.frequency),
+            q=positive_values("q", self.q, infinite=True),
+            **{name: positive_values(name, getattr(self, name)) for name in impedances},
+        )
+
+    @property
+    def delay(self) -> Value:
+        """The one-way delay in seconds."""
+        return self.degrees / (360 * self.frequency)
+
+    def parts(self) -> list[Row]:
+        """One row, with `q` only if it is finite."""
+        (row,) = super().parts()
+        return [{key: item for key, item in row.items() if not is_lossless(item)}]
+
+    def _rotation(self, chain: Chain) -> tuple[Numeric, Numeric, Numeric]:
+        return chain.rotation(TAU * self.delay, self.q)
+
+
+@dataclass(frozen=True)
+class _Stub(TemLength, Branch):
+    z0: Value
+    degrees: Value
+    frequency: float
+    _: KW_ONLY
+    q: Value = math.inf
+    symbol = "ST"
+
+    def __post_init__(self) -> None:
+        self._check("z0")
+
+
+@dataclass(frozen=True)
+class OpenStub(_Stub):
+    """An open-ended line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q`."""
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        cos, sin, _ = self._rotation(chain)
+        return cos / sin * -column(self.z0)
+
+    def _susceptance(self, chain: Chain) -> Numeric:
+        cos, sin, _ = self._rotation(chain)
+        return sin / cos * (1 / column(self.z0))
+
+
+@dataclass(frozen=True)
+class ShortStub(_Stub):
+    """A short-circuited line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q`."""
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        cos, sin, _ = self._rotation(chain)
+        return sin / cos * column(self.z0)
+
+    def _susceptance(self, chain: Chain) -> Numeric:
+        cos, sin, _ = self._rotation(chain)
+        return cos / sin * (-1 / column(self.z0))
+
+
+@dataclass(frozen=True, init=False)
+class Combination(Branch):
+    """Branches joined into one."""
+
+    branches: tuple[Branch, ...]
+    _joint: ClassVar[str]
+
+    def __init__(self, *branches: Branch) -> None:
+        if not branches:
+            raise SpecError(f"{type(self).__name__} needs at least one branch, such as Inductor(1e-9).")
+        for branch in branches:
+            instance("each branch", branch, Branch, "Inductor(1e-9)")
+        store(self, branches=branches)
+
+    def _leaves(self) -> tuple[Component, ...]:
+        return tuple(leaf for branch in self.branches for leaf in branch._leaves())
+
+    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
+        return type(self)(*(branch._with_leaves(leaves) for branch in self.branches))
+
+
+class InSeries(Combination):
+    """Branches end to end: their impedances add."""
+
+    _joint = " + "
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        first, *rest = (branch._reactance(chain) for branch in self.branches)
+        return sum(rest, first)
+
+
+class InParallel(Combination):
+    """Branches side by side: their admittances add."""
+
+    _joint = " || "
+
+    def _susceptance(self, chain: Chain) -> Numeric:
+        first, *rest = (branch._susceptance(chain) for branch in self.branches)
+        return sum(rest, first)
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        return -1 / self._susceptance(chain)
+
+
+def wiring(branch: Branch, names: Iterator[str], *, nested: bool = False) -> str:
+    """How the named leaves are joined, such as "L1 || (C1 + R1)"."""
+    if not isinstance(branch, Combination):
+        return next(names)
+    text = branch._joint.join([wiring(inner, names, nested=True) for inner in branch.branches])
+    return f"({text})" if nested else text

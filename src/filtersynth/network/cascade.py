@@ -1,0 +1,154 @@
+"""From a sequence of elements to S-parameters.
+
+Every point first takes the plain product. The few that overflow or sit on a pole are done again with the
+product rescaled after each element.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._text import hertz
+from .._types import Complexes, Floats, Numeric
+from ..errors import FilterError
+from .base import Element
+from .chain import UNITY, Chain
+
+# Points in one pass: the working arrays stay in cache, and memory does not grow with the sweep.
+_BLOCK = 8192
+# A pole is stepped over by a few rounding errors, which no result can tell from the pole itself.
+_NUDGES = (2.0**-51, 2.0**-49, 2.0**-45)
+_ALMOST_DC = 1e-30
+_ZERO_AT_DC = math.log(1e-15)
+
+
+def scattering(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
+    """S shaped (..., F, 2, 2); the leading axes are those of any array values."""
+    with np.errstate(all="ignore"):
+        s = _sweep(elements, frequencies, z_source, z_load)
+    return s.transpose(*range(2, s.ndim), 0, 1)
+
+
+def _sweep(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
+    count = frequencies.size
+    size = math.ceil(count / math.ceil(count / _BLOCK))
+    for start in range(0, count, size):
+        block = frequencies[start : start + size]
+        chain = Chain(block)
+        for element in elements:
+            element._advance(chain)
+        if start == 0:
+            shape = np.broadcast(chain.a, chain.b, chain.c, chain.d, block).shape
+            s = np.empty((2, 2, *shape[:-1], count), dtype=np.complex128)
+        out = s if size == count else s[..., start : start + size]
+        if not _terminate(chain, z_source, z_load, out):
+            _repair(elements, block, z_source, z_load, out)
+    return s
+
+
+def log_transmission(
+    elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float
+) -> Complexes:
+    """ln S21, which holds its digits where S21 itself underflows."""
+    with np.errstate(all="ignore"):
+        s, log_forward, _ = _solve_rescaled(elements, frequencies, z_source, z_load)
+        result: Complexes = np.log(s[1, 0]) + log_forward
+    return result
+
+
+def _terminate(chain: Chain, z_source: float, z_load: float, out: Complexes) -> bool:
+    """Write S into `out`, shaped (2, 2, ..., F). False if some point is left non-finite."""
+    level = math.sqrt(z_source * z_load)
+    chain.b, chain.c = chain.b * (1 / level), chain.c * level
+    if z_source != z_load:
+        chain.a, chain.d = chain.a * (z_load / level), chain.d * (z_source / level)
+    a, b, c, d = chain.a, chain.b, chain.c, chain.d
+    s11, total, s21, s22 = out[0, 0], out[0, 1], out[1, 0], out[1, 1]
+
+    if np.result_type(a, b, c, d).kind == "f":
+        np.add(a, d, total.real)
+        np.add(b, c, total.imag)
+        np.subtract(a, d, s11.real)
+        np.subtract(b, c, s11.imag)
+        np.subtract(d, a, s22.real)
+        s22.imag = s11.imag
+    else:
+        skew, excess = a - d, 1j * (b - c)
+        total[...] = a + d + 1j * (b + c)
+        np.add(excess, skew, s11)
+        np.subtract(excess, skew, s22)
+    # The sum of squares overflows long before the reciprocal could lose digits.
+    finite = np.vdot(total, total).real < math.inf
+    if not finite:
+        total[~(abs(total) < 1e140)] = np.nan
+    np.reciprocal(total, s21)
+    s11 *= s21
+    s22 *= s21
+    if chain.forward is chain.backward is UNITY:
+        s21 += s21
+        out[0, 1] = s21
+        return bool(finite)
+    np.multiply(s21, 2 * chain.backward, out[0, 1])
+    s21 *= 2 * chain.forward
+    return bool(np.isfinite(out).all())
+
+
+def _repair(
+    elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float, out: Complexes
+) -> None:
+    bad = _failed(out)
+    s, log_forward, log_backward = _solve_rescaled(elements, frequencies[bad], z_source, z_load)
+    s[1, 0] *= np.exp(log_forward)
+    s[0, 1] *= np.exp(log_backward)
+    out[..., bad] = s
+
+
+def _failed(s: Complexes) -> Numeric:
+    """For each frequency, whether any entry of any circuit in the batch is not finite."""
+    return ~np.isfinite(s).reshape(-1, s.shape[-1]).all(axis=0)
+
+
+def _solve_rescaled(
+    elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float
+) -> tuple[Complexes, Numeric, Numeric]:
+    """S, and the logarithms of the factors that S21 and S12 still lack."""
+    moved = np.maximum(frequencies, _ALMOST_DC)
+    for nudge in (*_NUDGES, None):
+        chain, log_forward, log_backward, culprit = _rescaled_product(elements, moved)
+        shape = np.broadcast(chain.a, chain.b, chain.c, chain.d, log_forward, moved).shape
+        s = np.empty((2, 2, *shape), dtype=np.complex128)
+        if _terminate(chain, z_source, z_load, s):
+            break
+        if nudge is None:
+            raise FilterError(
+                f"{culprit or 'The circuit'} has no finite response at {hertz(frequencies[_failed(s)][0])} "
+                "or beside it. Check its values, or leave that frequency out."
+            )
+        moved = np.where(_failed(s), moved * (1 + nudge), moved)
+    # What is left of a transmission zero at 0 Hz comes from the step away from it.
+    blocked = (frequencies == 0) & (np.maximum(np.real(log_forward), np.real(log_backward)) < _ZERO_AT_DC)
+    return s, np.where(blocked, -np.inf, log_forward), np.where(blocked, -np.inf, log_backward)
+
+
+def _rescaled_product(
+    elements: Sequence[Element], frequencies: Floats
+) -> tuple[Chain, Numeric, Numeric, str]:
+    chain = Chain(frequencies)
+    log_forward: Numeric = 0.0
+    log_backward: Numeric = 0.0
+    culprit = ""
+    for position, element in enumerate(elements, start=1):
+        element._advance(chain)
+        size = abs(chain.a) + abs(chain.b) + abs(chain.c) + abs(chain.d)
+        chain.a, chain.b, chain.c, chain.d = chain.a / size, chain.b / size, chain.c / size, chain.d / size
+        log_forward = log_forward + _log(chain.forward) - np.log(size)
+        log_backward = log_backward + _log(chain.backward) - np.log(size)
+        chain.forward = chain.backward = UNITY
+        if not culprit and not np.isfinite(size).all():
+            culprit = f"Element {position} ({type(element).__name__})"
+    return chain, log_forward, log_backward, culprit
+
+
+def _log(factor: Numeric) -> Numeric:
+    return 0.0 if factor is UNITY else np.log(factor + 0j)

@@ -1,0 +1,106 @@
+"""The running ABCD product that elements update."""
+
+import math
+
+import numpy as np
+
+from .._types import Floats, Numeric, Value
+
+UNITY = 1.0
+
+
+def column(value: Value) -> Numeric:
+    """A value ready to broadcast against the frequency axis, which is always last."""
+    return value[..., None] if isinstance(value, np.ndarray) else value
+
+
+class Chain:
+    """The matrix [[a, jb], [jc, d]] / forward, over `frequencies`.
+
+    With the j taken out, a lossless chain stays in real arithmetic, and a lossy element turns it complex
+    through the same formulas. S21 is proportional to `forward` and S12 to `backward`, so AD - BC, which
+    cancels catastrophically in a stop band, is never formed.
+    """
+
+    __slots__ = ("_rotations", "a", "b", "backward", "c", "d", "empty", "forward", "frequencies")
+
+    def __init__(self, frequencies: Floats) -> None:
+        self.frequencies = frequencies
+        self.a: Numeric = 1.0
+        self.b: Numeric = 0.0
+        self.c: Numeric = 0.0
+        self.d: Numeric = 1.0
+        self.forward: Numeric = UNITY
+        self.backward: Numeric = UNITY
+        self.empty = True
+        self._rotations: dict[tuple[float, float], tuple[Numeric, Numeric, Numeric]] = {}
+
+    def series(self, reactance: Numeric) -> None:
+        """Append the series impedance j * reactance."""
+        if self.empty:
+            self.b, self.empty = reactance, False
+        else:
+            self.b = self.b + self.a * reactance
+            self.d = self.d - self.c * reactance
+
+    def shunt(self, susceptance: Numeric) -> None:
+        """Append the shunt admittance j * susceptance."""
+        if self.empty:
+            self.c, self.empty = susceptance, False
+        else:
+            self.a = self.a - self.b * susceptance
+            self.c = self.c + self.d * susceptance
+
+    def multiply(self, a: Numeric, b: Numeric, c: Numeric, d: Numeric) -> None:
+        """Append the matrix [[a, jb], [jc, d]]."""
+        if self.empty:
+            self.a, self.b, self.c, self.d, self.empty = a, b, c, d, False
+        else:
+            self.a, self.b = self.a * a - self.b * c, self.a * b + self.b * d
+            self.c, self.d = self.c * a + self.d * c, self.d * d - self.c * b
+
+    def transmit(self, forward: Numeric, backward: Numeric) -> None:
+        """Scale S21 and S12: the last matrix appended was `forward` times the true one."""
+        self.forward = self.forward * forward
+        self.backward = self.backward * backward
+
+    def scatter(self, s11: Numeric, s12: Numeric, s21: Numeric, s22: Numeric, z1: float, z2: float) -> None:
+        """Append a two-port given by S against the resistances `z1` and `z2`. It may transmit nothing."""
+        # The floor keeps the product of two total reflectors from being the zero matrix.
+        through = np.where(s12 * s21 == 0, 1e-100, s12 * s21)
+        ratio, level = (z1 / z2) ** 0.5, (z1 * z2) ** 0.5
+        self.multiply(
+            ((1 + s11) * (1 - s22) + through) * ratio,
+            ((1 + s11) * (1 + s22) - through) * (-1j * level),
+            ((1 - s11) * (1 - s22) - through) * (-1j / level),
+            ((1 - s11) * (1 + s22) + through) / ratio,
+        )
+        self.transmit(2 * s21, 2 * s12)
+
+    def rotation(self, radians_per_hertz: Value, q: Value) -> tuple[Numeric, Numeric, Numeric]:
+        """`rotate` for a line of unloaded Q `q`. Commensurate lines share one evaluation."""
+        if isinstance(radians_per_hertz, np.ndarray) or isinstance(q, np.ndarray):
+            return rotate(self._angle(radians_per_hertz, q))
+        key = (radians_per_hertz, q)
+        if key not in self._rotations:
+            self._rotations[key] = rotate(self._angle(*key))
+        return self._rotations[key]
+
+    def _angle(self, radians_per_hertz: Value, q: Value) -> Numeric:
+        angle = self.frequencies * column(radians_per_hertz)
+        return angle if is_lossless(q) else angle * (1 - 0.5j / column(q))
+
+
+def is_lossless(q: Value) -> bool:
+    """Whether a quality factor is plain infinity."""
+    return isinstance(q, float) and q == math.inf
+
+
+def rotate(angle: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+    """(k cos, k sin, k) of the angle (beta - j alpha) l, where k = exp(-alpha l) keeps both from overflow."""
+    if not np.iscomplexobj(angle):
+        return np.cos(angle), np.sin(angle), 1.0
+    cos, sin = np.cos(angle.real), np.sin(angle.real)
+    sinh = -0.5 * np.expm1(2 * angle.imag)
+    cosh = 1 - sinh
+    return cos * cosh + 1j * (sin * sinh), sin * cosh - 1j * (cos * sinh), np.exp(angle.imag)

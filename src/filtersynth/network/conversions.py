@@ -1,0 +1,201 @@
+"""Conversions among S, ABCD, Z and Y, for matrices shaped (..., 2, 2).
+
+S is taken against the real references `z_source` and `z_load` (ohms; `z_load` defaults to `z_source`).
+Where the wanted matrix does not exist, such as Z of a lone series branch, a `FilterError` says so.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._types import Complexes, Numeric
+from .._validate import positive
+from ..errors import FilterError, SpecError
+
+
+class TeeEquivalent(NamedTuple):
+    """The impedances (ohms) of a T network."""
+
+    series_in: Complexes
+    shunt: Complexes
+    series_out: Complexes
+
+
+class PiEquivalent(NamedTuple):
+    """The admittances (siemens) of a pi network."""
+
+    shunt_in: Complexes
+    series: Complexes
+    shunt_out: Complexes
+
+
+def references(z_source: float, z_load: float | None) -> tuple[float, float]:
+    """Both reference resistances, checked."""
+    z_source = positive("z_source", z_source)
+    return z_source, z_source if z_load is None else positive("z_load", z_load)
+
+
+def matrices(name: str, matrix: ArrayLike) -> Complexes:
+    """`matrix` as a new, finite, complex array shaped (..., 2, 2)."""
+    try:
+        array = np.array(matrix, dtype=np.complex128)
+    except (TypeError, ValueError) as error:
+        raise SpecError(f"{name} must be numbers shaped (..., 2, 2): {error}.") from error
+    if array.shape[-2:] != (2, 2):
+        raise SpecError(f"{name} must be shaped (..., 2, 2), got {array.shape}.")
+    if not np.isfinite(array).all():
+        where = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise SpecError(f"{name} must be finite, got {array[where]} at index {where}.")
+    return array
+
+
+def _split(name: str, matrix: ArrayLike) -> tuple[Numeric, Numeric, Numeric, Numeric]:
+    m = matrices(name, matrix)
+    return m[..., 0, 0], m[..., 0, 1], m[..., 1, 0], m[..., 1, 1]
+
+
+def _join(name: str, entries: list[Numeric], denominator: Numeric) -> Complexes:
+    stacked = np.stack(np.broadcast_arrays(*entries), axis=-1)
+    with np.errstate(all="ignore"):
+        result: Complexes = stacked / np.asarray(denominator)[..., None]
+    if not np.isfinite(result).all():
+        index = np.flatnonzero(~np.isfinite(result).all(axis=-1))[0]
+        raise FilterError(
+            f"This two-port has no {name} matrix at point {index}: its entries are infinite there. "
+            "Leave that frequency out, or work with S, which a passive network always has."
+        )
+    return result.reshape(*result.shape[:-1], 2, 2)
+
+
+def abcd_to_s(abcd: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """S from a chain matrix. S12 rests on AD - BC, so it loses digits in a deep stop band."""
+    z1, z2 = references(z_source, z_load)
+    a, b, c, d = _split("abcd", abcd)
+    through = 2 * np.sqrt(z1 * z2)
+    skew, excess = a * z2 - d * z1, b - c * z1 * z2
+    total = a * z2 + b + c * z1 * z2 + d * z1
+    return _join("S", [excess + skew, through * (a * d - b * c), through, excess - skew], total)
+
+
+def s_to_abcd(s: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """The chain matrix from S."""
+    z1, z2 = references(z_source, z_load)
+    s11, s12, s21, s22 = _split("s", s)
+    entries = [
+        ((1 + s11) * (1 - s22) + s12 * s21) * z1,
+        ((1 + s11) * (1 + s22) - s12 * s21) * z1 * z2,
+        (1 - s11) * (1 - s22) - s12 * s21,
+        ((1 - s11) * (1 + s22) + s12 * s21) * z2,
+    ]
+    return _join("ABCD", entries, 2 * s21 * np.sqrt(z1 * z2))
+
+
+def _cayley(name: str, m: Complexes) -> Complexes:
+    """(I - M)(I + M)^-1, which takes S to normalised Y, and back."""
+    m11, m12, m21, m22 = m[..., 0, 0], m[..., 0, 1], m[..., 1, 0], m[..., 1, 1]
+    loop = m12 * m21
+    determinant = (1 + m11) * (1 + m22) - loop
+    # A determinant made of rounding errors would give a huge matrix of noise.
+    singular = abs(determinant) <= 8e-16 * ((1 + abs(m11)) * (1 + abs(m22)) + abs(loop))
+    entries = [(1 - m11) * (1 + m22) + loop, -2 * m12, -2 * m21, (1 + m11) * (1 - m22) + loop]
+    return _join(name, entries, np.where(singular, 0, determinant))
+
+
+def _levels(z_source: float, z_load: float | None) -> Numeric:
+    roots = np.sqrt(references(z_source, z_load))
+    return np.outer(roots, roots)
+
+
+def s_to_z(s: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """The impedance matrix (ohms) from S."""
+    return np.asarray(_cayley("Z", -matrices("s", s)) * _levels(z_source, z_load))
+
+
+def z_to_s(z: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """S from the impedance matrix (ohms)."""
+    return -_cayley("S", matrices("z", z) / _levels(z_source, z_load))
+
+
+def s_to_y(s: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """The admittance matrix (siemens) from S."""
+    return np.asarray(_cayley("Y", matrices("s", s)) / _levels(z_source, z_load))
+
+
+def y_to_s(y: ArrayLike, z_source: float = 50.0, z_load: float | None = None) -> Complexes:
+    """S from the admittance matrix (siemens)."""
+    return _cayley("S", matrices("y", y) * _levels(z_source, z_load))
+
+
+def abcd_to_z(abcd: ArrayLike) -> Complexes:
+    """The impedance matrix (ohms) from a chain matrix."""
+    a, b, c, d = _split("abcd", abcd)
+    return _join("Z", [a, a * d - b * c, 1, d], c)
+
+
+def z_to_abcd(z: ArrayLike) -> Complexes:
+    """The chain matrix from the impedance matrix (ohms)."""
+    z11, z12, z21, z22 = _split("z", z)
+    return _join("ABCD", [z11, z11 * z22 - z12 * z21, 1, z22], z21)
+
+
+def abcd_to_y(abcd: ArrayLike) -> Complexes:
+    """The admittance matrix (siemens) from a chain matrix."""
+    a, b, c, d = _split("abcd", abcd)
+    return _join("Y", [d, b * c - a * d, -1, a], b)
+
+
+def y_to_abcd(y: ArrayLike) -> Complexes:
+    """The chain matrix from the admittance matrix (siemens)."""
+    y11, y12, y21, y22 = _split("y", y)
+    return _join("ABCD", [y22, 1, y11 * y22 - y12 * y21, y11], -y21)
+
+
+def z_to_y(z: ArrayLike) -> Complexes:
+    """The admittance matrix (siemens) from the impedance matrix (ohms)."""
+    return _inverse("Y", *_split("z", z))
+
+
+def y_to_z(y: ArrayLike) -> Complexes:
+    """The impedance matrix (ohms) from the admittance matrix (siemens)."""
+    return _inverse("Z", *_split("y", y))
+
+
+def _inverse(name: str, m11: Numeric, m12: Numeric, m21: Numeric, m22: Numeric) -> Complexes:
+    return _join(name, [m22, -m12, -m21, m11], m11 * m22 - m12 * m21)
+
+
+def _mutual(name: str, matrix: ArrayLike) -> tuple[Numeric, Numeric, Numeric]:
+    m11, m12, m21, m22 = _split(name, matrix)
+    if np.any(abs(m12 - m21) > 0.02 * (abs(m12) + abs(m21)) + 1e-9 * (abs(m11) + abs(m22))):
+        raise FilterError(
+            f"Only a reciprocal two-port has a T or pi equivalent, but {name}12 and {name}21 differ by more "
+            "than measuring error. Use the matrix itself."
+        )
+    return m11, (m12 + m21) / 2, m22
+
+
+def tee_equivalent(z: ArrayLike) -> TeeEquivalent:
+    """The T network that has the impedance matrix `z` (ohms)."""
+    z11, z12, z22 = _mutual("z", z)
+    return TeeEquivalent(z11 - z12, z12, z22 - z12)
+
+
+def pi_equivalent(y: ArrayLike) -> PiEquivalent:
+    """The pi network that has the admittance matrix `y` (siemens)."""
+    y11, y12, y22 = _mutual("y", y)
+    return PiEquivalent(y11 + y12, -y12, y22 + y12)
+
+
+def renormalize(s: Complexes, old: tuple[float, float], new: tuple[float, float]) -> Complexes:
+    """S against other resistances, without passing through a matrix that may not exist."""
+    s11, s12, s21, s22 = _split("s", s)
+    g1, g2 = ((after - before) / (after + before) for before, after in zip(old, new, strict=True))
+    loop, through = s12 * s21, np.sqrt((1 - g1**2) * (1 - g2**2))
+    entries = [
+        (s11 - g1) * (1 - g2 * s22) + g2 * loop,
+        s12 * through,
+        s21 * through,
+        (s22 - g2) * (1 - g1 * s11) + g1 * loop,
+    ]
+    return _join("S", entries, (1 - g1 * s11) * (1 - g2 * s22) - g1 * g2 * loop)

@@ -1,0 +1,180 @@
+"""Ideal two-ports."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from .._types import Row, Value
+from .._validate import instance, positive_values, store
+from ..errors import SpecError
+from .base import Branch, Component, Element, SymmetricElement, Wrapper
+from .branches import TemLength, wiring
+from .chain import Chain, column, is_lossless
+
+
+@dataclass(frozen=True)
+class Arm(SymmetricElement):
+    """A branch placed in a ladder."""
+
+    branch: Branch
+
+    def __post_init__(self) -> None:
+        instance("branch", self.branch, Branch, "Inductor(1e-9)")
+
+    def _leaves(self) -> tuple[Component, ...]:
+        return self.branch._leaves()
+
+    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
+        return type(self)(self.branch._with_leaves(leaves))
+
+    def _rows(self, names: Iterator[str]) -> list[Row]:
+        rows = super()._rows(names)
+        placement = {"connection": type(self).__name__.lower()}
+        if len(rows) > 1:
+            placement["branch"] = wiring(self.branch, (row["name"] for row in rows))
+        return [{**row, **placement} for row in rows]
+
+
+class Series(Arm):
+    """`branch` in the signal path."""
+
+    def _advance(self, chain: Chain) -> None:
+        chain.series(self.branch._reactance(chain))
+
+
+class Shunt(Arm):
+    """`branch` from the signal path to ground."""
+
+    def _advance(self, chain: Chain) -> None:
+        chain.shunt(self.branch._susceptance(chain))
+
+
+@dataclass(frozen=True)
+class Line(TemLength, SymmetricElement):
+    """A TEM line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q` = beta / (2 alpha)."""
+
+    z0: Value
+    degrees: Value
+    frequency: float
+    _: KW_ONLY
+    q: Value = math.inf
+    symbol = "TL"
+
+    def __post_init__(self) -> None:
+        self._check("z0")
+
+    def _advance(self, chain: Chain) -> None:
+        cos, sin, decay = self._rotation(chain)
+        z0 = column(self.z0)
+        chain.multiply(cos, sin * z0, sin * (1 / z0), cos)
+        if not is_lossless(self.q):
+            chain.transmit(decay, decay)
+
+
+@dataclass(frozen=True)
+class CoupledLine(TemLength, SymmetricElement):
+    """Two coupled TEM lines, entered and left at opposite corners, with the other two ends open.
+
+    `z_even` and `z_odd` are in ohms, and the section is `degrees` long at `frequency` (Hz). The matrix is
+    exact at every frequency.
+    """
+
+    z_even: Value
+    z_odd: Value
+    degrees: Value
+    frequency: float
+    _: KW_ONLY
+    q: Value = math.inf
+    symbol = "CL"
+
+    def __post_init__(self) -> None:
+        self._check("z_even", "z_odd")
+        positive_values("degrees", self.degrees)
+        if np.less_equal(self.z_even, self.z_odd).any():
+            raise SpecError(
+                f"z_even must be above z_odd, got z_even = {self.z_even} and z_odd = {self.z_odd}. "
+                "Are they swapped?"
+            )
+
+    def _advance(self, chain: Chain) -> None:
+        cos, sin, decay = self._rotation(chain)
+        mutual = column(self.z_even - self.z_odd) / 2
+        a = cos * (column(self.z_even + self.z_odd) / (2 * mutual))
+        chain.multiply(a, (decay * decay - a * a) * mutual / sin, sin / mutual, a)
+        if not is_lossless(self.q):
+            chain.transmit(decay, decay)
+
+
+@dataclass(frozen=True)
+class KInverter(SymmetricElement):
+    """An ideal impedance inverter of `k` ohms: a quarter wave of that impedance at every frequency."""
+
+    k: Value
+    symbol = "K"
+
+    def __post_init__(self) -> None:
+        store(self, k=positive_values("k", self.k))
+
+    def _advance(self, chain: Chain) -> None:
+        chain.multiply(0.0, column(self.k), 1 / column(self.k), 0.0)
+
+
+@dataclass(frozen=True)
+class JInverter(SymmetricElement):
+    """An ideal admittance inverter of `j` siemens: the same two-port as `KInverter(1 / j)`."""
+
+    j: Value
+    symbol = "J"
+
+    def __post_init__(self) -> None:
+        store(self, j=positive_values("j", self.j))
+
+    def _advance(self, chain: Chain) -> None:
+        chain.multiply(0.0, 1 / column(self.j), column(self.j), 0.0)
+
+
+@dataclass(frozen=True)
+class Transformer(Element):
+    """An ideal transformer of `ratio` : 1 turns. A load Z looks like ratio**2 * Z from the source."""
+
+    ratio: Value
+    symbol = "XF"
+    reciprocal = True
+
+    def __post_init__(self) -> None:
+        store(self, ratio=positive_values("ratio", self.ratio))
+
+    def reversed(self) -> "Transformer":
+        """The transformer of the inverse ratio."""
+        return Transformer(1 / self.ratio)
+
+    def _advance(self, chain: Chain) -> None:
+        chain.multiply(column(self.ratio), 0.0, 0.0, 1 / column(self.ratio))
+
+
+@dataclass(frozen=True)
+class Negative(Wrapper):
+    """The two-port that cancels `element`: a negative L, C or length, for a neighbour to absorb.
+
+    Practical inverters are drawn with these. No finished filter contains one.
+    """
+
+    def __post_init__(self) -> None:
+        instance("element", self.element, Element, "Shunt(Capacitor(1e-12))")
+        if not self.element.reciprocal:
+            raise SpecError(f"Negative needs a reciprocal element, got {self.element!r}.")
+
+    def reversed(self) -> "Negative":
+        """The negative of the reversed element."""
+        return Negative(self.element.reversed())
+
+    def _advance(self, chain: Chain) -> None:
+        inner = self._matrix(chain.frequencies)
+        chain.multiply(inner.d, -inner.b, -inner.c, inner.a)
+        chain.transmit(inner.forward, inner.backward)
+
+    def _rows(self, names: Iterator[str]) -> list[Row]:
+        return [{**row, "negative": True} for row in self.element._rows(names)]

@@ -1,0 +1,40 @@
+"""A parts list as a table in engineering units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._text import engineering, hertz, millimetres, table
+from .._types import Row
+
+_VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
+_LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter"}
+_LEADING = ("name", "kind", "connection")
+
+
+def cell(kind: str, key: str, value: Any) -> str:
+    """One entry of a row of `Circuit.parts`, with its unit."""
+    if not isinstance(value, float):
+        return " ".join(str(value).split())[:60]
+    if key == "value" and kind in _VALUE_UNITS:
+        return engineering(value, _VALUE_UNITS[kind])
+    if key in _LENGTHS:
+        return millimetres(value)
+    if key.endswith(("frequency", "resonance")):
+        return hertz(value)
+    if key == "j":
+        return engineering(value, "S")
+    return f"{value:.5g} ohm" if key in ("z0", "k") or key.startswith("z_") else f"{value:.5g}"
+
+
+def parts_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
+    """The header and the cells of the parts table."""
+    present = dict.fromkeys(key for row in rows for key in row)
+    header = [key for key in _LEADING if key in present] + [key for key in present if key not in _LEADING]
+    return header, [
+        [cell(row["kind"], key, row[key]) if key in row else "" for key in header] for row in rows
+    ]
+
+
+def parts_table(rows: Sequence[Row]) -> str:
+    """The parts table as plain text."""
+    return table(*parts_cells(rows)) if rows else "(no parts)"

@@ -1,0 +1,289 @@
+"""S-parameters over frequency, and what is read from them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._extras import require
+from .._text import span
+from .._types import Complexes, Floats, Numeric
+from .._validate import frequency_axis, number
+from ..errors import FilterError, SpecError
+from . import conversions
+
+DB_PER_NEPER = 20 / np.log(10)
+# Below this, S21 has lost digits to underflow and the model is asked for its logarithm.
+_FAINT = 1e-290
+
+
+class Model(ABC):
+    """A two-port that can be evaluated at any frequency, as a `Circuit` can and a measurement cannot."""
+
+    @abstractmethod
+    def response(self, frequencies: ArrayLike) -> "Response":
+        """S-parameters at a number, list or array of hertz."""
+
+    def _log_s21(self, frequencies: Floats) -> Complexes:
+        with np.errstate(divide="ignore"):
+            return np.log(self.response(frequencies).s21)
+
+    def _notes(self) -> tuple[str, ...]:
+        """Facts about the structure that a report should show."""
+        return ()
+
+    def _spurious_limit(self) -> float:
+        """How far up (Hz) a search for spurious bands may go; zero if there are none to find."""
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Response:
+    """S-parameters of a two-port. Losses are positive decibels.
+
+    Parameters
+    ----------
+    frequencies
+        F frequencies in hertz.
+    s
+        Complex, shaped (F, 2, 2). A batch of circuits adds leading axes.
+    z_source, z_load
+        The reference resistances in ohms; `z_load` defaults to `z_source`.
+    model
+        What was evaluated, if it can be evaluated again. Group delay and `Spec.check` then look between
+        the samples.
+    reference_wave
+        The guided wave that S is referred to, if the resistances are only nominal.
+    """
+
+    frequencies: Floats
+    s: Complexes
+    z_source: float
+    z_load: float
+    model: Model | None
+    reference_wave: str | None
+
+    def __init__(
+        self,
+        frequencies: ArrayLike,
+        s: ArrayLike,
+        z_source: float = 50.0,
+        z_load: float | None = None,
+        *,
+        model: Model | None = None,
+        reference_wave: str | None = None,
+    ) -> None:
+        axis, matrices = frequency_axis(frequencies), conversions.matrices("s", s)
+        if matrices.shape[-3:] != (axis.size, 2, 2):
+            raise SpecError(
+                f"s must be shaped ({axis.size}, 2, 2) to match frequencies, got {matrices.shape}."
+            )
+        self._fill(axis, matrices, *conversions.references(z_source, z_load), model, reference_wave)
+
+    def _fill(
+        self,
+        axis: Floats,
+        s: Complexes,
+        z_source: float,
+        z_load: float,
+        model: Model | None,
+        wave: str | None,
+    ) -> "Response":
+        """Take arrays that are already checked and that nobody else holds."""
+        s.flags.writeable = False
+        vars(self).update(
+            frequencies=axis, s=s, z_source=z_source, z_load=z_load, model=model, reference_wave=wave
+        )
+        return self
+
+    def __repr__(self) -> str:
+        covered = span(self.frequencies.min(), self.frequencies.max())
+        return f"<Response: {self.frequencies.size} points, {covered}, {self.z_source:g}/{self.z_load:g} ohm>"
+
+    @property
+    def s11(self) -> Complexes:
+        """Reflection at the source."""
+        return self.s[..., 0, 0]
+
+    @property
+    def s21(self) -> Complexes:
+        """Transmission from source to load."""
+        return self.s[..., 1, 0]
+
+    @property
+    def s12(self) -> Complexes:
+        """Transmission from load to source."""
+        return self.s[..., 0, 1]
+
+    @property
+    def s22(self) -> Complexes:
+        """Reflection at the load."""
+        return self.s[..., 1, 1]
+
+    @property
+    def insertion_loss_db(self) -> Floats:
+        """-20 log10 |S21|; infinite at an exact transmission zero."""
+        return np.asarray(0.0 - DB_PER_NEPER * self._log_s21.real)
+
+    @property
+    def return_loss_db(self) -> Floats:
+        """-20 log10 |S11|; infinite at a perfect match."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(0.0 - 20 * np.log10(abs(self.s11)))
+
+    @property
+    def dissipated_loss_db(self) -> Floats:
+        """The part of the insertion loss that turns to heat: 10 log10((1 - |S11|**2) / |S21|**2)."""
+        absorbed = self._absorbed
+        with np.errstate(all="ignore"):
+            return np.where(absorbed == 0, 0.0, 10 * np.log10(np.maximum(1 + absorbed / self._passed, 0)))
+
+    @property
+    def reflected_loss_db(self) -> Floats:
+        """The part of the insertion loss that is mismatch: -10 log10(1 - |S11|**2)."""
+        absorbed = self._absorbed
+        with np.errstate(divide="ignore"):
+            entering = np.maximum(self._passed + absorbed, 0)
+            return np.where(absorbed == 0, self.insertion_loss_db, 0.0 - 10 * np.log10(entering))
+
+    @property
+    def vswr(self) -> Floats:
+        """The standing-wave ratio at the source; infinite at total reflection."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.asarray((1 + abs(self.s11)) ** 2 / np.maximum(self._passed + self._absorbed, 0))
+
+    @property
+    def phase_degrees(self) -> Floats:
+        """The phase of S21, unwrapped from sample to sample."""
+        return np.degrees(np.unwrap(self._log_s21.imag))
+
+    @property
+    def input_impedance(self) -> Complexes:
+        """Ohms seen from the source with the load in place; infinite for an open circuit."""
+        with np.errstate(all="ignore"):
+            impedance = self.z_source * (1 + self.s11) / (1 - self.s11)
+        return np.where(np.isfinite(impedance), impedance, np.inf)
+
+    @cached_property
+    def group_delay(self) -> Floats:
+        """Seconds. Taken from the model at each frequency; for bare data, from neighbouring samples."""
+        if self.model is not None:
+            return _model_delay(self.model, self.frequencies)
+        if self.frequencies.size < 2 or np.any(np.diff(self.frequencies) <= 0):
+            raise FilterError("The group delay of bare data needs two or more frequencies, in rising order.")
+        return np.asarray(-np.gradient(self.phase_degrees, self.frequencies, axis=-1) / 360)
+
+    @property
+    def abcd(self) -> Complexes:
+        """The chain matrix, shaped like `s`."""
+        return conversions.s_to_abcd(self.s, self.z_source, self.z_load)
+
+    @property
+    def z(self) -> Complexes:
+        """The impedance matrix in ohms, shaped like `s`."""
+        return conversions.s_to_z(self.s, self.z_source, self.z_load)
+
+    @property
+    def y(self) -> Complexes:
+        """The admittance matrix in siemens, shaped like `s`."""
+        return conversions.s_to_y(self.s, self.z_source, self.z_load)
+
+    def renormalized(self, z_source: float, z_load: float | None = None) -> "Response":
+        """The same two-port between other resistances (ohms)."""
+        new = conversions.references(z_source, z_load)
+        if self.reference_wave is not None:
+            raise FilterError(f"S is referred to {self.reference_wave}, so it has no resistance to change.")
+        s = conversions.renormalize(self.s, (self.z_source, self.z_load), new)
+        model = None if self.model is None else _Derived(self.model, "renormalized", new)
+        return Response(self.frequencies, s, *new, model=model)
+
+    def shifted(self, source_delay: float = 0.0, load_delay: float = 0.0) -> "Response":
+        """Move the reference planes outward along matched lines of these delays (s); negative is inward."""
+        delays = number("source_delay", source_delay), number("load_delay", load_delay)
+        turn = np.exp(-2j * np.pi * np.outer(self.frequencies, delays))
+        s = self.s * turn[:, :, None] * turn[:, None, :]
+        model = None if self.model is None else _Derived(self.model, "shifted", delays)
+        wave = self.reference_wave
+        return Response(self.frequencies, s, self.z_source, self.z_load, model=model, reference_wave=wave)
+
+    def to_skrf(self) -> Any:
+        """A `skrf.Network`. Needs the `skrf` extra."""
+        skrf = require("skrf", "skrf")
+        self._require_single("to_skrf")
+        frequency = skrf.Frequency.from_f(self.frequencies.copy(), unit="Hz")
+        z0 = np.tile([self.z_source, self.z_load], (self.frequencies.size, 1))
+        return skrf.Network(frequency=frequency, s=self.s.copy(), z0=z0)
+
+    def _require_single(self, action: str) -> None:
+        if self.s.ndim > 3:
+            raise SpecError(
+                f"{action} takes one two-port, but this is a batch shaped {self.s.shape[:-3]}. "
+                "Build the circuit with plain numbers."
+            )
+
+    @property
+    def _passed(self) -> Floats:
+        return np.asarray(abs(self.s21) ** 2, dtype=np.float64)
+
+    @property
+    def _absorbed(self) -> Floats:
+        """The fraction of incident power dissipated; what is within rounding of zero is zero."""
+        absorbed = 1 - abs(self.s11) ** 2 - self._passed
+        return np.where(abs(absorbed) < 1e-13, 0.0, absorbed)
+
+    @cached_property
+    def _log_s21(self) -> Complexes:
+        magnitude = abs(self.s21)
+        log = np.empty(magnitude.shape, dtype=np.complex128)
+        with np.errstate(divide="ignore"):
+            log.real, log.imag = np.log(magnitude), np.angle(self.s21)
+        if self.model is not None and magnitude.min() < _FAINT:
+            faint = (magnitude < _FAINT).reshape(-1, self.frequencies.size).any(axis=0)
+            log[..., faint] = self.model._log_s21(self.frequencies[faint])
+        return log
+
+
+@dataclass(frozen=True)
+class _Derived(Model):
+    """A model seen through one of the methods of `Response`."""
+
+    model: Model
+    method: str
+    arguments: tuple[float, float]
+
+    def response(self, frequencies: ArrayLike) -> Response:
+        derived: Response = getattr(self.model.response(frequencies), self.method)(*self.arguments)
+        return derived
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.model._notes()
+
+    def _spurious_limit(self) -> float:
+        return self.model._spurious_limit()
+
+
+def _model_delay(model: Model, frequencies: Floats) -> Floats:
+    """Differentiate the phase over a step that grows until the change stands clear of rounding."""
+    step = np.maximum(frequencies * 2e-8, 1e-9)
+    pending = np.ones(frequencies.size, dtype=bool)
+    delay: Numeric = None
+    for _ in range(12):
+        low = np.maximum(frequencies - step, step * 1e-3)[pending]
+        high = (frequencies + step)[pending]
+        before, after = np.split(model.response(np.concatenate([low, high]))._log_s21.imag, 2, axis=-1)
+        # Modulo pi: the sign flips across a transmission zero, which is no delay.
+        turn = before - after
+        turn -= np.pi * np.round(turn / np.pi)
+        if delay is None:
+            delay = np.empty(turn.shape)
+        delay[..., pending] = turn / (2 * np.pi * (high - low))
+        pending[pending] = (abs(turn) < 1e-8).reshape(-1, low.size).all(axis=0)
+        step = step * 30
+        pending &= (step < 0.1 * frequencies) | (frequencies < 1)
+        if not pending.any():
+            break
+    delay.flags.writeable = False
+    return np.asarray(delay)

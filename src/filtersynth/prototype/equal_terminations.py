@@ -1,0 +1,51 @@
+"""g-values of the even-order Chebyshev ladder between equal terminations.
+
+There is no closed form, and a continued fraction of polynomial coefficients loses every digit by order 30.
+So this works from roots. Drawn with inverters the ladder is symmetric, and its even-mode half is an
+all-pass that owns every second pole. That half's resonances and their weights are the spectrum of a
+tridiagonal matrix with 1 / sqrt(g_k g_k+1) beside the diagonal, which the Lanczos process recovers stably.
+"""
+
+import math
+
+import numpy as np
+
+from .._types import Complexes, Floats
+
+
+def equal_termination_values(order: int, epsilon: float, moved_zero: float) -> list[float]:
+    """g1 to gN for an even `order`, with the root `moved_zero` of T_N placed at DC."""
+    x = np.cos((2 * np.arange(order) + 1) * np.pi / (2 * order) + 1j * math.asinh(1 / epsilon) / order)
+    omega = np.sqrt((x**2 - moved_zero**2) / (1 - moved_zero**2))
+    poles = np.sort_complex(np.sign(x.real) * abs(omega.real) + 1j * abs(omega.imag))[::2]
+
+    resonances = _resonances(poles)
+    weights = 1 / (poles.imag / abs(resonances[:, None] - poles) ** 2).sum(axis=1)
+    half = [1 / float(poles.imag.sum())]
+    for coupling in _lanczos(resonances, weights):
+        half.append(1 / (coupling**2 * half[-1]))
+    return half + half[::-1]
+
+
+def _resonances(poles: Complexes) -> Floats:
+    """Where the phase of prod(omega - poles) is an odd multiple of 90 degrees, by bisection."""
+    wanted = np.pi * (np.arange(poles.size) + 0.5)
+    high = np.full(poles.size, 2 * poles.size * abs(poles).max())
+    low = -high
+    for _ in range(64):
+        middle = (low + high) / 2
+        above = np.arctan2(poles.imag, poles.real - middle[:, None]).sum(axis=1) > wanted
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    return low
+
+
+def _lanczos(eigenvalues: Floats, weights: Floats) -> list[float]:
+    basis = np.sqrt(weights / weights.sum())[None, :]
+    couplings = []
+    for _ in range(eigenvalues.size - 1):
+        vector = eigenvalues * basis[-1]
+        for _ in range(2):
+            vector -= basis @ vector @ basis
+        couplings.append(float(np.linalg.norm(vector)))
+        basis = np.vstack([basis, vector / couplings[-1]])
+    return couplings
