@@ -21,6 +21,8 @@ class Component:
     symbol: ClassVar[str] = "X"
     #: Whether it has length, and so a response that comes back at higher frequencies.
     distributed: ClassVar[bool] = False
+    #: Why it has no SPICE netlist, if the writer does not know it.
+    _no_netlist: ClassVar[str] = "it is not made of parts that SPICE has"
 
     def parts(self) -> list[Row]:
         """Rows for `Circuit.parts`. By default one: the class name as `kind`, and any dataclass fields."""

@@ -1,0 +1,34 @@
+"""Saying why a design misses its mask."""
+
+from .._text import hertz, span
+from ..spec import Requirement
+from ..spec.spurious import THRESHOLD_DB
+from .design import Design
+from .tuning.minimax import margin_db
+
+
+def explain(design: Design) -> str:
+    """The worst miss of a failing design and its cause, as sentences that start in lower case."""
+    miss = min(design.check().failures, key=margin_db)
+    return f"{miss._miss()}. {_cause(design, miss)}".rstrip()
+
+
+def _cause(design: Design, miss: Requirement) -> str:
+    if miss.name == "insertion loss":
+        return "The cause is dissipation: a higher Q, a wider band or a lower order loses less."
+    if miss.name == "delay variation":
+        return "The delay peaks at the band edges: a flatter approximation or a lower order evens it out."
+    if miss.name != "rejection" or miss.frequency is None:
+        return ""
+    edges, where = design.spec.band.edges, miss.frequency
+    edge = min(edges, key=lambda each: abs(each - where))
+    for low, high in design.check().spurious_bands:
+        nearest = min(max(where, low), high)
+        if abs(where - nearest) < abs(where - edge):
+            return (
+                f"The cause is a spurious pass band at {hertz(float(f'{(low + high) / 2:.3g}'))} "
+                f"({span(low, high)}). End the rejection range before it, or add a filter that stops it."
+            )
+    if miss.worst is not None and miss.worst < THRESHOLD_DB and miss.low < where < miss.high:
+        return f"The cause is a spurious pass band at {hertz(where)}. Keep the rejection range clear of it."
+    return "The skirt is not steep enough."

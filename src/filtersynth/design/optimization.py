@@ -1,0 +1,73 @@
+"""The minimax stage for a user's own circuit."""
+
+import dataclasses
+import warnings
+from collections.abc import Mapping, Sequence
+
+from .._types import Value
+from .._validate import instance, positive
+from ..errors import FilterWarning, SpecError
+from ..network import Circuit
+from ..realize import Free, Tunable
+from ..spec import Spec
+from ..spec.checking import judge
+from .tuning.minimax import margin_db, minimax
+from .tuning.space import Space
+
+
+def optimize(
+    circuit: Circuit, spec: Spec, free: Mapping[str | tuple[str, ...], tuple[float, float]]
+) -> Circuit:
+    """Move chosen values of `circuit` to make its worst margin against `spec` as large as it can be.
+
+    `free` maps each value, named as for `Circuit.with_values`, to its lower and upper bound in SI units. A
+    tuple of names shares one value. The search is local and repeatable, and the circuit comes back between
+    the mask's terminations. If it still misses the mask, a `FilterWarning` says by how much.
+
+    >>> from filtersynth.network import Capacitor, Inductor, Series, Shunt
+    >>> spec = Spec.lowpass(100e6, return_loss_db=15, reject=[(300e6, 20)])
+    >>> rough = Circuit([Shunt(Capacitor(20e-12)), Series(Inductor(150e-9)), Shunt(Capacitor(20e-12))])
+    >>> tuned = optimize(rough, spec, {("C1", "C2"): (10e-12, 60e-12), "L1": (30e-9, 200e-9)})
+    >>> spec.check(rough).passed, spec.check(tuned).passed
+    (False, True)
+    """
+    instance("circuit", circuit, Circuit, "design.circuit")
+    instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20)")
+    if not instance("free", free, Mapping, "{'C1': (1e-12, 10e-12)}"):
+        raise SpecError("free is empty. Name the values that may move, such as {'C1': (1e-12, 10e-12)}.")
+    circuit.response(spec.band.edges)._require_single("optimize")
+    if circuit.reference_wave is None:
+        circuit = dataclasses.replace(circuit, z_source=spec.z0, z_load=spec.z_load)
+    groups = [(key,) if isinstance(key, str) else tuple(key) for key in free]
+    names = [name if "." in name else f"{name}.value" for group in groups for name in map(str, group)]
+    if not all(groups) or len(set(names)) < len(names):
+        raise SpecError(f"free must name each value once, got {list(free)}.")
+    families = {str(k): _family(circuit, groups[k], bounds) for k, bounds in enumerate(free.values())}
+
+    def build(**values: Sequence[Value]) -> Circuit:
+        return circuit.with_values(
+            {name: values[str(k)][0] for k, group in enumerate(groups) for name in group}
+        )
+
+    space = Space(Tunable(build, families))
+    result = space.circuit(minimax(space, spec, space.start))
+    if failures := judge(spec, result).failures:
+        warnings.warn(
+            f"The best circuit found still misses its mask: {min(failures, key=margin_db)._miss()}. "
+            "Widen the bounds, free more values, or start closer.",
+            FilterWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def _family(circuit: Circuit, names: tuple[str, ...], bounds: tuple[float, float]) -> Free:
+    label = ", ".join(names)
+    if not isinstance(bounds, Sequence) or len(bounds) != 2:
+        raise SpecError(f"The bounds of {label} must be (low, high), got {bounds!r}.")
+    low = positive(f"the lower bound of {label}", bounds[0])
+    high = positive(f"the upper bound of {label}", bounds[1], infinite=True)
+    if low >= high:
+        raise SpecError(f"The bounds of {label} must rise, got ({low:g}, {high:g}).")
+    starts = [positive(f"{name}, to be tuned,", circuit._value(name)) for name in names]
+    return Free([sum(starts) / len(starts)], low=low, high=high)

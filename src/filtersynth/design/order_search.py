@@ -1,0 +1,93 @@
+"""Finding the least order at which the realised circuit passes."""
+
+from ..errors import UnrealizableError
+from .approximations import APPROXIMATIONS
+from .attempt import Attempt, Job
+from .diagnosis import explain
+from .tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
+
+# The search upward ends after this many orders in a row that bring no gain.
+_PATIENCE = 4
+_GAIN_DB = 0.05
+
+
+class _Search:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.ceiling = APPROXIMATIONS[job.approximation].max_order
+        self.built: dict[int, Attempt] = {}
+        self.refused: dict[int, UnrealizableError] = {}
+
+    def passes(self, order: int) -> bool:
+        if order not in self.built and order not in self.refused:
+            try:
+                self.built[order] = self.job.attempt(order)
+            except OrderTooHighError:
+                self.ceiling = MAX_TUNED_ORDER
+            except UnrealizableError as error:
+                self.refused[order] = error
+        return order in self.built and self.built[order].report.passed
+
+    def upward(self, start: int) -> int | None:
+        best, idle, order = -float("inf"), 0, start
+        while order <= self.ceiling and idle < _PATIENCE:
+            if self.passes(order):
+                return order
+            margin = self.built[order].margin_db if order in self.built else best
+            # Low orders can be impossible where higher ones are not, so their refusals do not count.
+            idle = 0 if margin > best + _GAIN_DB else idle + (order in self.built or order > 4)
+            best, order = max(best, margin), order + 1
+        return None
+
+    def downward(self, start: int, least: int | None) -> int | None:
+        # Without inverters, odd and even orders are two families, and each must be seen to fall short.
+        enough = 1 if self.job.topology.inverter_coupled(self.job.spec.band) else 2
+        short = 0
+        for order in range(start, 0, -1):
+            if self.passes(order):
+                least, short = order, 0
+            elif order in self.built and self._lacks_selectivity(order) and (short := short + 1) == enough:
+                break
+        return least
+
+    def _lacks_selectivity(self, order: int) -> bool:
+        """Whether rejection is missed, and by more than one order up, so that lower orders miss it too."""
+        attempt, above = self.built[order], self.built.get(order + 1)
+        if not any(failure.name == "rejection" for failure in attempt.report.failures):
+            return False
+        margin = attempt.least_margin("rejection")
+        return above is None or margin < above.least_margin("rejection") + _GAIN_DB
+
+
+def least_passing(job: Job, estimate: int | None) -> Attempt:
+    """The passing design of the least order. The search starts from `estimate`, the prototype's order."""
+    search = _Search(job)
+    start = estimate or search.ceiling
+    search.passes(start)
+    start = min(start, search.ceiling)
+    found = search.upward(start)
+    found = search.downward((found or start) - 1, found)
+    if found is not None:
+        return search.built[found]
+
+    name = type(job.topology).__name__
+    tried = sorted([*search.built, *search.refused])
+    opening = f"No {name} filter meets this mask (orders {tried[0]} to {tried[-1]} were tried)."
+    if not search.built:
+        raise UnrealizableError(f"{opening} At order {start}: {search.refused[start]}")
+    top = max(attempt.margin_db for attempt in search.built.values())
+    order = min(order for order, attempt in search.built.items() if attempt.margin_db >= top - _GAIN_DB)
+    best = search.built[order].design
+    if blocked := sorted(above for above in search.refused if above > order):
+        ending = f"Order {blocked[0]} cannot be built: {search.refused[blocked[0]]}"
+    elif order >= search.ceiling - 1:
+        ending = f"Orders above {search.ceiling} are not made. Relax the mask, or cascade two filters."
+    else:
+        ending = (
+            "A higher order does not help. Relax that requirement, or let compare() find another topology."
+        )
+    raise UnrealizableError(
+        f"{opening} In the best, of order {order}, {explain(best)} {ending} "
+        "The error's `best` holds that design.",
+        best,
+    )

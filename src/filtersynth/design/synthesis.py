@@ -1,0 +1,111 @@
+"""The whole job in one call."""
+
+import warnings
+
+from .._validate import choice, instance, whole
+from ..errors import FilterWarning, SpecError, UnrealizableError
+from ..media import Medium
+from ..realize import Ladder, Topology
+from ..spec import Spec
+from .approximations import APPROXIMATIONS
+from .attempt import SPARES, Attempt, Job
+from .design import Design
+from .diagnosis import explain
+from .order_search import least_passing
+
+_LADDER = Ladder()
+
+
+def synthesize(
+    spec: Spec,
+    topology: Topology = _LADDER,
+    *,
+    approximation: str = "chebyshev",
+    order: int | None = None,
+    medium: Medium | None = None,
+    tune: bool = True,
+    spare: str = "stopband",
+) -> Design:
+    """A filter of this topology that meets `spec`.
+
+    Parameters
+    ----------
+    spec
+        The mask.
+    topology
+        A structure from `realize`, such as `CoupledLines()`.
+    approximation
+        "chebyshev" or "butterworth".
+    order
+        By default the least at which the realised circuit passes.
+    medium
+        The board or waveguide to give dimensions in; without one, lines are ideal.
+    tune
+        False returns the textbook closed form, at the order that the ideal prototype needs.
+    spare
+        What a whole-number order leaves over goes to rejection ("stopband"), to return loss ("passband"),
+        or to equal margins in both ("balanced").
+
+    Raises
+    ------
+    UnrealizableError
+        No order meets the mask, or the structure does not exist at the order given.
+
+    Warns
+    -----
+    FilterWarning
+        The design misses the mask, which can happen only with `order` given or `tune=False`.
+
+    Examples
+    --------
+    >>> design = synthesize(Spec.lowpass(150e6, return_loss_db=20, reject=[(288e6, 45)]))
+    >>> design.order, design.check().passed
+    (7, True)
+    """
+    attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
+    if not attempt.report.passed:
+        way_out = (
+            "Leave order out to find one that passes." if tune else "This is the closed form; try tune=True."
+        )
+        message = f"The design misses its mask: {explain(attempt.design)} {way_out}"
+        warnings.warn(message, FilterWarning, stacklevel=2)
+    return attempt.design
+
+
+def check_request(spec: Spec, approximation: str, order: int | None, spare: str) -> int | None:
+    """Refuse arguments that are wrong for every topology. Returns the order as an `int`."""
+    instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])")
+    family = APPROXIMATIONS[choice("approximation", approximation, APPROXIMATIONS)]
+    choice("spare", spare, SPARES)
+    if order is None and not spec.reject:
+        raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
+    return None if order is None else whole("order", order, 1, family.max_order)
+
+
+def attempt_design(
+    spec: Spec,
+    topology: Topology,
+    approximation: str,
+    order: int | None,
+    medium: Medium | None,
+    tune: bool,
+    spare: str,
+) -> Attempt:
+    """`synthesize` without its warning."""
+    order = check_request(spec, approximation, order, spare)
+    instance("topology", topology, Topology, "realize.CoupledLines()")
+    if tune not in (True, False):
+        raise SpecError(f"tune must be True or False, got {tune!r}.")
+    topology._accept(spec.band, spec.z0, spec.z_load, medium)
+    job, family = Job(spec, topology, approximation, medium, bool(tune)), APPROXIMATIONS[approximation]
+    if order is not None:
+        return job.spend(job.attempt(order), spare)
+    estimate = family.order_for(job.brief())
+    if tune:
+        return job.spend(least_passing(job, estimate), spare)
+    if estimate is None:
+        raise UnrealizableError(
+            f"No {approximation} prototype up to order {family.max_order} gives this rejection. "
+            "Move it away from the band edge, or ask for less."
+        )
+    return job.spend(job.attempt(estimate), spare)

@@ -1,0 +1,166 @@
+"""Writing a circuit as a SPICE subcircuit."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._types import Value
+from .._validate import instance
+from ..errors import FilterError, SpecError
+from ..network import (
+    Branch,
+    Capacitor,
+    Circuit,
+    CoupledLine,
+    Element,
+    Inductor,
+    InParallel,
+    InSeries,
+    JInverter,
+    KInverter,
+    Line,
+    OpenStub,
+    Resistor,
+    Series,
+    ShortStub,
+    Shunt,
+    Transformer,
+)
+from ..network.base import Component
+from ..network.branches import TAU, TemLength
+from ..network.chain import is_lossless
+from .files import PathLike, comment_lines, write_whole
+from .netlist import GROUND, Netlist, plain
+
+# Simulators act on comments such as "*#"; the bar keeps a user's text from being one.
+_COMMENT = "* | "
+
+
+def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
+    """Write `.subckt <name> in out` over ground node 0, ready for `.include`.
+
+    The terminations are not part of it. Ideal inverters, and a Q that is the same at every frequency, use
+    ngspice's `hertz` variable and so hold in its AC and S-parameter analyses only; the file says so.
+    """
+    instance("circuit", circuit, Circuit, "design.circuit")
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise SpecError(f"name must be a letter followed by letters, digits or underscores, got {name!r}.")
+    if any(isinstance(value, np.ndarray) for row in circuit.parts() for value in row.values()):
+        raise SpecError("circuit is a batch, and a netlist holds one circuit. Build it with plain numbers.")
+
+    netlist, names = Netlist(), iter(circuit._components())
+    through = [index for index, element in enumerate(circuit.elements) if not isinstance(element, Shunt)]
+    here = "in"
+    for index, element in enumerate(circuit.elements):
+        if isinstance(element, Shunt):
+            _branch(netlist, element.branch, here, GROUND, names)
+        else:
+            there = "out" if index == through[-1] else netlist.node()
+            _element(netlist, element, here, there, names)
+            here = there
+    if not through:
+        netlist.add("Vthrough in out 0")
+
+    lines = [
+        f"* Written by filtersynth. Source {circuit.z_source:.12g} ohm, load {circuit.z_load:.12g} ohm.",
+        *comment_lines(comment, _COMMENT),
+        *(
+            ["* Uses the hertz variable of ngspice: for AC and SP analyses only."]
+            if netlist.needs_hertz
+            else []
+        ),
+        f".subckt {name} in out",
+        *netlist.finish(),
+        f".ends {name}",
+    ]
+    return write_whole(path, "\n".join(lines) + "\n")
+
+
+def _refuse(part: Component, why: str) -> FilterError:
+    return FilterError(
+        f"{type(part).__name__} has no SPICE netlist: {why}. "
+        "Write a Touchstone file instead, which holds the whole response."
+    )
+
+
+def _ideal_delay(line: TemLength) -> float:
+    if not is_lossless(line.q):
+        raise _refuse(line, f"SPICE has no line whose q is {line.q:g} at every frequency")
+    return float(line.delay)
+
+
+def _element(netlist: Netlist, element: Element, a: str, b: str, names: Iterator[str]) -> None:
+    match element:
+        case Series():
+            _branch(netlist, element.branch, a, b, names)
+        case Line():
+            netlist.line(next(names), (a, GROUND), b, element.z0, _ideal_delay(element))
+        case CoupledLine():
+            # Exactly a line of (z_even - z_odd) / 2 between two open series stubs of z_odd.
+            name, delay, left, right = (
+                f"T{next(names)}",
+                _ideal_delay(element),
+                netlist.node(),
+                netlist.node(),
+            )
+            netlist.line(f"{name}a", (a, left), netlist.node(), element.z_odd, delay)
+            netlist.line(name, (left, GROUND), right, (element.z_even - element.z_odd) / 2, delay)
+            netlist.line(f"{name}b", (b, right), netlist.node(), element.z_odd, delay)
+        case KInverter() | JInverter():
+            # A pi of susceptances that do not change with frequency.
+            name, j = f"C{next(names)}", element.j if isinstance(element, JInverter) else 1 / element.k
+            for suffix, nodes, sign in ("a", (a, GROUND), 1), ("", (a, b), -1), ("b", (b, GROUND), 1):
+                netlist.add(name + suffix, *nodes, netlist.over_frequency("C", sign * j / TAU, -1))
+        case Transformer():
+            name, driven = next(names), netlist.node()
+            netlist.add(f"V{name}", a, driven, "0")
+            netlist.add(f"E{name}", driven, GROUND, b, GROUND, plain(element.ratio))
+            netlist.add(f"F{name}", GROUND, b, f"V{name}", plain(element.ratio))
+        case _:
+            raise _refuse(element, element._no_netlist)
+
+
+def _branch(netlist: Netlist, branch: Branch, a: str, b: str, names: Iterator[str]) -> None:
+    match branch:
+        case InSeries():
+            nodes = [a, *(netlist.node() for _ in branch.branches[1:]), b]
+            for inner, start, end in zip(branch.branches, nodes, nodes[1:], strict=False):
+                _branch(netlist, inner, start, end, names)
+        case InParallel():
+            for inner in branch.branches:
+                _branch(netlist, inner, a, b, names)
+        case Resistor():
+            netlist.resistor(next(names), a, b, plain(branch.value))
+        case Inductor():
+            _inductor(netlist, branch, next(names), a, b)
+        case Capacitor():
+            name = next(names)
+            netlist.add(name, a, b, plain(branch.value))
+            if math.isfinite(branch.q):
+                netlist.resistor(
+                    f"R{name}", a, b, _loss(netlist, branch, branch.q / (TAU * branch.value), -1)
+                )
+        case OpenStub() | ShortStub():
+            far = netlist.node() if isinstance(branch, OpenStub) else GROUND
+            netlist.line(f"T{next(names)}", (a, b), far, branch.z0, _ideal_delay(branch))
+        case _:
+            raise _refuse(branch, branch._no_netlist)
+
+
+def _inductor(netlist: Netlist, inductor: Inductor, name: str, a: str, b: str) -> None:
+    end = netlist.node() if math.isfinite(inductor.q) else b
+    netlist.inductor(name, a, end, inductor.value)
+    if end != b:
+        netlist.resistor(f"R{name}", end, b, _loss(netlist, inductor, TAU * inductor.value / inductor.q, 1))
+    if math.isfinite(inductor.self_resonance):
+        netlist.add(f"C{name}", a, b, plain(1 / ((TAU * inductor.self_resonance) ** 2 * inductor.value)))
+
+
+def _loss(netlist: Netlist, part: Inductor | Capacitor, factor: Value, power: int) -> str:
+    """The resistance factor * f**power, fixed if the part says at which frequency its q holds."""
+    if part.q_frequency is None:
+        return netlist.over_frequency("R", factor, power)
+    return plain(factor * part.q_frequency**power)

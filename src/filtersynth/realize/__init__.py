@@ -1,0 +1,40 @@
+"""Topologies, and the identities and inverters that they are made from."""
+
+from .coupled_lines import CoupledLines
+from .coupled_resonators import CoupledResonators
+from .end_coupled import EndCoupled
+from .inverters import inverter_coupled, inverter_values, reactance_slope, susceptance_slope
+from .kuroda_stubs import KurodaStubs
+from .ladder import Ladder
+from .practical_inverters import EquivalentInverter, equivalent_inverter, practical_inverter
+from .quarter_wave_coupled import QuarterWaveCoupled
+from .richards import kuroda, richards
+from .stepped_impedance import SteppedImpedance
+from .stubs import HalfWaveStubs, QuarterWaveStubs
+from .topology import Free, Limit, Target, Topology, Tunable
+
+__all__ = [
+    "CoupledLines",
+    "CoupledResonators",
+    "EndCoupled",
+    "EquivalentInverter",
+    "Free",
+    "HalfWaveStubs",
+    "KurodaStubs",
+    "Ladder",
+    "Limit",
+    "QuarterWaveCoupled",
+    "QuarterWaveStubs",
+    "SteppedImpedance",
+    "Target",
+    "Topology",
+    "Tunable",
+    "equivalent_inverter",
+    "inverter_coupled",
+    "inverter_values",
+    "kuroda",
+    "practical_inverter",
+    "reactance_slope",
+    "richards",
+    "susceptance_slope",
+]

@@ -1,0 +1,63 @@
+"""The band-pass of equal quarter-wave resonators joined by quarter-wave inverters."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._types import Value
+from .._validate import positive, store
+from ..network import Circuit, Line, ShortStub, Shunt
+from ..transforms import Band, Bandpass
+from .inverters import interleave, inverter_values
+from .line_topology import LineTopology, quarter_wave
+from .topology import Free, Target, Tunable
+
+
+@dataclass(frozen=True)
+class QuarterWaveCoupled(LineTopology):
+    """Shorted quarter-wave stubs of `z_resonator` ohms (by default z0), with a quarter-wave line each side.
+
+    A narrow band needs high line impedances; a lower `z_resonator` brings them down. Given `z_min` and
+    `z_max` (ohms), tuning moves the stubs as well to stay inside them, unless `z_resonator` is set.
+    """
+
+    z_resonator: float | None = None
+    bands = (Bandpass,)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.z_resonator is not None:
+            store(self, z_resonator=positive("z_resonator", self.z_resonator))
+
+    def inverter_coupled(self, band: Band) -> bool:
+        """True: the last line matches any load."""
+        return True
+
+    def _textbook(self, target: Target) -> Circuit:
+        return _build(target, 90.0, *self._impedances(target))
+
+    def _ideal(self, target: Target) -> Tunable:
+        lines, stubs = self._impedances(target)
+        free = {"lines": Free(lines)} | ({} if self.z_resonator else {"stubs": Free(stubs, reserve=True)})
+        return Tunable(
+            lambda lines, stubs=stubs: _build(target, quarter_wave(target.band), lines, stubs),
+            free,
+            symmetric=target.symmetric,
+            obstacle="The quarter-wave inverters are too selective for this band. "
+            "Narrow it, or lower z_resonator.",
+        )
+
+    def _impedances(self, target: Target) -> tuple[list[float], list[float]]:
+        stub = self.z_resonator or target.z0
+        slope = math.pi / (4 * stub)
+        j = inverter_values(
+            target.prototype, target.band, slope, form="j", z0=target.z0, z_load=target.z_load
+        )
+        return (1 / j).tolist(), [stub] * target.prototype.order
+
+
+def _build(target: Target, degrees: float, lines: Sequence[Value], stubs: Sequence[Value]) -> Circuit:
+    frequency = target.band.reference
+    inverters = [Line(z, degrees, frequency) for z in lines]
+    resonators = [Shunt(ShortStub(z, degrees, frequency)) for z in stubs]
+    return Circuit(interleave(inverters, resonators), target.z0, target.z_load)

@@ -1,0 +1,82 @@
+"""Richards' transformation and Kuroda's identities."""
+
+import dataclasses
+import math
+
+from .._validate import instance, positive
+from ..errors import SpecError
+from ..network import (
+    Capacitor,
+    Circuit,
+    Element,
+    Inductor,
+    Line,
+    OpenStub,
+    Series,
+    ShortStub,
+    Shunt,
+    Transformer,
+)
+from ..network.base import Component
+from ..network.chain import is_lossless
+
+
+def richards(circuit: Circuit, frequency: float, degrees: float = 45.0) -> Circuit:
+    """Each inductor as a shorted stub and each capacitor as an open one, `degrees` long at `frequency` (Hz).
+
+    The response at `frequency` is unchanged, and it repeats each time the stubs gain half a wave.
+    """
+    instance("circuit", circuit, Circuit, "transforms.ladder(prototype, band)")
+    frequency, degrees = positive("frequency", frequency), positive("degrees", degrees)
+    if degrees >= 90:
+        raise SpecError(f"degrees must be below 90, where a stub's reactance changes sign, got {degrees:g}.")
+    scale = 2 * math.pi * frequency / math.tan(math.radians(degrees))
+
+    def stub(name: str, part: Component) -> Component:
+        if isinstance(part, Inductor) and is_lossless(part.q) and is_lossless(part.self_resonance):
+            return ShortStub(scale * part.value, degrees, frequency)
+        if isinstance(part, Capacitor) and is_lossless(part.q):
+            return OpenStub(1 / (scale * part.value), degrees, frequency)
+        if isinstance(part, Inductor | Capacitor) or part.distributed:
+            raise SpecError(f"richards maps ideal inductors and capacitors, and {name} is {part!r}.")
+        return part
+
+    leaves = (stub(name, part) for name, part in circuit._components().items())
+    return dataclasses.replace(circuit, elements=tuple(e._with_leaves(leaves) for e in circuit.elements))
+
+
+def kuroda(first: Element, second: Element) -> tuple[Element, ...]:
+    """Swap a stub and a unit element (a `Line` of the same length), given in either order.
+
+    A shunt open stub and a series shorted stub turn into each other. A shunt shorted stub and a series open
+    stub keep their kind, and an ideal transformer appears beside them.
+
+    >>> line, stub = kuroda(Series(ShortStub(50, 45, 1e9)), Line(50, 45, 1e9))
+    >>> line.z0, stub
+    (100.0, Shunt(branch=OpenStub(z0=100.0, degrees=45.0, frequency=1000000000.0, q=inf)))
+    """
+    if isinstance(first, Line) and isinstance(second, Series | Shunt):
+        return tuple(element.reversed() for element in kuroda(second, first)[::-1])
+    if not (
+        isinstance(first, Series | Shunt)
+        and isinstance(first.branch, OpenStub | ShortStub)
+        and isinstance(second, Line)
+    ):
+        raise SpecError(
+            f"kuroda needs one Line and one stub in Series or Shunt, got {first!r} and {second!r}."
+        )
+    stub, line = first.branch, second
+    if not math.isclose(stub.delay, line.delay, rel_tol=1e-9) or stub.q != line.q:
+        raise SpecError(
+            f"kuroda needs a stub and a line of the same length and q, got {stub!r} and {line!r}."
+        )
+
+    shunt, is_open = isinstance(first, Shunt), isinstance(stub, OpenStub)
+    ratio = stub.z0 / (stub.z0 + line.z0) if shunt else (stub.z0 + line.z0) / line.z0
+    moved = dataclasses.replace(line, z0=line.z0 * ratio)
+    if shunt != is_open:
+        return moved, type(first)(dataclasses.replace(stub, z0=stub.z0 * ratio)), Transformer(ratio)
+    dual = (ShortStub if shunt else OpenStub)(
+        moved.z0 * line.z0 / stub.z0, stub.degrees, stub.frequency, q=stub.q
+    )
+    return moved, (Series if shunt else Shunt)(dual)

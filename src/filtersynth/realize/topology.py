@@ -1,0 +1,205 @@
+"""The protocol behind every topology: a closed form, and the values that tuning may move."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from itertools import pairwise
+from typing import ClassVar
+
+from .._types import Value
+from .._validate import instance, positive
+from ..errors import SpecError, UnrealizableError
+from ..media import Medium
+from ..network import Circuit
+from ..network.listing import cell
+from ..prototype import Prototype
+from ..transforms import Band
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a topology is asked to make. Ohms; `z_load` is `z0` unless the topology transforms."""
+
+    prototype: Prototype
+    band: Band
+    z0: float
+    z_load: float
+    medium: Medium | None = None
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether an inverter-coupled filter for this target is its own mirror image."""
+        products = [a * b for a, b in pairwise(self.prototype.g)]
+        return self.z0 == self.z_load and all(map(math.isclose, products, products[::-1]))
+
+
+@dataclass(frozen=True)
+class Free:
+    """A family of positive values, source to load, that tuning may move from `start` within the bounds.
+
+    Values marked `reserve` (all, or one flag each) move only if the others cannot do the job alone.
+    """
+
+    start: Sequence[float]
+    _: KW_ONLY
+    low: float = 0.0
+    high: float = math.inf
+    reserve: bool | Sequence[bool] = False
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound on these `fields` of every part, set by the argument called `argument`.
+
+    It is a floor unless `upper`. `advice` tells the user the way out when it cannot be kept.
+    """
+
+    argument: str
+    fields: tuple[str, ...]
+    bound: float
+    _: KW_ONLY
+    upper: bool = False
+    advice: str = ""
+
+    def _values(self, circuit: Circuit) -> Iterator[tuple[int, str, str, Value]]:
+        """Section number, part name, field and value of everything that the limit applies to."""
+        for section, (name, part) in enumerate(circuit._components().items(), start=1):
+            yield from (
+                (section, name, key, getattr(part, key)) for key in self.fields if key in part._fields()
+            )
+
+
+def enforce(limits: Sequence[Limit], circuit: Circuit) -> Circuit:
+    """`circuit`, or an error that names the section that is furthest outside a limit."""
+    worst, message = 1e-9, ""
+    for limit in limits:
+        for section, name, key, value in limit._values(circuit):
+            excess = math.log(value / limit.bound) * (1 if limit.upper else -1)
+            if excess > worst:
+                side = "above" if limit.upper else "below"
+                worst, message = (
+                    excess,
+                    (
+                        f"Section {section} ({name}) needs {key} = {cell('', key, float(value))}, {side} "
+                        f"{limit.argument} = {cell('', key, limit.bound)}. {limit.advice}"
+                    ),
+                )
+    if message:
+        raise UnrealizableError(message.rstrip())
+    return circuit
+
+
+@dataclass(frozen=True)
+class Tunable:
+    """A circuit as a function of the values that may move.
+
+    Parameters
+    ----------
+    build
+        Takes each family of `free` by name, as a list of numbers or of equally long arrays (a batch).
+    free
+        The families. With none, the circuit is taken as it is.
+    symmetric
+        The circuit is its own mirror image when every family reads the same from both ends, and tuning
+        keeps it so.
+    shaped
+        The start already has the prototype's response, or as near as its losses allow. It is moved only
+        if it misses the mask.
+    limits
+        Bounds on the parts that are built.
+    obstacle
+        The likely cause and a way out, for when tuning finds no solution.
+    then
+        A finer model to tune next, started from the circuit that this one ends with.
+    """
+
+    build: Callable[..., Circuit]
+    free: Mapping[str, Free] = field(default_factory=dict)
+    _: KW_ONLY
+    symmetric: bool = False
+    shaped: bool = False
+    limits: Sequence[Limit] = ()
+    obstacle: str = ""
+    then: Callable[[Circuit], "Tunable"] | None = None
+
+    def start(self) -> Circuit:
+        """The circuit before tuning."""
+        return self.build(**{name: list(map(float, family.start)) for name, family in self.free.items()})
+
+
+class Topology(ABC):
+    """A way to build a filter. A new one sets `bands` and defines `tunable`."""
+
+    #: The kinds of band that it makes.
+    bands: ClassVar[tuple[type[Band], ...]]
+    #: The kinds of medium that it can be built in.
+    media: ClassVar[tuple[type[Medium], ...]] = ()
+    #: Whether it takes prototypes with finite transmission zeros.
+    makes_zeros: ClassVar[bool] = False
+
+    def circuit(
+        self,
+        prototype: Prototype,
+        band: Band,
+        z0: float = 50.0,
+        medium: Medium | None = None,
+        *,
+        z_load: float | None = None,
+    ) -> Circuit:
+        """The textbook closed form from a source of `z0` ohms, with no tuning.
+
+        An inverter-coupled topology ends in `z_load`, by default `z0`. Any other ends in the prototype's
+        own load, which the circuit shows as its `z_load`.
+        """
+        return self.closed_form(self._target(prototype, band, z0, z_load, medium))
+
+    @abstractmethod
+    def tunable(self, target: Target) -> Tunable:
+        """The start for tuning, and which of its values may move."""
+
+    def closed_form(self, target: Target) -> Circuit:
+        """The textbook circuit. By default, the start of `tunable` carried through its later models."""
+        stage = self.tunable(target)
+        while stage.then is not None:
+            stage = stage.then(enforce(stage.limits, stage.start()))
+        return enforce(stage.limits, stage.start())
+
+    def inverter_coupled(self, band: Band) -> bool:
+        """Whether inverters let it take any load, and so a classic even-order prototype too."""
+        return False
+
+    def _target(
+        self, prototype: Prototype, band: Band, z0: float, z_load: float | None, medium: Medium | None
+    ) -> Target:
+        instance("prototype", prototype, Prototype, "prototype.chebyshev(5, return_loss_db=20)")
+        z0 = positive("z0", z0)
+        z_load = z0 if z_load is None else positive("z_load", z_load)
+        self._accept(band, z0, z_load, medium)
+        if prototype.zeros and not self.makes_zeros:
+            raise SpecError(
+                f"{type(self).__name__} cannot make finite transmission zeros. "
+                "Use Ladder, or an all-pole approximation such as chebyshev."
+            )
+        return Target(prototype, band, z0, z_load, medium)
+
+    def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
+        """Refuse what no order of this topology can make."""
+        name = type(self).__name__
+        instance("band", band, Band, "transforms.Lowpass(1e9)")
+        if not isinstance(band, self.bands):
+            kinds = " and ".join(kind.kind for kind in self.bands)
+            raise SpecError(f"{name} makes {kinds} filters, not a {band.kind}. Ladder makes every band.")
+        if z_load != z0 and not self.inverter_coupled(band):
+            raise SpecError(
+                f"A {name} {band.kind} cannot take z_load = {z_load:g} ohm with z0 = {z0:g} ohm: it has no "
+                "inverters to change the level. Use equal terminations, or an inverter-coupled band-pass "
+                "such as CoupledResonators or CoupledLines."
+            )
+        if medium is not None:
+            instance("medium", medium, Medium, "media.Microstrip(er=3.55, height=0.8e-3)")
+            if not isinstance(medium, self.media):
+                takes = " or ".join(kind.__name__ for kind in self.media) or "no medium"
+                raise SpecError(
+                    f"{name} cannot be built in medium = {type(medium).__name__}; it takes {takes}."
+                )

@@ -1,0 +1,148 @@
+"""Holding a response against a mask."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from .._text import hertz, span
+from .._types import Floats, Numeric
+from .._validate import instance
+from ..network import Model, Response
+from ..transforms import Band
+from . import spurious
+from .report import Report, Requirement
+from .survey import survey
+
+
+class Mask(Protocol):
+    """What the check reads from a `Spec`."""
+
+    @property
+    def band(self) -> Band: ...
+    @property
+    def z0(self) -> float: ...
+    @property
+    def z_load(self) -> float: ...
+    @property
+    def pass_to(self) -> float | None: ...
+    @property
+    def passbands(self) -> tuple[tuple[float, float], ...]: ...
+    @property
+    def requirements(self) -> tuple[Requirement, ...]: ...
+
+
+def quantity(name: str, response: Response) -> Floats:
+    """What the requirement called `name` limits, at each frequency; for delay variation, the delay."""
+    if name == "delay variation":
+        return response.group_delay
+    if name in ("rejection", "insertion loss"):
+        return response.insertion_loss_db
+    reflection = np.maximum(abs(response.s11), abs(response.s22))
+    with np.errstate(divide="ignore"):
+        if name == "return loss":
+            return np.asarray(0.0 - 20 * np.log10(reflection))
+        return np.asarray(0.0 - 10 / math.log(10) * np.log1p(-(np.minimum(reflection, 1) ** 2)))
+
+
+def check(mask: Mask, subject: Response | Model) -> Report:
+    """The full report: the verdicts, and for a model also its spurious bands and notes."""
+    if isinstance(subject, Model):
+        subject = subject.response(mask.band.edges)
+    response: Response = instance("response", subject, Response, "circuit.response(frequencies)")
+    response._require_single("Spec.check")
+    notes = []
+    ports = (response.z_source, response.z_load)
+    if response.reference_wave is not None:
+        notes.append(f"S is referred to {response.reference_wave}.")
+    elif not np.allclose(ports, (mask.z0, mask.z_load), rtol=1e-12, atol=0):
+        notes.append(
+            f"Judged between the mask's {mask.z0:g} and {mask.z_load:g} ohm; "
+            f"the response was given between {ports[0]:g} and {ports[1]:g} ohm."
+        )
+        response = response.renormalized(mask.z0, mask.z_load)
+    if response.model is None:
+        report = _judge_data(mask, response)
+        return dataclasses.replace(report, notes=(*notes, *report.notes))
+    report = judge(mask, response.model)
+    bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
+    notes += [*report.notes, *found, *response.model._notes()]
+    return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(notes))
+
+
+def judge(mask: Mask, model: Model) -> Report:
+    """The verdicts alone, for a model that already has the mask's terminations."""
+    requirements = mask.requirements
+    ranges = list(dict.fromkeys((r.low, r.high) for r in requirements if r.low < r.high))
+    surveys = survey(model, ranges)
+    timed = any(r.name == "delay variation" for r in requirements)
+    suspects = [np.array([r.low for r in requirements])]
+    for limits, found in zip(ranges, surveys, strict=True):
+        curves: list[Numeric] = [abs(found.s21)]
+        if limits in mask.passbands:
+            curves += [-curves[0], np.maximum(abs(found.s11), abs(found.s22))]
+            curves += [delay := found.delay(), -delay] if timed else []
+        suspects += map(found.peaks, curves)
+    # The survey only points at frequencies; every reported value comes from the model itself.
+    response = model.response(np.unique(np.concatenate(suspects)))
+    rough = "The response is too rough to resolve fully; a very narrow feature could have been missed."
+    return _report(mask, requirements, response, [] if surveys[0].resolved else [rough])
+
+
+def _judge_data(mask: Mask, response: Response) -> Report:
+    frequencies, index = np.unique(response.frequencies, return_index=True)
+    response = Response(frequencies, response.s[index], response.z_source, response.z_load)
+    first, last = float(frequencies[0]), float(frequencies[-1])
+    requirements, notes = [], [f"Judged on {frequencies.size} samples, {span(first, last)}."]
+    for requirement in mask.requirements:
+        low, high = requirement.low, requirement.high
+        # No instrument reaches 0 Hz or infinity, so an open-ended pass band stops where the data does.
+        if requirement.name != "rejection":
+            if low == 0 < first < high:
+                low = first
+                notes.append(f"The pass band is not judged below {hertz(first)}.")
+            if mask.pass_to is None and high > mask.band.edges[-1] and low < last < high:
+                high = last
+                notes.append(f"The pass band is not judged above {hertz(last)}.")
+        requirements.append(dataclasses.replace(requirement, low=low, high=high))
+    return _report(mask, requirements, response, list(dict.fromkeys(notes)))
+
+
+def _within(frequencies: Floats, values: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """The samples from `low` to `high`, with either end interpolated if it falls between two."""
+    inside = (frequencies >= low) & (frequencies <= high)
+    points, found = frequencies[inside], values[inside]
+    for end in {low, high}:
+        if frequencies[0] < end < frequencies[-1] and end not in points:
+            after = np.searchsorted(frequencies, end)
+            pair = slice(after - 1, after + 1)
+            finite = values[pair][np.isfinite(values[pair])]
+            # Beside an infinite loss, the finite neighbour is all that is known.
+            value = (
+                np.interp(end, frequencies[pair], values[pair]) if finite.size == 2 else values[pair].min()
+            )
+            points, found = np.append(points, end), np.append(found, value)
+    return points, found
+
+
+def _report(mask: Mask, requirements: Sequence[Requirement], response: Response, notes: list[str]) -> Report:
+    frequencies = response.frequencies
+    names = {"insertion loss", *(requirement.name for requirement in requirements)}
+    curves = {name: quantity(name, response) for name in names}
+    results = []
+    for requirement in requirements:
+        points, values = _within(frequencies, curves[requirement.name], requirement.low, requirement.high)
+        if points.size:
+            at = values.argmin() if requirement._is_floor else values.argmax()
+            worst = np.ptp(values) if requirement.name == "delay variation" else values[at]
+            covered = bool(frequencies[0] <= requirement.low and requirement.high <= frequencies[-1])
+            found = {"worst": float(worst), "frequency": float(points[at])}
+            requirement = dataclasses.replace(requirement, **found, covered=covered)  # type: ignore[arg-type]
+        results.append(requirement)
+    losses = np.concatenate([_within(frequencies, curves["insertion loss"], *p)[1] for p in mask.passbands])
+    asked = min(r.low for r in requirements), max(r.high for r in requirements)
+    low, high = np.clip(asked, frequencies[0], frequencies[-1]).tolist()
+    spread = (float(losses.min()), float(losses.max())) if losses.size else None
+    return Report(tuple(results), (low, high), spread, notes=tuple(notes))

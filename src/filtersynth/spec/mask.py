@@ -1,0 +1,218 @@
+"""The mask that a filter must meet."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
+
+from .._text import engineering, hertz, span
+from .._validate import instance, non_negative, positive, store
+from ..errors import FilterWarning, SpecError
+from ..network import Model, Response
+from ..prototype import epsilon, ripple_db
+from ..transforms import Band, Bandpass, Bandstop, Highpass, Lowpass
+from .checking import check
+from .report import Report, Requirement
+
+_HIGHPASS_SPAN = 10
+
+
+class Rejection(NamedTuple):
+    """At least `loss_db` of insertion loss from `low` to `high` (Hz), which are equal for a point."""
+
+    low: float
+    high: float
+    loss_db: float
+
+
+class MaskOptions(TypedDict, total=False):
+    """The keywords of `Spec`."""
+
+    return_loss_db: float | None
+    ripple_db: float | None
+    reject: Iterable[Sequence[float]]
+    max_loss_db: float | None
+    max_delay_variation: float | None
+    pass_to: float | None
+    z0: float
+    z_load: float | None
+
+
+@dataclass(frozen=True, init=False)
+class Spec:
+    """A mask. Make one with `Spec.lowpass`, `highpass`, `bandpass` or `bandstop`.
+
+    Their frequencies are the pass-band edges in hertz, and they take the keywords below.
+
+    Parameters
+    ----------
+    return_loss_db, ripple_db
+        Exactly one: the least return loss at either port, or the most loss from mismatch, in the pass
+        band. For a monotonic response it is the value at the edge.
+    reject
+        Entries `(f, dB)` or `(f_low, f_high, dB)`: the least insertion loss there.
+    max_loss_db
+        The most insertion loss in the pass band, dissipation included.
+    max_delay_variation
+        The most that the group delay may vary across a pass band, in seconds.
+    pass_to
+        Where the upper pass band of a high-pass or band-stop ends (Hz). By default it is checked to ten
+        times the cut-off, or to `low + high`.
+    z0, z_load
+        The source and the load in ohms; the load defaults to `z0`.
+
+    Examples
+    --------
+    >>> print(Spec.lowpass(150e6, return_loss_db=20, reject=[(288e6, 450e6, 45)]))
+    low-pass 150 MHz, 50 ohm
+      return loss >= 20 dB, 0 Hz to 150 MHz
+      rejection >= 45 dB, 288 MHz to 450 MHz
+    """
+
+    band: Band
+    _: KW_ONLY
+    return_loss_db: float | None
+    ripple_db: float | None
+    reject: tuple[Rejection, ...]
+    max_loss_db: float | None
+    max_delay_variation: float | None
+    pass_to: float | None
+    z0: float
+    z_load: float
+
+    def __init__(
+        self,
+        band: Band,
+        *,
+        return_loss_db: float | None = None,
+        ripple_db: float | None = None,
+        reject: Iterable[Sequence[float]] = (),
+        max_loss_db: float | None = None,
+        max_delay_variation: float | None = None,
+        pass_to: float | None = None,
+        z0: float = 50.0,
+        z_load: float | None = None,
+    ) -> None:
+        optional = {
+            "return_loss_db": return_loss_db,
+            "ripple_db": ripple_db,
+            "max_loss_db": max_loss_db,
+            "max_delay_variation": max_delay_variation,
+            "pass_to": pass_to,
+        }
+        store(self, **{name: None if v is None else positive(name, v) for name, v in optional.items()})
+        store(self, band=instance("band", band, Band, "transforms.Lowpass(1e9)"), z0=positive("z0", z0))
+        store(self, z_load=self.z0 if z_load is None else positive("z_load", z_load))
+        epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
+        if self.pass_to is not None:
+            if not isinstance(band, Highpass | Bandstop):
+                raise SpecError(f"pass_to is for a high-pass or a band-stop; a {band.kind} ends at its edge.")
+            if self.pass_to <= band.edges[-1]:
+                raise SpecError(f"pass_to must be above {hertz(band.edges[-1])}, got {hertz(self.pass_to)}.")
+        entries: Iterable[Any] = instance("reject", reject, Iterable, "[(2e9, 40), (3e9, 4e9, 30)]")
+        store(self, reject=tuple([self._rejection(entry) for entry in entries]))
+
+    @classmethod
+    def lowpass(cls, cutoff: float, **options: Unpack[MaskOptions]) -> Self:
+        """Pass from 0 Hz to `cutoff` (Hz). See `Spec` for the keywords."""
+        return cls(Lowpass(cutoff), **options)
+
+    @classmethod
+    def highpass(cls, cutoff: float, **options: Unpack[MaskOptions]) -> Self:
+        """Pass from `cutoff` (Hz) up. See `Spec` for the keywords."""
+        return cls(Highpass(cutoff), **options)
+
+    @classmethod
+    def bandpass(cls, low: float, high: float, **options: Unpack[MaskOptions]) -> Self:
+        """Pass from `low` to `high` (Hz). See `Spec` for the keywords."""
+        return cls(Bandpass(low, high), **options)
+
+    @classmethod
+    def bandstop(cls, low: float, high: float, **options: Unpack[MaskOptions]) -> Self:
+        """Pass up to `low` and from `high` (Hz); `reject` lies between. See `Spec` for the keywords."""
+        return cls(Bandstop(low, high), **options)
+
+    def __str__(self) -> str:
+        ports = f"{self.z0:g} ohm" + ("" if self.z_load == self.z0 else f" to {self.z_load:g} ohm")
+        return "\n  ".join([f"{self.band}, {ports}", *map(str, self.requirements)])
+
+    @property
+    def epsilon(self) -> float:
+        """The ripple factor that the pass band allows."""
+        return epsilon(ripple_db=self.ripple_db, return_loss_db=self.return_loss_db)
+
+    @property
+    def passbands(self) -> tuple[tuple[float, float], ...]:
+        """The one or two ranges (Hz) over which the pass band is checked."""
+        low, high = self.band.edges[0], self.band.edges[-1]
+        match self.band:
+            case Lowpass():
+                return ((0.0, high),)
+            case Highpass():
+                return ((low, self.pass_to or _HIGHPASS_SPAN * low),)
+            case Bandstop():
+                return ((0.0, low), (high, self.pass_to or low + high))
+        return ((low, high),)
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """Everything that is asked, pass band first."""
+        limits = {
+            "return loss": self.return_loss_db,
+            "ripple": self.ripple_db,
+            "insertion loss": self.max_loss_db,
+            "delay variation": self.max_delay_variation,
+        }
+        passing = [
+            Requirement(name, low, high, limit)
+            for name, limit in limits.items()
+            if limit is not None
+            for low, high in self.passbands
+        ]
+        return (*passing, *(Requirement("rejection", *entry) for entry in self.reject))
+
+    def check(self, response: Response | Model) -> Report:
+        """Hold a response, or a circuit, against the mask.
+
+        A computed response is searched for the true worst point of each requirement, whatever frequencies
+        it was sampled at. Measured data is judged on its samples, and nothing is extrapolated.
+        """
+        return check(self, response)
+
+    def _rejection(self, entry: Any) -> Rejection:
+        values = tuple(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else ()
+        if len(values) not in (2, 3):
+            raise SpecError(
+                f"Each entry of reject must be (f, dB) or (f_low, f_high, dB), got {entry!r}. "
+                "Even one entry goes in a list: reject=[(2e9, 40)]."
+            )
+        low, high = (non_negative("a frequency in reject", f) for f in (values[0], values[-2]))
+        loss_db = positive("a reject entry's loss_db", values[-1])
+        where = f"reject entry ({span(low, high)}, {loss_db:g} dB)"
+        if low > high:
+            raise SpecError(f"The {where} has its frequencies swapped; give the lower one first.")
+        if loss_db > 1e5:
+            raise SpecError(f"The {where} asks for an absurd loss. The frequency comes first, the dB last.")
+        first, last = self.band.edges[0], self.band.edges[-1]
+        clear = {
+            Lowpass.kind: low > last,
+            Highpass.kind: high < first,
+            Bandpass.kind: high < first or low > last,
+            Bandstop.kind: first < low and high < last,
+        }
+        slipped = 0 < high < 1e-5 * first
+        hint = f"Frequencies are in hertz: was {high:g} meant as MHz or GHz?"
+        if not clear[self.band.kind]:
+            raise SpecError(
+                f"The {where} reaches into the pass band of this {self.band}. "
+                + (hint if slipped else "Move it into the stop band.")
+            )
+        if loss_db <= (edge_db := ripple_db(self.epsilon)):
+            raise SpecError(
+                f"The {where} asks for no more than the pass band's own {edge_db:.4g} dB. "
+                "Ask for more rejection or less ripple."
+            )
+        if slipped:
+            message = f"The {where} is far below the edge at {engineering(first, 'Hz')}. {hint}"
+            warnings.warn(message, FilterWarning, stacklevel=4)
+        return Rejection(low, high, loss_db)

@@ -1,0 +1,78 @@
+"""Finding where a filter made of lines passes, or stops, again."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._text import hertz
+from .._types import Floats
+from ..errors import FilterWarning
+from ..network import Model
+from ..transforms import Band, Bandpass, Lowpass
+from .survey import survey
+
+THRESHOLD_DB = 10.0
+_REACH = 32
+
+
+def search(model: Model, band: Band, *, below: bool) -> tuple[list[tuple[float, float]], list[str]]:
+    """The nearest spurious pass bands, and notes on what else the search found."""
+    edge = band.edges[-1]
+    limit = min(model._spurious_limit(), _REACH * edge)
+    if limit <= edge:
+        return [], []
+    with warnings.catch_warnings():
+        # The search runs far outside the mask, where a model's own range is no concern of the design.
+        warnings.simplefilter("ignore", FilterWarning)
+        if not isinstance(band, Lowpass | Bandpass):
+            return [], _next_stop_band(model, edge, limit)
+        lower = _first_band(model, band.edges[0], 0.0) if below and isinstance(band, Bandpass) else None
+        upper = _first_band(model, edge, limit)
+    notes = [] if upper else [f"No spurious pass band up to {hertz(limit)}."]
+    return [found for found in (lower, upper) if found], notes
+
+
+def _outward(model: Model, start: float, end: float) -> Iterator[tuple[Floats, Floats]]:
+    """Frequencies and losses from `start` towards `end`, longer by an octave each time."""
+    frequencies, loss, reached = np.empty(0), np.empty(0), start
+    while reached != end:
+        step = min(2 * reached, end) if end > start else end
+        (found,) = survey(model, [(min(reached, step), max(reached, step))], tolerance=1e-3)
+        order = slice(None, None, 1 if end > start else -1)
+        frequencies = np.append(frequencies, found.frequencies[order])
+        loss = np.append(loss, -20 * np.log10(np.maximum(abs(found.s21[order]), 1e-300)))
+        reached = step
+        yield frequencies, loss
+
+
+def _crossing(frequencies: Floats, loss: Floats, index: int) -> float:
+    """Where the loss passes the threshold just before `index`, or the sample itself if it does not."""
+    before, after = loss[index - 1] - THRESHOLD_DB, loss[index] - THRESHOLD_DB
+    share = before / (before - after) if index and before * after < 0 else 1.0
+    return float(f"{frequencies[index - 1] + share * (frequencies[index] - frequencies[index - 1]):.12g}")
+
+
+def _first_band(model: Model, start: float, end: float) -> tuple[float, float] | None:
+    found = None
+    for frequencies, loss in _outward(model, start, end):
+        deepest = np.maximum.accumulate(loss)
+        (back,) = np.nonzero((loss < THRESHOLD_DB) & (loss < deepest - 3))
+        if back.size == 0:
+            continue
+        opens = _crossing(frequencies, loss, back[0])
+        (shut,) = np.nonzero(loss[back[0] :] > THRESHOLD_DB)
+        closes = _crossing(frequencies, loss, back[0] + shut[0]) if shut.size else float(frequencies[-1])
+        found = (min(opens, closes), max(opens, closes))
+        if shut.size:
+            break
+    return found
+
+
+def _next_stop_band(model: Model, start: float, end: float) -> list[str]:
+    for frequencies, loss in _outward(model, start, end):
+        (lost,) = np.nonzero((loss > THRESHOLD_DB) & (np.minimum.accumulate(loss) < THRESHOLD_DB))
+        if lost.size:
+            where = hertz(_crossing(frequencies, loss, lost[0]))
+            return [f"The next stop band starts at {where} (loss over {THRESHOLD_DB:g} dB)."]
+    return []

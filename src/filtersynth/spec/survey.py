@@ -1,0 +1,112 @@
+"""Sampling a model so closely that nothing hides between the samples.
+
+S is analytic along the frequency axis, and a resonance, however narrow, is a pole beside that axis which no
+polynomial can follow. So a range is cut into panels, and each is split until a Chebyshev series fits it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from .._types import Complexes, Floats
+from ..network import Model
+
+_DEGREE = 32
+_NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
+_DENSE = -np.cos(np.linspace(0, np.pi, 6 * _DEGREE + 1))
+_TO_SERIES = np.linalg.inv(chebvander(_NODES, _DEGREE)).T
+_TO_TAIL = _TO_SERIES[:, -3:].astype(np.complex128)
+_TO_DENSE = (_TO_SERIES @ chebvander(_DENSE, _DEGREE).T).astype(np.complex128)
+_QUARTERS = np.linspace(0, 1, 5)
+# Tabulated, noisy data never becomes smooth.
+_MAX_PANELS = 20_000
+# A resonance under 600 dB of loss is narrower than the spacing of doubles.
+_BURIED = 1e-30
+
+
+@dataclass(frozen=True)
+class Survey:
+    """S11, S21 and S22, interpolated on a rising grid that is dense wherever they move."""
+
+    frequencies: Floats
+    s11: Complexes
+    s21: Complexes
+    s22: Complexes
+    resolved: bool
+
+    def delay(self) -> Floats:
+        """The group delay in seconds."""
+        return np.asarray(-np.gradient(np.unwrap(np.angle(self.s21)), self.frequencies) / (2 * np.pi))
+
+    def peaks(self, curve: Floats) -> Floats:
+        """The frequencies of the maxima of `curve` that could be its highest, both ends included."""
+        middle = curve[1:-1]
+        near_top = curve.max() - 0.01 * (curve.max() - curve.min())
+        (index,) = np.nonzero((middle > curve[:-2]) & (middle >= curve[2:]) & (middle >= near_top))
+        index = index[np.argsort(middle[index])[-128:]] + 1
+        ends = self.frequencies[[0, -1, int(curve.argmax())]]
+        return np.concatenate([ends, vertices(self.frequencies, curve, index)])
+
+
+def vertices(x: Floats, y: Floats, index: np.ndarray) -> Floats:
+    """The tops of the parabolas through each point of `index` and its two neighbours."""
+    left, right = x[index] - x[index - 1], x[index + 1] - x[index]
+    rise, fall = (y[index] - y[index - 1]) * right, (y[index] - y[index + 1]) * left
+    shift = (rise * right - fall * left) / np.where(rise + fall > 0, 2 * (rise + fall), np.inf)
+    return np.asarray(x[index] + np.clip(shift, -left, right))
+
+
+def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float = 1e-6) -> list[Survey]:
+    """A survey of each range (Hz), all refined together."""
+    cuts = [_first_cuts(*limits) for limits in ranges]
+    low, high = np.concatenate([c[:-1] for c in cuts]), np.concatenate([c[1:] for c in cuts])
+    owner = np.repeat(np.arange(len(cuts)), [c.size - 1 for c in cuts])
+    kept, count, resolved = [], 0, True
+    while low.size:
+        s = model.response(_spread(low, high, _NODES).ravel()).s
+        samples = np.stack([s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]]).reshape(3, low.size, -1)
+        smooth = _is_smooth(samples, (high - low) / high, tolerance)
+        count += low.size
+        if count + 4 * np.count_nonzero(~smooth) > _MAX_PANELS:
+            smooth[:], resolved = True, False
+        kept.append((low[smooth], high[smooth], owner[smooth], samples[:, smooth].swapaxes(0, 1)))
+        quarters = _spread(low[~smooth], high[~smooth], 2 * _QUARTERS - 1)
+        low, high, owner = quarters[:, :-1].ravel(), quarters[:, 1:].ravel(), np.repeat(owner[~smooth], 4)
+
+    low, high, owner, samples = (np.concatenate(column) for column in zip(*kept, strict=True))
+    surveys = []
+    for number in range(len(ranges)):
+        (mine,) = np.nonzero(owner == number)
+        mine = mine[np.argsort(low[mine])]
+        frequencies = _spread(low[mine], high[mine], _DENSE).ravel()
+        dense = (samples[mine].swapaxes(0, 1) @ _TO_DENSE).reshape(3, -1)
+        distinct = np.append(True, frequencies[1:] > np.maximum.accumulate(frequencies)[:-1])
+        s11, s21, s22 = dense[:, distinct]
+        surveys.append(Survey(frequencies[distinct], s11, s21, s22, resolved))
+    return surveys
+
+
+def _first_cuts(low: float, high: float) -> Floats:
+    """Four panels, or one an octave if the range is wide."""
+    if low == 0 or high < 16 * low:
+        return _spread(np.array([low]), np.array([high]), 2 * _QUARTERS - 1)[0]  # type: ignore[no-any-return]
+    return np.geomspace(low, high, math.ceil(math.log2(high / low)) + 1)
+
+
+def _spread(low: Floats, high: Floats, nodes: Floats) -> Floats:
+    """`nodes`, given on -1 to 1, in each panel; the ends are hit exactly."""
+    points = low[:, None] + (high - low)[:, None] * ((1 + nodes) / 2)
+    points[:, -1] = high
+    return points
+
+
+def _is_smooth(samples: Complexes, relative_width: Floats, tolerance: float) -> np.ndarray:
+    tail = abs(samples @ _TO_TAIL).max(axis=-1)
+    magnitude = np.sort(abs(samples[1]), axis=-1)
+    # In a very narrow panel the frequencies themselves are coarsely rounded.
+    allowed = tolerance + 1e-14 / np.maximum(relative_width, 1e-300)
+    transmission = (tail[1] <= allowed * magnitude[:, _DEGREE // 2]) | (magnitude[:, -1] < _BURIED)
+    return np.asarray((transmission & (np.maximum(tail[0], tail[2]) <= allowed)) | (relative_width < 1e-13))

@@ -1,0 +1,34 @@
+"""Frequencies that show a whole mask."""
+
+import numpy as np
+
+from .._types import Floats
+from ..transforms import Bandpass, Lowpass
+from .mask import Spec
+
+
+def default_sweep(spec: Spec, order: int = 10) -> Floats:
+    """Hertz over the mask and its skirts, with every edge and enough points for each ripple of `order`."""
+    band = spec.band
+    first, last = band.edges[0], band.edges[-1]
+    marks = np.array(
+        [end for requirement in spec.requirements for end in (requirement.low, requirement.high)]
+    )
+    if isinstance(band, Bandpass):
+        low, high = band.frequency([-4, 4])
+    else:
+        low, high = 0.0, 3 * last if isinstance(band, Lowpass) else last
+    low, high = min(low, marks.min()), max(high, marks.max())
+
+    ripples = np.cos(np.linspace(0, np.pi, 2 * (10 * order + 50)))
+    skirts = np.linspace(1, 6, 151)
+    shaped = band.frequency(np.concatenate([ripples, skirts, -skirts]))
+    others = np.concatenate([np.linspace(low, high, 801), shaped[(shaped > low) & (shaped < high)]])
+    marks = np.unique([*marks, first, last])
+    # Points a rounding error apart would be one frequency to a reader that scales them.
+    others = np.unique(others)
+    others = others[np.append(True, np.diff(others) > 1e-10 * others[1:])]
+    apart = abs(others[:, None] - marks).min(axis=1) > 1e-10 * others
+    sweep = np.union1d(others[apart], marks)
+    # Many tools refuse 0 Hz, so the sweep starts just above it.
+    return np.asarray(sweep if sweep[0] > 0 else np.append(sweep[1] / 10, sweep[1:]))
