@@ -1,6 +1,7 @@
 """Writing text files safely."""
 
 import os
+import re
 import secrets
 import shutil
 import unicodedata
@@ -43,4 +44,5 @@ def comment_lines(text: str, prefix: str) -> list[str]:
     """Every line of `text` behind `prefix`, in printable ASCII, which all readers split in the same way."""
     lines = unicodedata.normalize("NFC", instance("comment", text, str, "'rev B'")).expandtabs().splitlines()
     escaped = ("".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in line) for line in lines)
-    return [f"{prefix}{line}".rstrip() for line in escaped]
+    # ngspice joins the next line onto one that ends in backslashes.
+    return [re.sub(r"\\$", r"\\.", f"{prefix}{line}".rstrip()) for line in escaped]

@@ -26,34 +26,45 @@ class CoupledLines(LineTopology):
         return True
 
     def _textbook(self, target: Target) -> Circuit:
-        return _build(target, 90.0, *_sections(target))
+        couplings = _couplings(target)
+        return _build(target, 90.0, couplings, [1.0] * len(couplings))
 
     def _ideal(self, target: Target) -> Tunable:
-        couplings, levels = _sections(target)
+        couplings = _couplings(target, strongest=0.9)
         return Tunable(
             lambda **values: _build(target, quarter_wave(target.band), **values),
-            {"couplings": Free(couplings), "levels": Free(levels, reserve=True)},
+            {
+                "couplings": Free(couplings, high=max(1, math.sqrt(target.z_load / target.z0))),
+                "odd_scales": Free([1.0] * len(couplings), low=0.02, reserve=True),
+            },
             symmetric=target.symmetric,
             obstacle="The end coupling would have to be stronger than a coupled section can make it. "
             "Narrow the band, lower the return loss, or raise the order.",
         )
 
 
-def mode_impedances(jz: Value, level: Value) -> tuple[Value, Value]:
-    """Even- and odd-mode impedances of the section that is the inverter J = jz / level between such lines."""
-    return level * (1 + jz + jz**2), level * (1 - jz + jz**2)
+def mode_impedances(jz: Value, z0: float, odd_scale: Value = 1.0) -> tuple[Value, Value]:
+    """Even- and odd-mode impedances of the quarter-wave section that acts as the inverter J = jz / z0.
+
+    Their difference alone sets the inverter. The textbook's odd mode, z0 (1 - jz + jz**2), may be scaled to
+    change the resonators' slope.
+    """
+    z_odd = z0 * (1 - jz + jz**2) * odd_scale
+    return z_odd + 2 * z0 * jz, z_odd
 
 
-def _sections(target: Target) -> tuple[list[float], list[float]]:
+def _couplings(target: Target, strongest: float = math.inf) -> list[float]:
+    """Each J z0. Past 1 a section couples less again, so tuning starts below `strongest`."""
     z0 = target.z0
     j = inverter_values(target.prototype, target.band, math.pi / (2 * z0), form="j", z0=z0, z_load=z0)
+    couplings = [min(value * z0, strongest) for value in j.tolist()]
     # The last section's outer quarter wave of z0 turns the load into z0**2 / z_load.
-    j[-1] *= math.sqrt(target.z_load / z0)
-    return (j * z0).tolist(), [z0] * j.size
+    return [*couplings[:-1], couplings[-1] * math.sqrt(target.z_load / z0)]
 
 
-def _build(target: Target, degrees: float, couplings: Sequence[Value], levels: Sequence[Value]) -> Circuit:
-    pairs = map(mode_impedances, couplings, levels)
-    return Circuit(
-        [CoupledLine(*pair, degrees, target.band.reference) for pair in pairs], target.z0, target.z_load
-    )
+def _build(
+    target: Target, degrees: float, couplings: Sequence[Value], odd_scales: Sequence[Value]
+) -> Circuit:
+    pairs = (mode_impedances(jz, target.z0, scale) for jz, scale in zip(couplings, odd_scales, strict=True))
+    sections = [CoupledLine(*pair, degrees, target.band.reference) for pair in pairs]
+    return Circuit(sections, target.z0, target.z_load)

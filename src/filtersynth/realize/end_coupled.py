@@ -14,6 +14,7 @@ from .inverters import interleave, inverter_values
 from .line_topology import LineTopology
 from .topology import Free, Target, Tunable
 
+_STRONGEST = 0.9
 _OBSTACLE = (
     "The end coupling would have to be stronger than a series gap can make it. "
     "Narrow the band, lower the return loss, raise the order, or use CoupledLines."
@@ -34,10 +35,10 @@ class EndCoupled(LineTopology):
         return True
 
     def _textbook(self, target: Target) -> Circuit:
-        return _build(target, *self._values(target))
+        return _build(target, *self._values(target, exact=True))
 
     def _ideal(self, target: Target) -> Tunable:
-        gaps, degrees, lines = self._values(target)
+        gaps, degrees, lines = self._values(target, exact=False)
         return Tunable(
             lambda **values: _build(target, **values),
             {
@@ -49,26 +50,32 @@ class EndCoupled(LineTopology):
             obstacle=_OBSTACLE,
         )
 
-    def _values(self, target: Target) -> tuple[list[float], list[float], list[float]]:
-        """Each gap's susceptance, and each line's length and impedance."""
-        order = target.prototype.order
-        uniform, tapered = np.full(order, target.z0), np.geomspace(target.z0, target.z_load, order)
-        for profile in (uniform, tapered):
+    def _values(self, target: Target, *, exact: bool) -> tuple[list[float], list[float], list[float]]:
+        """Each gap's susceptance, and each line's length and impedance.
+
+        The narrow-band formulas overrate a strong coupling. Unless `exact`, it is weakened until a gap can
+        make it, and tuning finds the true value.
+        """
+        order, ends = target.prototype.order, (target.z0, target.z_load)
+        for profile in np.full(order, target.z0), np.geomspace(*ends, order):
             lines = np.clip(profile, self.z_min, self.z_max)
-            if found := _gaps(target, lines):
-                return *found, lines.tolist()
-        raise UnrealizableError(_OBSTACLE)
+            slopes = math.pi / (2 * lines)
+            j = inverter_values(target.prototype, target.band, slopes, form="j", z0=ends[0], z_load=ends[1])
+            left, right = np.append(ends[0], lines), np.append(lines, ends[1])
+            direct = 1 / np.maximum(left, right)
+            if np.all(j < direct * (1 if exact else _STRONGEST)):
+                break
+        else:
+            if exact:
+                raise UnrealizableError(_OBSTACLE)
+            j = np.minimum(j, _STRONGEST * direct)
+        return *_gaps(j, left, right), lines.tolist()
 
 
-def _gaps(target: Target, lines: Floats) -> tuple[list[float], list[float]] | None:
-    slopes = math.pi / (2 * lines)
-    j = inverter_values(target.prototype, target.band, slopes, form="j", z0=target.z0, z_load=target.z_load)
-    left, right = np.append(target.z0, lines), np.append(lines, target.z_load)
+def _gaps(j: Floats, left: Floats, right: Floats) -> tuple[list[float], list[float]]:
+    """The susceptances that act as the inverters `j` between these impedances, and the lines' lengths."""
     # The series reactance that passes the same power as the inverter.
-    squared = (1 / j + j * left * right) ** 2 - (left + right) ** 2
-    if squared.min() <= 0 or (j**2 * left * right).max() >= 1:
-        return None
-    reactance = np.sqrt(squared)
+    reactance = np.sqrt((1 / j + j * left * right) ** 2 - (left + right) ** 2)
 
     def phase(near: Floats, far: Floats) -> Floats:
         reflection = (far - near - 1j * reactance) / (far + near - 1j * reactance)

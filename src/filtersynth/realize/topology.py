@@ -109,7 +109,8 @@ class Tunable:
     limits
         Bounds on the parts that are built.
     obstacle
-        The likely cause and a way out, for when tuning finds no solution.
+        The likely cause and a way out. If it is given, a pass band that cannot be shaped is refused with
+        it; if not, the minimax stage takes over from the start.
     then
         A finer model to tune next, started from the circuit that this one ends with.
     """

@@ -33,12 +33,13 @@ class Requirement:
         """How far the worst value is inside the limit, in the limit's unit; negative for a miss."""
         if self.worst is None:
             return None
-        return self.worst - self.limit if self._is_floor else self.limit - self.worst
+        margin = self.worst - self.limit if self._is_floor else self.limit - self.worst
+        return 0.0 if abs(margin) <= _ROUNDING * self.limit else margin
 
     @property
     def passed(self) -> bool:
         """Whether the whole range was covered and met the limit."""
-        return self.covered and self.margin is not None and self.margin >= -_ROUNDING * self.limit
+        return self.covered and self.margin is not None and self.margin >= 0
 
     @property
     def _is_floor(self) -> bool:

@@ -14,8 +14,13 @@ from ..._types import Complexes, Floats
 from ...network import Circuit
 from ...spec.survey import vertices
 from ...transforms import Band, Bandpass
+from .fitting import fit
+from .newton import newton
+from .space import Space
 
 _POINTS_PER_RIPPLE = 24
+# The most that a flat |K| may fall back on its way to the edge, relative to epsilon.
+_UNEVEN = 0.01
 
 
 class Goal(ABC):
@@ -25,7 +30,7 @@ class Goal(ABC):
     """
 
     #: How closely the equations must hold, relative to epsilon.
-    tolerance = 1e-6
+    tolerance: float = 1e-6
 
     def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
         self.band, self.order, self.symmetric = band, order, symmetric
@@ -44,6 +49,10 @@ class Goal(ABC):
     def exchange(self, circuit: Circuit) -> float:
         """Move the nodes to suit `circuit`. Returns by how much its peaks miss, relative to epsilon."""
         return 0.0
+
+    def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """The point near `point` that has the shape and exceeds no limit by more than `slack`, or None."""
+        return newton(space, self, point, moving, slack)
 
     def orient(self, circuit: Circuit) -> None:
         """Find the turn that makes K real and positive above the band, from its leading coefficient."""
@@ -130,15 +139,48 @@ class EqualRipple(Goal):
 
 
 class MaximallyFlat(Goal):
-    """K reaches epsilon at the edges and follows omega**N around the middle."""
+    """K reaches epsilon at the edges and rises to them from a zero that is as flat as can be.
+
+    An exact N-fold zero is too ill-conditioned to solve for, and short lines may not have one. So the shape
+    is fitted, and only the edges are solved for.
+    """
 
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
-        # Nodes close together approach an N-fold zero, but high orders then drown in rounding.
-        radius = min(1.0, self.order / 12)
-        inner = radius * np.cos(np.arange(1, self.order) * np.pi / self.order)
-        valleys = radius * np.cos((np.arange(self.order) + 0.5) * np.pi / self.order)
-        if self.two_sided:
-            nodes = np.concatenate([[1.0], inner, [-1.0]])
-        else:
-            nodes, valleys = np.append(1.0, inner[inner > 1e-9]), valleys[valleys > 1e-9]
-        return nodes, nodes**self.order, valleys
+        edges = np.array([1.0, -1.0] if self.two_sided else [1.0])
+        return edges, edges**self.order, np.empty(0)
+
+    def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """Fit K to omega**N, give or take a shifted centre and a slow droop, then pin the edges."""
+        positions = np.cos(np.linspace(0, np.pi if self.two_sided else np.pi / 2, 3 * self.order + 5))
+        # Errors count relative to the curve, so the flat middle is held closest.
+        weights = np.where(abs(positions) == 1, 30.0, 1 / (abs(positions) ** self.order + 0.05))
+
+        def measured(circuit: Circuit) -> Floats:
+            k = self.characteristic(circuit, abs(positions) if not self.two_sided else positions)
+            if self.symmetric:
+                return np.asarray(np.arcsinh(k.real) * weights)
+            # Asymmetry turns K slowly, which is harmless where it is large, but must not fill in the zero.
+            size = (
+                k.real
+                + (abs(k) - abs(k.real)) * np.sign(positions) ** self.order * abs(positions) ** self.order
+            )
+            return np.concatenate(
+                [np.arcsinh(size) * weights, np.arcsinh(k.imag) * (1 - positions**2) ** 2 * weights], -1
+            )
+
+        def wanted(parameters: Floats) -> Floats:
+            droop, center = parameters[0], parameters[1] if self.two_sided else 0.0
+            omega = (positions - center) / (1 - center * positions)
+            curve = np.arcsinh(omega**self.order * np.exp(droop * (1 - omega**2))) * weights
+            return np.asarray(curve if self.symmetric else np.append(curve, 0 * curve))
+
+        reach = np.array([1.5, 0.5] if self.two_sided else [1.5])
+        return super().settle(space, fit(space, point, moving, slack, measured, wanted, reach), moving, slack)
+
+    def exchange(self, circuit: Circuit) -> float:
+        """See that |K| only rises from its lowest point."""
+        positions = np.cos(np.linspace(0, np.pi, _POINTS_PER_RIPPLE * self.order))
+        size = abs(self.characteristic(circuit, positions if self.two_sided else abs(positions)))
+        lowest = int(size.argmin())
+        dips = [np.max(np.maximum.accumulate(side) - side) for side in (size[lowest:], size[lowest::-1])]
+        return math.inf if max(dips) > _UNEVEN or size[lowest] > 0.15 else max(float(size.max()) - 1, 0.0)

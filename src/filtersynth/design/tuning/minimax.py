@@ -164,7 +164,7 @@ def _descend(
         {"type": "ineq", "fun": slack, "jac": slack_slopes},
         {"type": "ineq", "fun": lambda x: x[-1:] - max(floor, -1e3), "jac": lambda x: last[None, :]},
     ]
-    result = minimize(
+    result = minimize(  # type: ignore[call-overload]
         lambda x: x[-1] + pull @ x**2 / 2,
         max(_level(values).max(), floor) * last,
         jac=lambda x: last + pull * x,

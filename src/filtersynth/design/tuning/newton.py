@@ -1,10 +1,12 @@
 """Newton's method on a goal's equations, taking the shortest step that keeps the bounds and limits."""
 
+from typing import Protocol
+
 import numpy as np
 
 from ..._types import Floats
 from ...errors import FilterError
-from .goals import Goal
+from ...network import Circuit
 from .space import Space
 
 _MAX_STEPS = 40
@@ -13,7 +15,17 @@ _LONGEST_STEP = 0.7
 _INSIDE = 1e-7
 
 
-def settle(space: Space, goal: Goal, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+class Equations(Protocol):
+    """What Newton's method needs of a goal. The first equations, one a node, are the ones that must hold."""
+
+    nodes: Floats
+    tolerance: float
+
+    def residuals(self, circuit: Circuit) -> Floats: ...
+    def exchange(self, circuit: Circuit) -> float: ...
+
+
+def newton(space: Space, goal: Equations, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
     """The point near `point` at which the goal holds and no limit is exceeded by more than `slack`.
 
     None if there is none to be found from here.
@@ -35,6 +47,9 @@ def settle(space: Space, goal: Goal, point: Floats, moving: np.ndarray, slack: f
         shaped = abs(residuals[: goal.nodes.size]).max() < goal.tolerance and overshoot < 10 * goal.tolerance
         if shaped and np.all(excess <= slack):
             return point
+        stalled = abs(residuals).max() < goal.tolerance / 100 and overshoot == np.inf
+        if stalled and np.all(excess <= slack):
+            return None  # The equations hold, but on a branch of the wrong shape.
         rows, room = space.bound_rows(point, moving)
         if limited:
             rows, room = np.vstack([rows, excess_slopes]), np.append(room, slack - _INSIDE - excess)

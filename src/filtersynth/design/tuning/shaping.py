@@ -11,7 +11,6 @@ from ...realize import Target, Tunable
 from ...realize.topology import enforce
 from ...transforms import Band, Bandpass
 from .goals import Goal
-from .newton import settle
 from .space import Space
 
 MakeGoal = Callable[[Band, bool], Goal]
@@ -42,7 +41,7 @@ def _from(
         goal = make_goal(band, space.tunable.symmetric)
         goal.valley_weight = valley_weight
         goal.orient(space.circuit(point))
-        if (found := settle(space, goal, point, moving, np.inf)) is not None:
+        if (found := goal.settle(space, point, moving, np.inf)) is not None:
             return found, goal
     return None
 
@@ -82,7 +81,7 @@ def _confine(space: Space, point: Floats, goal: Goal) -> Floats:
     everything = np.ones_like(space.reserve)
     while excess > 0 and stride > min(excess / 2, 2e-3):
         slack = max(excess - stride, 0.0)
-        found = settle(space, goal, point, everything, slack)
+        found = goal.settle(space, point, everything, slack)
         if found is None:
             stride = (excess - slack) / 3
             goal.exchange(space.circuit(point))
