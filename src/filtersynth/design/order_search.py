@@ -79,7 +79,9 @@ def least_passing(job: Job, estimate: int | None) -> Attempt:
     order = min(order for order, attempt in search.built.items() if attempt.margin_db >= top - _GAIN_DB)
     best = search.built[order].design
     if blocked := sorted(above for above in search.refused if above > order):
-        ending = f"Order {blocked[0]} cannot be built: {search.refused[blocked[0]]}"
+        # The order that the mask needs says more than the one just above the best.
+        needed = start if start in blocked else blocked[0]
+        ending = f"Order {needed} cannot be built: {search.refused[needed]}"
     elif order >= search.ceiling - 1:
         ending = f"Orders above {search.ceiling} are not made. Relax the mask, or cascade two filters."
     else:

@@ -133,7 +133,8 @@ class TemLength(Component):
         return [{key: item for key, item in row.items() if not is_lossless(item)}]
 
     def _rotation(self, chain: Chain) -> tuple[Numeric, Numeric, Numeric]:
-        return chain.rotation(TAU * self.delay, self.q)
+        # The trace of length keeps a stub of none from being a pole at every frequency.
+        return chain.rotation(TAU * self.delay + 1e-60, self.q)
 
 
 @dataclass(frozen=True)

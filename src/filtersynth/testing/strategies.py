@@ -1,0 +1,145 @@
+"""Hypothesis strategies. They shrink towards low orders, few parts, 1 GHz and 50 ohm."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .. import network, prototype
+from .._extras import require
+from .._validate import choice, positive, whole
+from ..errors import SpecError
+from ..network import Circuit
+from ..prototype import Prototype
+from ..prototype.base import MAX_ORDER
+from ..spec import Spec
+from ..transforms import Band, Bandpass, Bandstop, Highpass, Lowpass
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+_KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
+
+
+def _strategies() -> Any:
+    return require("hypothesis.strategies", "testing")
+
+
+def _around(simplest: float, low: float, high: float) -> Any:
+    """Four-digit numbers from `low` to `high`, spread on a log scale, that shrink to `simplest`."""
+    simplest = min(max(simplest, low), high)
+
+    def number(step: int) -> float:
+        value = simplest * ((high if step > 0 else low) / simplest) ** (abs(step) / 1000)
+        return min(max(float(f"{value:.4g}"), low), high)
+
+    return _strategies().integers(-1000, 1000).map(number)
+
+
+def prototypes(*, min_order: int = 1, max_order: int = 9) -> "SearchStrategy[Prototype]":
+    """Butterworth and Chebyshev prototypes, the latter for 6 to 40 dB return loss and either kind of load."""
+    st = _strategies()
+    min_order = whole("min_order", min_order, 1, MAX_ORDER)
+    orders = st.integers(min_order, whole("max_order", max_order, min_order, MAX_ORDER))
+    flat = st.builds(prototype.butterworth, orders, _around(3, 0.01, 6))
+    rippled = st.builds(
+        prototype.chebyshev, orders, return_loss_db=_around(20, 6, 40), equal_terminations=st.booleans()
+    )
+    either: SearchStrategy[Prototype] = flat | rippled
+    return either
+
+
+def bands(
+    kinds: str | Sequence[str] = _KINDS, *, min_fraction: float = 0.01, max_fraction: float = 0.7
+) -> "SearchStrategy[Band]":
+    """Bands from 1 MHz to 100 GHz, of the `kinds` "lowpass", "highpass", "bandpass" and "bandstop".
+
+    Those with two edges are from `min_fraction` to `max_fraction` of their centre wide.
+    """
+    st = _strategies()
+    if positive("min_fraction", min_fraction) > positive("max_fraction", max_fraction):
+        raise SpecError(
+            f"min_fraction must not be above max_fraction, got {min_fraction} and {max_fraction}."
+        )
+    frequency, fraction = _around(1e9, 1e6, 1e11), _around(0.1, min_fraction, max_fraction)
+    known = {
+        "lowpass": st.builds(Lowpass, frequency),
+        "highpass": st.builds(Highpass, frequency),
+        "bandpass": st.builds(Bandpass.centered, frequency, fraction),
+        "bandstop": st.builds(Bandstop.centered, frequency, fraction),
+    }
+    chosen = [
+        known[choice("each of kinds", kind, known)] for kind in ([kinds] if isinstance(kinds, str) else kinds)
+    ]
+    if not chosen:
+        raise SpecError(f"kinds is empty; give some of {', '.join(_KINDS)}.")
+    either: SearchStrategy[Band] = st.one_of(chosen)
+    return either
+
+
+def specs(band: "SearchStrategy[Band] | None" = None, *, max_order: int = 9) -> "SearchStrategy[Spec]":
+    """Masks that a Chebyshev `Ladder` of at most `max_order` meets, on bands drawn from `band`.
+
+    Each has a return loss of 12 to 30 dB and one to three rejection points or ranges.
+    """
+    st = _strategies()
+    orders = st.integers(1, whole("max_order", max_order, 1, MAX_ORDER))
+    entry = st.tuples(
+        _around(2, 1.2, 4), st.sampled_from([1, -1]), st.sampled_from([1.0, 1.25]), _around(0.9, 0.5, 0.99)
+    )
+
+    def spec(band: Band, order: int, return_loss_db: float, z0: float, entries: list[Any]) -> Spec:
+        witness = prototype.chebyshev(order, return_loss_db=return_loss_db, equal_terminations=True)
+        edge = float(witness.loss_db(1))
+        reject = []
+        for omega, side, stretch, share in entries:
+            low, high = sorted(band.frequency([side * omega, side * omega * stretch]).tolist())
+            reject.append((low, high, edge + share * (float(witness.loss_db(omega)) - edge)))
+        return Spec(band, return_loss_db=return_loss_db, reject=reject, z0=z0)
+
+    masks: SearchStrategy[Spec] = st.builds(
+        spec,
+        bands() if band is None else band,
+        orders,
+        _around(20, 12, 30),
+        _around(50, 10, 300),
+        st.lists(entry, min_size=1, max_size=3),
+    )
+    return masks
+
+
+def circuits(
+    *, frequency: float = 1e9, max_elements: int = 8, lossless: bool = True
+) -> "SearchStrategy[Circuit]":
+    """Reciprocal cascades of lumped and line elements, sized to matter around `frequency` (Hz).
+
+    With `lossless=False` they may also hold resistors and parts of finite Q.
+    """
+    st = _strategies()
+    band = Lowpass(positive("frequency", frequency))
+    ohms, degrees, at = _around(50, 10, 250), _around(90, 5, 270), st.just(band.cutoff)
+    q = st.just(math.inf) if lossless else st.just(math.inf) | _around(100, 5, 1000)
+    omega = 2 * math.pi * band.cutoff
+    leaves = [
+        st.builds(network.Inductor, ohms.map(lambda x: x / omega), q=q),
+        st.builds(network.Capacitor, ohms.map(lambda x: 1 / (x * omega)), q=q),
+        st.builds(network.OpenStub, ohms, degrees, at, q=q),
+        st.builds(network.ShortStub, ohms, degrees, at, q=q),
+        *([] if lossless else [st.builds(network.Resistor, ohms)]),
+    ]
+    leaf = st.one_of(leaves)
+    branch = leaf | st.builds(network.InSeries, leaf, leaf) | st.builds(network.InParallel, leaf, leaf)
+
+    def coupled(z_odd: float, ratio: float, degrees: float, q: float) -> network.CoupledLine:
+        return network.CoupledLine(z_odd * ratio, z_odd, degrees, band.cutoff, q=q)
+
+    element = st.one_of(
+        st.builds(network.Series, branch),
+        st.builds(network.Shunt, branch),
+        st.builds(network.Line, ohms, degrees, at, q=q),
+        st.builds(coupled, ohms, _around(2, 1.1, 4), degrees, q),
+        st.builds(network.KInverter, ohms),
+        st.builds(network.Transformer, _around(1, 0.25, 4)),
+    )
+    elements = st.lists(element, min_size=1, max_size=whole("max_elements", max_elements, 1, 1000))
+    cascades: SearchStrategy[Circuit] = st.builds(Circuit, elements, ohms, ohms)
+    return cascades
