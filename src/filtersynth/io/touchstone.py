@@ -5,24 +5,31 @@ from pathlib import Path
 
 import numpy as np
 
+from .._types import Complexes
 from .._validate import instance
 from ..errors import SpecError
 from ..network import Response
+from ..network.multiport import MultiportResponse
 from .files import PathLike, comment_lines, write_whole
 
 # Readers act on comments that start with words such as "Port Impedance" or "Gamma"; the bar prevents that.
 _COMMENT = "! | "
 
 
-def write_touchstone(response: Response, path: PathLike, *, comment: str = "") -> Path:
+def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, comment: str = "") -> Path:
     """Write S in hertz and real-imaginary form, to full precision, in rising frequency.
 
-    The file is version 1, or version 2 if the two reference resistances differ.
+    The file is version 1, or version 2 if the reference resistances differ.
     """
-    instance("response", response, Response, "circuit.response(frequencies)")
-    response._require_single("A Touchstone file")
-    if (ports := re.search(r"\.s(\d+)p$", str(path), re.IGNORECASE)) and int(ports[1]) != 2:
-        raise SpecError(f"path ends in {ports[0]}, which readers take for a {ports[1]}-port. Use .s2p.")
+    instance("response", response, (Response, MultiportResponse), "circuit.response(frequencies)")
+    wave = None
+    if isinstance(response, Response):
+        response._require_single("A Touchstone file")
+        wave = response.reference_wave
+    references = (response.z_source, response.z_load) if isinstance(response, Response) else response.z0
+    count = len(references)
+    if (ports := re.search(r"\.s(\d+)p$", str(path), re.IGNORECASE)) and int(ports[1]) != count:
+        raise SpecError(f"path ends in {ports[0]}, which readers take for a {ports[1]}-port. Use .s{count}p.")
     # A frequency that does not rise would be read as the start of noise data.
     frequencies, index = np.unique(response.frequencies, return_index=True)
     s = response.s[index]
@@ -32,24 +39,31 @@ def write_touchstone(response: Response, path: PathLike, *, comment: str = "") -
         )
 
     lines = ["! Written by filtersynth", *comment_lines(comment, _COMMENT)]
-    if response.reference_wave is not None:
-        note = f"S is referred to {response.reference_wave}. The resistance below is nominal."
-        lines += comment_lines(note, _COMMENT)
-    options = f"# Hz S RI R {response.z_source!r}"
-    columns = np.ascontiguousarray(s.transpose(0, 2, 1)).reshape(-1, 4).view(np.float64)
-    data = [" ".join(map(repr, row)) for row in np.column_stack([frequencies, columns]).tolist()]
-    if response.z_source == response.z_load:
+    if wave is not None:
+        lines += comment_lines(f"S is referred to {wave}. The resistance below is nominal.", _COMMENT)
+    options = f"# Hz S RI R {references[0]!r}"
+    data = [f"{f!r} {record}" for f, record in zip(frequencies.tolist(), _records(s), strict=True)]
+    if len(set(references)) == 1:
         lines += [options, *data]
     else:
         lines += [
             "[Version] 2.0",
             options,
-            "[Number of Ports] 2",
-            "[Two-Port Data Order] 21_12",
+            f"[Number of Ports] {count}",
+            *(["[Two-Port Data Order] 21_12"] if count == 2 else []),
             f"[Number of Frequencies] {frequencies.size}",
-            f"[Reference] {response.z_source!r} {response.z_load!r}",
+            f"[Reference] {' '.join(map(repr, references))}",
             "[Network Data]",
             *data,
             "[End]",
         ]
     return write_whole(path, "\n".join(lines) + "\n")
+
+
+def _records(s: Complexes) -> list[str]:
+    """The text of each matrix: a two-port by columns on one line, any other by rows, four pairs a line."""
+    rows = s.transpose(0, 2, 1).reshape(-1, 1, 4) if s.shape[-1] == 2 else s
+    return [
+        "\n  ".join(" ".join(map(repr, row[at : at + 8])) for row in matrix for at in range(0, len(row), 8))
+        for matrix in np.ascontiguousarray(rows).view(np.float64).tolist()
+    ]

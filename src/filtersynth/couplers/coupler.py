@@ -1,0 +1,76 @@
+"""A designed divider or coupler."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from .._text import hertz, table
+from .._types import Row
+from ..network.listing import parts_cells
+from ..network.multiport import Multiport, MultiportResponse
+from ..network.wiring import Wiring
+
+# What is weaker than this is rounding error, not leakage.
+_NOTHING_DB = 200
+
+
+@dataclass(frozen=True)
+class Coupler(Multiport):
+    """A divider or coupler: its parts, and the response that they give.
+
+    Attributes
+    ----------
+    name
+        The kind of structure.
+    center
+        The frequency it is designed for, in hertz.
+    roles
+        What ports 1, 2 and so on are, with the input at port 1.
+    wiring
+        The parts and their nodes. The nodes "1", "2" and so on are the ports.
+    notes
+        What the model leaves out.
+    """
+
+    name: str
+    center: float
+    roles: tuple[str, ...]
+    wiring: Wiring
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "\n".join([table(*self._cells()), *self._remarks()])
+
+    def response(self, frequencies: ArrayLike) -> MultiportResponse:
+        """S-parameters of the wired parts at a number, list or array of hertz."""
+        wired = self.wiring.response(frequencies)
+        return MultiportResponse(wired.frequencies, wired.s, wired.z0, model=self)
+
+    def parts(self) -> list[Row]:
+        """One plain dict a part, as in `Circuit.parts`, with the `nodes` that it joins."""
+        counts: Counter[str] = Counter()
+        rows = []
+        for block, *nodes in self.wiring.connections:
+            counts[block.symbol] += 1
+            name = f"{block.symbol}{counts[block.symbol]}"
+            rows += [{"name": name, "nodes": "-".join(nodes), **row} for row in block.parts()]
+        return rows
+
+    def _cells(self) -> tuple[list[str], list[list[str]]]:
+        return parts_cells(self.parts())
+
+    def _remarks(self) -> list[str]:
+        response = self.response(self.center)
+        lines = [f"{self.name} in {response.z0[0]:g} ohm. Loss from port 1 at {hertz(self.center)}:"]
+        for port, role in enumerate(self.roles, start=1):
+            loss = response.loss_db(port, 1)[0]
+            amount = f"{loss:.3f}" if loss < _NOTHING_DB else f"over {_NOTHING_DB}"
+            lines.append(f"  port {port}, {role}: {amount} dB{' (return loss)' if port == 1 else ''}")
+        return [*lines, *self._notes()]
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.notes
+
+    def _spurious_limit(self) -> float:
+        return self.wiring._spurious_limit()

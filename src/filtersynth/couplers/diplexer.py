@@ -1,0 +1,52 @@
+"""Two filters at a common port."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._validate import choice, frequency_axis, instance
+from ..errors import SpecError
+from ..network import Circuit
+from ..network.multiport import Multiport, MultiportResponse
+from ..network.wiring import Wiring
+
+
+def diplexer(
+    first: Circuit, second: Circuit, *, connection: str = "parallel", z0: float | None = None
+) -> Wiring:
+    """Join the source ends of two filters at port 1; their load ends are ports 2 and 3.
+
+    The filters are joined as they are, and the response shows how each loads the other. A "parallel"
+    `connection` suits filters that look open in their stop bands, such as ladders with a series arm first;
+    a "series" one suits those that look shorted. `z0` is the common port's resistance in ohms, by default
+    the source resistance that both filters have.
+    """
+    for name, circuit in ("first", first), ("second", second):
+        instance(name, circuit, Circuit, "design.circuit")
+    if z0 is None:
+        if first.z_source != second.z_source:
+            raise SpecError(
+                f"The filters have sources of {first.z_source:g} and {second.z_source:g} ohm. "
+                "Give z0, the resistance of the common port."
+            )
+        z0 = first.z_source
+    ports, references = ("common", "first", "second"), (z0, first.z_load, second.z_load)
+    if choice("connection", connection, ("parallel", "series")) == "parallel":
+        return Wiring([(first, "common", "first"), (second, "common", "second")], ports, references)
+    junction = (_SeriesJunction(z0), "common", "first input", "second input")
+    return Wiring(
+        [junction, (first, "first input", "first"), (second, "second input", "second")], ports, references
+    )
+
+
+@dataclass(frozen=True)
+class _SeriesJunction(Multiport):
+    """One current through three ports, whose voltages obey V1 = V2 + V3."""
+
+    z0: float
+
+    def response(self, frequencies: ArrayLike) -> MultiportResponse:
+        axis, sense = frequency_axis(frequencies), np.array([1, -1, -1])
+        s = np.eye(3) - 2 / 3 * np.outer(sense, sense)
+        return MultiportResponse(axis, np.broadcast_to(s, (axis.size, 3, 3)), self.z0, model=self)

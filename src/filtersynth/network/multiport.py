@@ -1,0 +1,137 @@
+"""Networks with any number of ports, and their S-parameters. Ports are numbered from 1."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._extras import require
+from .._text import span
+from .._types import Complexes, Floats
+from .._validate import frequency_axis, positive, store, whole
+from ..errors import SpecError
+from .response import Model, Response
+
+
+def port_references(z0: float | Sequence[float], count: int) -> tuple[float, ...]:
+    """A checked resistance for each of `count` ports, from one for all or one for each."""
+    given: Any = z0
+    values = list(given) if isinstance(given, list | tuple) or np.ndim(given) else [given] * count
+    if len(values) != count:
+        raise SpecError(f"z0 must be one resistance, or one for each of {count} ports, got {len(values)}.")
+    return tuple(positive("z0", value) for value in values)
+
+
+class Multiport(ABC):
+    """A network with any number of ports that can be evaluated at any frequency."""
+
+    @abstractmethod
+    def response(self, frequencies: ArrayLike) -> "MultiportResponse":
+        """S-parameters at a number, list or array of hertz."""
+
+    def _notes(self) -> tuple[str, ...]:
+        """Facts about the structure that a report should show."""
+        return ()
+
+    def _spurious_limit(self) -> float:
+        """How far up (Hz) a search for spurious bands may go; zero if there are none to find."""
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class MultiportResponse:
+    """S-parameters of a network with N ports, which are numbered from 1 as in S21.
+
+    Parameters
+    ----------
+    frequencies
+        F frequencies in hertz.
+    s
+        Complex, shaped (F, N, N). As an array it counts from 0, so S21 is `s[:, 1, 0]`.
+    z0
+        The reference resistance in ohms, or one for each port. It is kept as one for each port.
+    model
+        What was evaluated, if it can be evaluated again.
+    """
+
+    frequencies: Floats
+    s: Complexes
+    z0: tuple[float, ...]
+    model: Multiport | None
+
+    def __init__(
+        self,
+        frequencies: ArrayLike,
+        s: ArrayLike,
+        z0: float | Sequence[float] = 50.0,
+        *,
+        model: Multiport | None = None,
+    ) -> None:
+        axis = frequency_axis(frequencies)
+        try:
+            matrices = np.array(s, dtype=np.complex128)
+        except (TypeError, ValueError) as error:
+            raise SpecError(f"s must be numbers shaped (F, N, N): {error}.") from error
+        count = matrices.shape[-1] if matrices.ndim else 0
+        if matrices.shape != (axis.size, count, count) or count == 0:
+            raise SpecError(
+                f"s must be shaped ({axis.size}, N, N) to match frequencies, got {matrices.shape}."
+            )
+        if not np.isfinite(matrices).all():
+            raise SpecError(f"s must be finite, got {matrices[~np.isfinite(matrices)][0]}.")
+        matrices.flags.writeable = False
+        store(self, frequencies=axis, s=matrices, z0=port_references(z0, count), model=model)
+
+    def __repr__(self) -> str:
+        covered = span(self.frequencies.min(), self.frequencies.max())
+        return f"<MultiportResponse: {len(self.z0)} ports, {self.frequencies.size} points, {covered}>"
+
+    def parameter(self, out_port: int, in_port: int) -> Complexes:
+        """The wave out of one port for a unit wave into another: `parameter(2, 1)` is S21."""
+        return self.s[:, self._index("out_port", out_port), self._index("in_port", in_port)]
+
+    def loss_db(self, out_port: int, in_port: int) -> Floats:
+        """-20 log10 of that parameter's magnitude: an insertion loss, an isolation or a return loss."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(0.0 - 20 * np.log10(abs(self.parameter(out_port, in_port))))
+
+    def two_port(self, *, source: int, load: int) -> Response:
+        """The path between two ports, with the others matched. `Spec.check` and plots take the result."""
+        pair = [self._index("source", source), self._index("load", load)]
+        if source == load:
+            raise SpecError(f"source and load must be different ports, got {source} for both.")
+        model = None if self.model is None else _Path(self.model, source, load)
+        return Response(
+            self.frequencies, self.s[:, pair][:, :, pair], self.z0[pair[0]], self.z0[pair[1]], model=model
+        )
+
+    def to_skrf(self) -> Any:
+        """A `skrf.Network`. Needs the `skrf` extra."""
+        skrf = require("skrf", "skrf")
+        frequency = skrf.Frequency.from_f(self.frequencies.copy(), unit="Hz")
+        z0 = np.tile(self.z0, (self.frequencies.size, 1))
+        return skrf.Network(frequency=frequency, s=self.s.copy(), z0=z0)
+
+    def _index(self, name: str, port: int) -> int:
+        return whole(name, port, 1, len(self.z0)) - 1
+
+
+@dataclass(frozen=True)
+class _Path(Model):
+    """Two ports of a multi-port."""
+
+    network: Multiport
+    source: int
+    load: int
+
+    def response(self, frequencies: ArrayLike) -> Response:
+        return self.network.response(frequencies).two_port(source=self.source, load=self.load)
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.network._notes()
+
+    def _spurious_limit(self) -> float:
+        return self.network._spurious_limit()

@@ -1,0 +1,141 @@
+import pickle
+
+import numpy as np
+import pytest
+import skrf
+
+from filtersynth import Circuit, SpecError, write_touchstone
+from filtersynth.network import Capacitor, Inductor, Line, Resistor, Series, Shunt
+from filtersynth.network.isolator import Isolator
+from filtersynth.network.multiport import MultiportResponse
+from filtersynth.network.wiring import Wiring
+from tests.support import wired
+
+OCTAVE = np.linspace(0.67e9, 1.34e9, 21)
+LINE = Line(70, 90, 1e9)
+
+
+def scrambled(ports, z0=50):
+    """A response in which no two entries are alike, so that any mix-up of order shows."""
+    values = np.random.default_rng(ports).normal(size=(2, OCTAVE.size, ports, ports))
+    return MultiportResponse(OCTAVE, values[0] + 1j * values[1], z0)
+
+
+def test_ports_count_from_one():
+    response = scrambled(3, [50, 60, 75])
+    assert (response.parameter(3, 1) == response.s[:, 2, 0]).all()
+    assert response.loss_db(1, 2) == pytest.approx(-response.to_skrf().s_db[:, 0, 1])
+    path = response.two_port(source=3, load=2)
+    assert (path.s21 == response.s[:, 1, 2]).all()
+    assert (path.z_source, path.z_load) == (75, 60)
+    with pytest.raises(SpecError, match=r"in_port .* from 1 to 3"):
+        response.parameter(1, 0)
+    with pytest.raises(SpecError, match="different ports"):
+        response.two_port(source=2, load=2)
+
+
+@pytest.mark.parametrize(
+    ("s", "z0", "message"),
+    [
+        (np.zeros((1, 3, 2)), 50, "shaped"),
+        (np.zeros((2, 3, 3)), 50, "shaped"),
+        (np.full((1, 3, 3), np.nan), 50, "finite"),
+        ("abc", 50, "numbers"),
+        (np.zeros((1, 3, 3)), [50, 50], "each of 3 ports"),
+        (np.zeros((1, 3, 3)), -50, "z0"),
+    ],
+)
+def test_bad_responses_are_refused(s, z0, message):
+    with pytest.raises(SpecError, match=message):
+        MultiportResponse(1e9, s, z0)
+
+
+@pytest.mark.parametrize("ports", [1, 2, 3, 4, 5, 9])
+@pytest.mark.parametrize("equal", [True, False])
+def test_scikit_rf_reads_the_touchstone_file_back(tmp_path, ports, equal):
+    response = scrambled(ports, 75 if equal else 50 + np.arange(ports))
+    path = write_touchstone(response, tmp_path / f"out.s{ports}p", comment="one\n# MHz")
+    network = skrf.Network(str(path))
+    assert (network.s == response.s).all()
+    assert (network.f == OCTAVE).all()
+    assert network.z0[0].tolist() == list(response.z0)
+    data = [line for line in path.read_text().splitlines() if line[0] not in "!#["]
+    assert max(len(line.split()) for line in data) <= 9
+
+
+def test_the_file_name_must_fit_the_port_count(tmp_path):
+    with pytest.raises(SpecError, match=r"Use \.s3p"):
+        write_touchstone(scrambled(3), tmp_path / "out.s2p")
+
+
+def test_wiring_agrees_with_scikit_rf_on_a_mesh_with_stubs():
+    lines = [(30, 40, "a", "b"), (80, 120, "b", "c"), (60, 75, "c", "a"), (45, 33, "b", "d")]
+    lines += [(90, 20, "d", "ground"), (25, 50, "a", "open"), (55, 10, "c", "open")]
+    ports, z0 = ["a", "c", "d"], [50, 20, 110]
+    ours = [(Line(z, degrees, 1e9), *nodes) for z, degrees, *nodes in lines] + [(Resistor(80), "a", "d")]
+    theirs = [(wired.line(OCTAVE, z, degrees, 1e9), *nodes) for z, degrees, *nodes in lines]
+    expected = wired.wire([*theirs, (wired.resistor(OCTAVE, 80), "a", "d")], ports, z0)
+    wiring = pickle.loads(pickle.dumps(Wiring(ours, ports, z0)))
+    assert abs(wiring.response(OCTAVE).s - expected).max() < 1e-9
+
+
+def test_loops_that_trap_a_wave_are_solved():
+    """Two equal lines in parallel are one of half the impedance, also where a wave can circle in them."""
+    frequencies = np.concatenate([np.linspace(0, 8e9, 4097), [1e-300, 1e-6, 1, 2e9 + 1e-6, 2e9 + 1]])
+    s = Wiring([(LINE, "a", "b"), (LINE, "a", "b")], ["a", "b"]).response(frequencies).s
+    assert abs(s - Circuit([Line(35, 90, 1e9)]).response(frequencies).s).max() < 1e-12
+
+
+def test_a_path_keeps_its_model_for_group_delay():
+    path = Wiring([(Line(50, 360, 1e9), "a", "b")], ["a", "b"]).response(3e9).two_port(source=1, load=2)
+    assert path.group_delay == pytest.approx([1e-9], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("connections", "ports", "message"),
+    [
+        ([(LINE, "a", "b")], ["a", "B"], "'b' is named only once"),
+        ([(LINE, "a", "b", "c")], ["a", "b", "c"], "needs 2 nodes"),
+        ([(Wiring([(LINE, "a", "b")], ["a", "b"]), "a")], ["a"], "needs 2 nodes"),
+        ([LINE], ["a"], "a block and its nodes"),
+        ([("a", "b", LINE)], ["a"], "each block"),
+        ([(LINE, 1, 0)], ["a"], "each node"),
+        ([(LINE, "a", "ground")], ["a", "ground"], "other than 'ground'"),
+        ([(Line(np.array([50, 60]), 90, 1e9), "a", "b")], ["a", "b"], "batch"),
+        ([(Circuit([LINE], reference_wave="the TE10 wave"), "a", "b")], ["a", "b"], "not modelled"),
+    ],
+)
+def test_bad_wiring_is_refused(connections, ports, message):
+    with pytest.raises(SpecError, match=message):
+        Wiring(connections, ports).response(1e9)
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_a_chain_with_an_isolator_agrees_with_scikit_rf(backward):
+    before, after = wired.line(OCTAVE, 30, 50, 1e9), wired.line(OCTAVE, 95, 110, 1e9)
+    one_way = skrf.Network(
+        frequency=before.frequency, s=np.tile([[0, 0], [1, 0]], (OCTAVE.size, 1, 1)), z0=60
+    )
+    nodes = ("y", "x") if backward else ("x", "y")
+    expected = wired.wire([(before, "a", "x"), (one_way, *nodes), (after, "y", "b")], ["a", "b"], [50, 75])
+    isolator = Isolator(60).reversed() if backward else Isolator(60)
+    circuit = Circuit([Line(30, 50, 1e9), isolator, Line(95, 110, 1e9)], 50, 75)
+    s = circuit.response(OCTAVE).s
+    assert abs(s - expected).max() < 1e-12
+    assert not (s[:, 1, 0] if backward else s[:, 0, 1]).any()
+    assert abs(circuit.reversed().response(OCTAVE).s[:, ::-1, ::-1] - expected).max() < 1e-12
+
+
+def test_opposed_isolators_pass_nothing_and_reflect_nothing():
+    for pair in [Isolator(), Isolator().reversed()], [Isolator().reversed(), Isolator()]:
+        assert abs(Circuit(pair).response([0, 1e9]).s).max() < 1e-15
+
+
+def test_filters_either_side_of_an_isolator_add_their_losses_at_any_depth():
+    ladder = [Series(Capacitor(1e-12)), Shunt(Inductor(2e-9))] * 30
+    frequencies = [0, 1e3, 1e9, 1e10]
+    alone = Circuit(ladder).response(frequencies)
+    both = Circuit([*ladder, Isolator(), *ladder]).response(frequencies)
+    assert both.insertion_loss_db == pytest.approx(2 * alone.insertion_loss_db)
+    assert both.s11 == pytest.approx(alone.s11)
+    assert not both.s12.any()

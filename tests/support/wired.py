@@ -1,0 +1,61 @@
+"""Networks built and wired by scikit-rf, as a reference for the multi-ports."""
+
+from itertools import count
+
+import numpy as np
+import skrf
+from skrf.circuit import Circuit
+from skrf.media import DefinedGammaZ0
+
+_names = count()
+
+
+def _axis(frequencies):
+    return skrf.Frequency.from_f(frequencies, unit="Hz")
+
+
+def line(frequencies, z0, degrees, center, q=np.inf):
+    """An ideal TEM line, against its own impedance: renormalising it loses digits at a half wave."""
+    gamma = np.radians(degrees) * frequencies / center * (1j + 0.5 / q)
+    return DefinedGammaZ0(_axis(frequencies), z0=z0, gamma=gamma).line(1, unit="m")
+
+
+def resistor(frequencies, ohms):
+    """A series resistor."""
+    return DefinedGammaZ0(_axis(frequencies), z0=50).resistor(ohms)
+
+
+def coupled_lines(frequencies, z_even, z_odd, theta_even, theta_odd):
+    """The four-port from its impedance matrix: ends 1 and 2 side by side, 4 at the far end from 1."""
+
+    def pair(function):
+        even, odd = -0.5j * z_even / function(theta_even), -0.5j * z_odd / function(theta_odd)
+        return even + odd, even - odd
+
+    (own, beside), (through, across) = pair(np.tan), pair(np.sin)
+    rows = [
+        [own, beside, across, through],
+        [beside, own, through, across],
+        [across, through, own, beside],
+        [through, across, beside, own],
+    ]
+    return skrf.Network(frequency=_axis(frequencies), s=skrf.network.z2s(np.moveaxis(rows, -1, 0), 50), z0=50)
+
+
+def wire(connections, ports, z0):
+    """S of (network, node, ...) tuples joined at their nodes; "ground" and "open" end a port."""
+    axis = connections[0][0].frequency
+    references = np.broadcast_to(z0, len(ports))
+    nodes = {
+        port: [(Circuit.Port(axis, f"port {port}", z), 0)] for port, z in zip(ports, references, strict=True)
+    }
+    for network, *names in connections:
+        named = network.copy()
+        named.name = f"block {next(_names)}"
+        for index, node in enumerate(names):
+            if node in ("ground", "open"):
+                end = (Circuit.Ground if node == "ground" else Circuit.Open)(axis, f"end {next(_names)}")
+                nodes[end.name] = [(end, 0), (named, index)]
+            else:
+                nodes.setdefault(node, []).append((named, index))
+    return Circuit(list(nodes.values())).network.s
