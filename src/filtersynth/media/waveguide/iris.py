@@ -1,0 +1,148 @@
+"""The generalised scattering matrix of one thick, centred, inductive iris.
+
+The iris is the same from both sides, so it is solved twice: driven in phase (even) and in opposition (odd).
+Each time the field in the aperture is a sum over `aperture_basis`, and matching the magnetic field of the
+guide's TE10, TE30, ... modes to that of the modes inside the iris gives a small admittance matrix. The first
+modes enter it exactly. All the rest are far below cut-off and enter as a straight line in k**2, whose two
+coefficients are found once for a whole sweep.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Complexes, Floats, Numeric
+from .aperture_basis import MOST_FUNCTIONS, ApertureBasis, aperture_basis, products
+from .parts import propagation
+from .rectangular import RectangularGuide
+
+# Functions are added until the rest would change the aperture's reactance by less than this share.
+_TOLERANCE = 2e-6
+# No thickness is taken as this share of the aperture, which S cannot tell from none.
+_THINNEST = 1e-13
+
+
+class Waves(NamedTuple):
+    """The guide at F frequencies."""
+
+    #: Shaped (F,). The loss of the broad walls and of the filling is its imaginary part.
+    k_squared: Numeric
+    #: Of TE10, TE30 and so on, shaped (F, modes).
+    gamma: Complexes
+    #: The skin depth, shaped (F,).
+    skin: Floats
+
+
+def waves(guide: RectangularGuide, frequencies: Floats, count: int) -> Waves:
+    """The first `count` modes that a centred iris can excite."""
+    skin = np.asarray(guide._skin(frequencies))
+    k_squared = guide._wavenumber(frequencies) ** 2 * (1 - 1j * (guide.tan_delta + skin / guide.b))
+    cutoffs = (np.arange(1, 2 * count, 2) * math.pi / guide.a) ** 2 * (1 + 2j * skin[:, None] / guide.a)
+    return Waves(k_squared, propagation(cutoffs, k_squared[:, None]), skin)
+
+
+def _inner_admittances(gamma: Numeric, thickness: Floats) -> Numeric:
+    """For modes inside the iris, along a new first axis: the even admittance, and the odd less the even.
+
+    The difference carries all the transmission, and keeps its digits however thick the iris is.
+    """
+    decay, rest = np.exp(-gamma * thickness), -np.expm1(-gamma * thickness)
+    return np.stack([gamma * rest / (1 + decay), 4 * gamma * decay / (rest * (1 + decay))])
+
+
+class _Matrices:
+    """The admittance matrices of B irises in perfect metal. `aperture` and `thickness` are shaped (B, 1)."""
+
+    def __init__(
+        self, a: Numeric, aperture: Floats, thickness: Floats, basis: ApertureBasis, exact: int
+    ) -> None:
+        ratio, orders = aperture / a, np.arange(1, 2 * exact, 2)
+        self.thickness = np.maximum(thickness, _THINNEST * aperture)
+        #: The overlap of each mode of the guide with each function, shaped (B, modes, functions).
+        self.overlaps = np.sqrt(ratio)[..., None] * basis.transform(orders * math.pi * ratio / 2)
+
+        # Far below cut-off, gamma = kc - k**2 / (2 kc).
+        first = products(self.overlaps)
+        rising, falling = basis.guide_sums(ratio)
+        constant = (ratio * rising - orders @ first) * (math.pi / a)
+        slope = (ratio * falling - (1 / orders) @ first) * (-a / (2 * math.pi))
+        self._guide_terms = np.concatenate([first, constant[:, None], slope[:, None]], axis=1)
+
+        cutoffs = (basis.inner_orders * math.pi / aperture) ** 2
+        typical = 2 * (math.pi / a) ** 2
+        still, driven = (
+            _inner_admittances(np.sqrt(cutoffs[:, exact:] - k_squared), self.thickness)
+            for k_squared in (0.0, typical)
+        )
+        rest = np.stack([still, (driven - still) / typical], axis=2) @ basis.inner_products[exact:]
+        first = np.broadcast_to(basis.inner_products[:exact], (2, *first.shape))
+        self._inner_terms, self._inner_cutoffs = np.concatenate([first, rest], axis=2), cutoffs[:, :exact]
+
+    def at(self, k_squared: Numeric, gamma: Complexes) -> Complexes:
+        """The even matrix and the odd less the even, shaped (2, B, F, functions, functions)."""
+        k_squared = k_squared[:, None]
+        inner_gamma = propagation(self._inner_cutoffs[:, None], k_squared)
+        inner = _inner_admittances(inner_gamma, self.thickness[:, None])
+        result = _combine(inner, k_squared, self._inner_terms)
+        result[0] += _combine(gamma, k_squared, self._guide_terms)
+        size = self.overlaps.shape[-1]
+        return result.reshape(*result.shape[:-1], size, size)
+
+
+def _combine(admittances: Complexes, k_squared: Numeric, terms: Floats) -> Complexes:
+    """The sum of `terms`, weighted by each exact mode's admittance, then by 1 and by k**2."""
+    weights = np.empty((*admittances.shape[:-1], terms.shape[-2]), dtype=np.complex128)
+    weights[..., :-2], weights[..., -2], weights[..., -1:] = admittances, 1, k_squared
+    return np.asarray(weights @ terms)
+
+
+class IrisSolver:
+    """B irises in `guide`, with `functions` across each aperture and `exact` modes taken exactly."""
+
+    def __init__(
+        self, guide: RectangularGuide, aperture: Floats, thickness: Floats, functions: int, exact: int
+    ) -> None:
+        aperture, thickness, basis = aperture[:, None], thickness[:, None], aperture_basis(functions)
+        self._matrices = _Matrices(guide.a, aperture, thickness, basis, exact)
+        self._plated = None
+        if guide.conductivity < math.inf:
+            # Resistive metal acts as perfect metal whose faces have all advanced by j skin / 2 (Wheeler's
+            # rule). The slope comes from a real step of one skin depth, which also blunts a knife edge.
+            self._step = step = np.minimum(guide._skin(1.5 * guide.cutoff()), aperture / 100)
+            self._plated = _Matrices(guide.a - step, aperture - step, thickness + step, basis, exact)
+
+    def scatter(self, waves: Waves, count: int) -> tuple[Complexes, Complexes]:
+        """Reflection and transmission among the first `count` modes, each shaped (B, F, count, count).
+
+        They are ratios of electric field at the faces, with the outgoing mode first.
+        """
+        matrices = self._matrices.at(waves.k_squared, waves.gamma)
+        overlaps: Numeric = self._matrices.overlaps[:, None, :count]
+        if self._plated is not None:
+            share = (1j * waves.skin / self._step)[..., None, None]
+            matrices += share * (self._plated.at(waves.k_squared, waves.gamma) - matrices)
+            overlaps = overlaps + share * (self._plated.overlaps[:, None, :count] - overlaps)
+        even, difference = matrices
+        drive = np.broadcast_to(overlaps.swapaxes(-1, -2), (*even.shape[:-1], count))
+        even_field, odd_field = np.linalg.solve(even, drive), np.linalg.solve(even + difference, drive)
+        gamma = waves.gamma[:, None, :count]
+        reflection = overlaps @ (even_field + odd_field) * gamma - np.eye(count)
+        return reflection, even_field.swapaxes(-1, -2) @ (difference @ odd_field) * gamma
+
+
+@lru_cache(maxsize=256)
+def functions_needed(ratio: float, thickness: float, strengths: tuple[float, ...]) -> int:
+    """How many functions converge the static field in an iris; `ratio` and `thickness` are over a.
+
+    `strengths` says how much each of TE10, TE30 and so on matters. The Cholesky factor of the largest matrix
+    holds that of every smaller one, so one solution shows what each function adds.
+    """
+    count = len(strengths)
+    basis = aperture_basis(MOST_FUNCTIONS)
+    matrices = _Matrices(1.0, np.array([[ratio]]), np.array([[thickness]]), basis, count)
+    even = matrices.at(np.zeros(1), math.pi * np.arange(1, 2 * count, 2)[None] + 0j)[0, 0, 0].real
+    gains = np.linalg.solve(np.linalg.cholesky(even), matrices.overlaps[0].T) ** 2 @ np.array(strengths)
+    left = np.cumsum(gains[::-1])[::-1]
+    return max(int(np.count_nonzero(left > _TOLERANCE * left[0])), 3)

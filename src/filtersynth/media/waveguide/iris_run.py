@@ -1,0 +1,215 @@
+"""Irises and the cavities between them as one element, coupled by every mode that crosses a cavity."""
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..._text import hertz, millimetres, span
+from ..._types import Complexes, Floats, Value
+from ...errors import FilterWarning, UnrealizableError
+from ...network.base import Component, Element
+from ...network.chain import Chain
+from .iris import IrisSolver, Waves, functions_needed, waves
+from .parts import Cavity, Iris, append_two_port
+from .rectangular import RectangularGuide
+
+# Frequencies are solved in ranges that end at these multiples of the cut-off, each with its own mode counts.
+# So the counts at one frequency do not depend on which others are asked for.
+REACHES = (4, 8, 16)
+# A mode couples two irises if more than this share of its field crosses the cavity.
+_FAINT = 1e-6
+_MOST_MODES = 80
+# Matrix entries in one pass, so that memory grows with neither the sweep nor the batch.
+_BLOCK = 2**17
+_MOST_CIRCUITS = 64
+
+
+class Counts(NamedTuple):
+    """How finely a run is solved."""
+
+    #: The modes that couple neighbouring irises.
+    coupled: int
+    #: The modes whose change with frequency is taken exactly.
+    exact: int
+    #: The functions across each aperture.
+    functions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class IrisRun(Element):
+    """`irises` in `guide`, with one of `cavities` between each two. The ports are at the outer faces.
+
+    `z0` is the resistance that stands for the TE10 wave in the circuit around it.
+    """
+
+    guide: RectangularGuide
+    irises: tuple[Iris, ...]
+    cavities: tuple[Cavity, ...]
+    z0: float = 50.0
+
+    reciprocal = True
+    _no_netlist = "a mode-matched iris is a field solution, with no parts that hold at every frequency"
+
+    def __post_init__(self) -> None:
+        for number, iris in enumerate(self.irises, start=1):
+            if (widest := float(np.max(iris.aperture))) > self.guide.a * (1 + 1e-12):
+                raise UnrealizableError(
+                    f"Iris {number} has an aperture of {millimetres(widest)}, wider than the guide's broad "
+                    f"wall of {millimetres(self.guide.a)}. "
+                    f"Narrow it, or use {self.guide._wider_than(widest)}."
+                )
+
+    def reversed(self) -> Self:
+        """The same parts from the other end."""
+        return dataclasses.replace(self, irises=self.irises[::-1], cavities=self.cavities[::-1])
+
+    def _leaves(self) -> tuple[Component, ...]:
+        pairs = zip(self.cavities, self.irises[1:], strict=True)
+        return (self.irises[0], *(part for pair in pairs for part in pair))
+
+    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
+        parts = tuple(next(leaves) for _ in self._leaves())
+        return dataclasses.replace(self, irises=parts[::2], cavities=parts[1::2])
+
+    def _advance(self, chain: Chain) -> None:
+        append_two_port(chain, self.guide, self.z0, *self._scatter(chain.frequencies))
+
+    def _scatter(self, frequencies: Floats) -> Complexes:
+        """S11, S21 and S22 along the first axis, then the axes of any batch, then frequency."""
+        values: list[Value] = [getattr(leaf, name) for leaf in self._leaves() for name in leaf._fields()]
+        batch = np.stack(np.broadcast_arrays(*values))
+        dimensions = batch.reshape(len(values), -1)
+        multiples = frequencies / self.guide.cutoff()
+        if multiples.max() > REACHES[-1]:
+            warnings.warn(
+                f"The iris model holds up to {hertz(REACHES[-1] * self.guide.cutoff())}, {REACHES[-1]} times "
+                "the guide's cut-off, and is not converged above. Check the units of the guide's walls.",
+                FilterWarning,
+                stacklevel=2,
+            )
+        ranges = np.searchsorted(REACHES[:-1], multiples)
+        s = np.empty((3, dimensions.shape[1], frequencies.size), dtype=np.complex128)
+        for index in np.unique(ranges):
+            counts, inside = self._counts(REACHES[index]), ranges == index
+            for start in range(0, dimensions.shape[1], _MOST_CIRCUITS):
+                some = slice(start, start + _MOST_CIRCUITS)
+                s[:, some, inside] = solve(self.guide, dimensions[:, some], frequencies[inside], counts)
+        return s.reshape(3, *batch.shape[1:], -1)
+
+    def _counts(self, reach: int) -> Counts:
+        """The counts that converge every circuit of the batch, up to `reach` times the cut-off."""
+        a, orders = self.guide.a, np.arange(1, 2 * _MOST_MODES, 2)
+        shortest = min((float(np.min(cavity.length)) for cavity in self.cavities), default=1e3 * a)
+        crossing = np.exp(-np.sqrt(np.maximum(orders**2 - reach**2, 0)) * math.pi * shortest / a)
+        if crossing[-1] > 0.01:
+            warnings.warn(
+                f"A cavity of {millimetres(shortest)} is too short for the iris model, which is converged "
+                f"down to {millimetres(a / 100)} in this guide. Merge the two irises into a thicker one.",
+                FilterWarning,
+                stacklevel=2,
+            )
+        strengths = tuple(crossing[crossing > _FAINT].tolist())
+        functions = tuple(
+            max(
+                functions_needed(aperture / a, thickness / a, strengths)
+                for aperture in _extremes(iris.aperture)
+                for thickness in _extremes(iris.thickness)
+            )
+            for iris in self.irises
+        )
+        return Counts(len(strengths), max(len(strengths), 4 * reach), functions)
+
+    def _highest_frequency(self) -> float:
+        # From TE30 on, power leaves the ports in a wave that a two-port does not count.
+        return 0.999 * self.guide.cutoff("TE30")
+
+    def _notes(self) -> tuple[str, ...]:
+        higher = (
+            f"Higher modes start with {self.guide.modes(2)[1]}; any misalignment excites them. "
+            f"Centred irises excite none below {self.guide._mode('TE', 3, 0)}."
+        )
+        if not self.cavities:
+            return (higher,)
+        found = [float(f"{frequency:.4g}") for frequency in self._second_resonances()]
+        if not found:
+            return (
+                f"The cavities' second resonance (TE102) is above {hertz(self._highest_frequency())}.",
+                higher,
+            )
+        which = "the cavities" if len(found) == len(self.cavities) else f"{len(found)} of the cavities"
+        return (f"Second resonance (TE102) of {which}: {span(min(found), max(found))}.", higher)
+
+    def _second_resonances(self) -> list[float]:
+        """Where (Hz) each cavity, lengthened by its irises, is a whole guide wavelength; if below TE30."""
+        cutoff = self.guide.cutoff()
+        beta = np.linspace(0.01, math.sqrt((self._highest_frequency() / cutoff) ** 2 - 1), 80)
+        frequencies = cutoff * np.hypot(1, beta)
+        delays = {iris: inverter(self.guide, iris, frequencies)[1] for iris in set(self.irises)}
+        found = []
+        for cavity, left, right in zip(self.cavities, self.irises, self.irises[1:], strict=False):
+            phase = beta * math.pi * cavity.length / self.guide.a + delays[left] + delays[right]
+            if phase.max() >= 2 * math.pi:
+                at = np.interp(2 * math.pi, np.maximum.accumulate(phase), beta)
+                found.append(cutoff * math.hypot(1, at))
+        return found
+
+
+def inverter(guide: RectangularGuide, iris: Iris, frequencies: Floats) -> tuple[Floats, Floats]:
+    """A lone iris as an inverter: K over the wave impedance, and the radians of guide on each side of it.
+
+    The phase is unwrapped along the one axis that varies, apertures or frequencies, from a nearly closed
+    iris. K passes 1 where a thick iris is itself a resonator.
+    """
+    lossless = dataclasses.replace(guide, conductivity=math.inf, tan_delta=0.0)
+    s11, s21, _ = IrisRun(lossless, (iris,), ())._scatter(frequencies).reshape(3, -1)
+    even, odd = np.unwrap(-np.angle([-s11 - s21, s21 - s11]))
+    return np.tan((even - odd) / 4), (even + odd) / 4
+
+
+def solve(guide: RectangularGuide, dimensions: Floats, frequencies: Floats, counts: Counts) -> Complexes:
+    """S11, S21 and S22, shaped (3, B, F). The rows of `dimensions` are aperture, thickness, length, ..."""
+    # Equal irises, as in a filter that is its own mirror image, are solved once.
+    keys = [dimensions[row : row + 2].tobytes() for row in range(0, len(dimensions), 3)]
+    solvers = {
+        key: IrisSolver(guide, dimensions[3 * k], dimensions[3 * k + 1], counts.functions[k], counts.exact)
+        for key, k in dict(zip(keys, range(len(keys)), strict=True)).items()
+    }
+    size = max(_BLOCK // (dimensions.shape[1] * max(counts.coupled, *counts.functions) ** 2), 1)
+    blocks = []
+    for start in range(0, frequencies.size, size):
+        here = waves(guide, frequencies[start : start + size], counts.exact)
+        solved = {key: solver.scatter(here, counts.coupled) for key, solver in solvers.items()}
+        blocks.append(_cascade([solved[key] for key in keys], dimensions[2::3], here))
+    return np.concatenate(blocks, axis=-1)
+
+
+def _cascade(irises: Sequence[tuple[Complexes, Complexes]], lengths: Floats, waves: Waves) -> Complexes:
+    """Join generalised scattering matrices from the source on, for a TE10 wave coming in."""
+    # `back` is the reflection looking towards the source, and `onward` the waves that leave for the load.
+    back, through = irises[0]
+    count = back.shape[-1]
+    s11, onward = back[..., 0, 0], through[..., :1]
+    gamma, skin = waves.gamma[:, :count, None], waves.skin[:, None, None]
+    for length, (reflection, through) in zip(lengths, irises[1:], strict=True):
+        # The faces of resistive metal stand j skin / 2 proud; see `IrisSolver`.
+        crossing = np.exp(-gamma * (length[:, None, None, None] - 1j * skin))
+        onward, back = crossing * onward, crossing * back * crossing.swapaxes(-1, -2)
+        arriving = np.linalg.solve(
+            np.eye(count) - back @ reflection, np.concatenate([onward, back @ through], axis=-1)
+        )
+        # By reciprocity, the way back to the source is the way out, weighted by each mode's admittance.
+        s11 = s11 + (onward * gamma * (reflection @ arriving[..., :1])).sum(axis=(-2, -1)) / gamma[:, 0, 0]
+        leaving = through @ arriving
+        onward, back = leaving[..., :1], reflection + leaving[..., 1:]
+    outer_faces = np.exp(1j * waves.gamma[:, 0] * waves.skin)
+    return np.asarray(np.stack([s11, onward[..., 0, 0], back[..., 0, 0]]) * outer_faces)
+
+
+def _extremes(value: Value) -> set[float]:
+    low, high = float(np.min(value)), float(np.max(value))
+    return {low} if high - low <= 1e-3 * high else {low, high}

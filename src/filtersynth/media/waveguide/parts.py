@@ -1,0 +1,96 @@
+"""The parts of a waveguide circuit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ..._types import Floats, Numeric, Value
+from ..._validate import positive_values, store
+from ...network.base import Component, SymmetricElement
+from ...network.chain import Chain, column
+from .guide import Guide
+
+# Exactly at cut-off the two directions of a wave are one. This stands in for gamma / kc there.
+_ALMOST_CUT_OFF = 1e-8
+
+
+@dataclass(frozen=True)
+class Iris(Component):
+    """A centred opening `aperture` wide (m), of the guide's full height, in a wall `thickness` thick (m)."""
+
+    aperture: Value
+    thickness: Value
+    symbol = "IR"
+    distributed = True
+
+    def __post_init__(self) -> None:
+        store(
+            self,
+            aperture=positive_values("aperture", self.aperture),
+            thickness=positive_values("thickness", self.thickness, zero=True),
+        )
+
+
+@dataclass(frozen=True)
+class Cavity(Component):
+    """The guide between two irises, `length` (m) from face to face."""
+
+    length: Value
+    symbol = "CAV"
+    distributed = True
+
+    def __post_init__(self) -> None:
+        store(self, length=positive_values("length", self.length))
+
+
+@dataclass(frozen=True)
+class Waveguide(Component):
+    """A straight `length` (m) of guide."""
+
+    length: Value
+    symbol = "WG"
+    distributed = True
+
+    def __post_init__(self) -> None:
+        store(self, length=positive_values("length", self.length, zero=True))
+
+
+@dataclass(frozen=True)
+class GuideSection(SymmetricElement):
+    """A straight run of `guide` in its fundamental mode, between ports labelled 50 ohm."""
+
+    guide: Guide
+    length: Value
+    _no_netlist = "SPICE has no line with a cut-off"
+
+    def _leaves(self) -> tuple[Component, ...]:
+        return (Waveguide(self.length),)
+
+    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
+        return type(self)(self.guide, next(leaves).length)
+
+    def _advance(self, chain: Chain) -> None:
+        through = np.exp(-self.guide._gamma(chain.frequencies, None) * column(self.length))
+        append_two_port(chain, self.guide, 50.0, 0.0, through, 0.0)
+
+
+def propagation(cutoff_squared: Numeric, k_squared: Numeric) -> Numeric:
+    """gamma of a mode that decays, or travels, forwards; never quite zero."""
+    gamma = np.sqrt(cutoff_squared - k_squared + 0j)
+    least = _ALMOST_CUT_OFF * np.sqrt(abs(cutoff_squared))
+    return np.where(abs(gamma) < least, least, gamma)
+
+
+def append_two_port(chain: Chain, guide: Guide, z0: float, s11: Numeric, s21: Numeric, s22: Numeric) -> None:
+    """Append S that is given in the waves of `guide`, between ports of the same guide without its loss.
+
+    The wave of a lossy guide has a complex impedance, against which a passive part could seem to gain.
+    """
+    level: Numeric = z0
+    if guide.tan_delta or guide.conductivity < np.inf:
+        frequencies: Floats = chain.frequencies
+        lossless = propagation(guide._wavenumber(guide.cutoff()) ** 2, guide._wavenumber(frequencies) ** 2)
+        level = z0 * lossless / guide._gamma(frequencies, None)
+    chain.scatter(s11, s21, s21, s22, level, level)

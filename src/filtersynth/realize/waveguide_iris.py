@@ -1,0 +1,250 @@
+"""The band-pass of half-wave cavities between inductive irises."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._text import hertz, millimetres, span
+from .._types import Floats, Value
+from .._validate import instance, reals, store
+from ..errors import SpecError, UnrealizableError
+from ..media import Medium
+from ..media.waveguide import RectangularGuide
+from ..media.waveguide.guide import dimension
+from ..media.waveguide.iris_run import REACHES, IrisRun, inverter
+from ..media.waveguide.parts import Cavity, Iris
+from ..network import Circuit
+from ..transforms import Band, Bandpass
+from .topology import Free, Target, Topology, Tunable
+
+_EXAMPLE = "media.RectangularGuide.standard('WR90')"
+# As shares of the broad wall.
+_NARROWEST, _SHORTEST, _THICKEST = 0.005, 0.05, 2.0
+# The narrow-band formulas overrate a strong coupling, so tuning starts from none above this.
+_STRONGEST = 0.85
+
+
+def iris_circuit(
+    guide: RectangularGuide, *, apertures: ArrayLike, cavities: ArrayLike = (), thickness: ArrayLike
+) -> Circuit:
+    """Centred, full-height irises of given dimensions, solved by mode matching.
+
+    S is referred to the guide's TE10 wave at the outer faces of the first and the last iris.
+
+    Parameters
+    ----------
+    guide
+        A `media.RectangularGuide`.
+    apertures
+        The width of each opening in metres, source to load.
+    cavities
+        The lengths between the irises in metres, face to face: one fewer than the apertures.
+    thickness
+        Of the irises in metres, zero or more: one number, or one for each.
+
+    Examples
+    --------
+    >>> iris = iris_circuit(RectangularGuide.standard("WR90"), apertures=[8e-3], thickness=1e-3)
+    >>> iris.response(10e9).s21.round(3)
+    array([0.106+0.267j])
+    """
+    instance("guide", guide, RectangularGuide, _EXAMPLE)
+    # Fifty times too large is a slip of units, not of design.
+    widths = _dimensions("apertures", apertures, 50 * guide.a)
+    lengths = _dimensions("cavities", cavities, 50 * guide.a)
+    walls = _dimensions("thickness", thickness, 4 * guide.a, zero=True)
+    if len(lengths) != len(widths) - 1:
+        raise SpecError(
+            "There must be one more of apertures than of cavities, as a cavity lies between two irises; "
+            f"got {len(widths)} and {len(lengths)}."
+        )
+    if len(walls) not in (1, len(widths)):
+        raise SpecError(f"thickness must be one number or {len(widths)}, one an iris, got {len(walls)}.")
+    return _circuit(guide, widths, lengths, walls * (len(widths) // len(walls)), 50.0)
+
+
+def _dimensions(name: str, values: Any, largest: float, *, zero: bool = False) -> list[float]:
+    array = reals(name, values)
+    if array.ndim > 1:
+        raise SpecError(
+            f"{name} must be a flat list, got shape {array.shape}. For a batch, use Circuit.with_values."
+        )
+    return [dimension(name, value, largest, zero=zero) for value in array.reshape(-1).tolist()]
+
+
+def _circuit(
+    guide: RectangularGuide,
+    apertures: Sequence[Value],
+    cavities: Sequence[Value],
+    thicknesses: Sequence[float],
+    z0: float,
+) -> Circuit:
+    irises = tuple(map(Iris, apertures, thicknesses))
+    return guide._circuit(IrisRun(guide, irises, tuple(map(Cavity, cavities)), z0), z0)
+
+
+@dataclass(frozen=True)
+class WaveguideIris(Topology):
+    """Half-wave cavities in a `media.RectangularGuide`, between centred irises `thickness` thick (m).
+
+    Both ports are the guide itself, so there is no `z_load`, and `z0` is only the label that the TE10 wave
+    carries in a Touchstone file: it moves no dimension.
+    """
+
+    thickness: float
+
+    bands = (Bandpass,)
+    media = (RectangularGuide,)
+
+    def __post_init__(self) -> None:
+        store(self, thickness=dimension("thickness", self.thickness, 0.25, zero=True))
+
+    def inverter_coupled(self, band: Band) -> bool:
+        """True: the last iris takes up the load of an even-order prototype."""
+        return True
+
+    def closed_form(self, target: Target) -> Circuit:
+        """Cohn's direct-coupled filter: each iris is sized alone, at the centre of the band."""
+        return self._build(target, _guide(target), *self._classic(target, exact=True))
+
+    def tunable(self, target: Target) -> Tunable:
+        """Every aperture and length, on the full-wave model: first without loss, then with it."""
+        guide = _guide(target)
+        lossless = dataclasses.replace(guide, conductivity=math.inf, tan_delta=0.0)
+
+        def stage(model: RectangularGuide, apertures: Sequence[float], cavities: Sequence[float]) -> Tunable:
+            return Tunable(
+                lambda apertures, cavities: self._build(target, model, apertures, cavities),
+                {
+                    "apertures": Free(apertures, low=_NARROWEST * guide.a, high=guide.a),
+                    "cavities": Free(cavities, low=_SHORTEST * guide.a),
+                },
+                symmetric=target.symmetric,
+            )
+
+        def with_loss(circuit: Circuit) -> Tunable:
+            rows = circuit.parts()
+            apertures, cavities = (
+                [row["aperture"] for row in rows[::2]],
+                [row["length"] for row in rows[1::2]],
+            )
+            return dataclasses.replace(stage(guide, apertures, cavities), shaped=True)
+
+        return dataclasses.replace(
+            stage(lossless, *self._classic(target, exact=False)),
+            obstacle=f"The irises cannot couple strongly enough over the whole band. {self._way_out(target)}",
+            then=None if guide == lossless else with_loss,
+        )
+
+    def _build(
+        self, target: Target, guide: RectangularGuide, apertures: Sequence[Value], cavities: Sequence[Value]
+    ) -> Circuit:
+        return _circuit(guide, apertures, cavities, [self.thickness] * len(apertures), target.z0)
+
+    def _classic(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
+        """Apertures and cavity lengths. Unless `exact`, what cannot be made is eased, for tuning to mend."""
+        guide = dataclasses.replace(_guide(target), conductivity=math.inf, tan_delta=0.0)
+        longest, shortest = (guide.guide_wavelength(edge) for edge in target.band.edges)
+        wavelength = float(longest + shortest) / 2
+        slope = math.pi / 2 * float(longest - shortest) / wavelength
+        levels = np.array([1, *[slope] * target.prototype.order, 1]) / target.prototype.g
+        wanted = np.sqrt(levels[:-1] * levels[1:])
+        if not exact:
+            wanted = np.minimum(wanted, _STRONGEST)
+        elif wanted.max() >= 1:
+            raise UnrealizableError(
+                f"Iris {wanted.argmax() + 1} would have to be an inverter of K = {wanted.max():.3f} times "
+                f"the wave impedance, and no aperture gives more than 1. {self._way_out(target)}"
+            )
+        frequency = guide.cutoff() * math.hypot(1, 2 * guide.a / wavelength)
+        apertures, delays = self._apertures(guide, frequency, wanted)
+        lengths = (math.pi - delays[:-1] - delays[1:]) * wavelength / (2 * math.pi)
+        if exact and lengths.min() < _SHORTEST * guide.a:
+            raise UnrealizableError(
+                f"Cavity {lengths.argmin() + 1} has no room: its irises take up the whole half wave, and "
+                f"leave {millimetres(lengths.min())}. {self._way_out(target)}"
+            )
+        if target.symmetric:
+            apertures, lengths = (apertures + apertures[::-1]) / 2, (lengths + lengths[::-1]) / 2
+        return apertures.tolist(), np.maximum(lengths, _SHORTEST * guide.a).tolist()
+
+    def _apertures(self, guide: RectangularGuide, frequency: float, wanted: Floats) -> tuple[Floats, Floats]:
+        """The narrowest apertures that act as the inverters `wanted`, and the radians each side adds."""
+        grid = guide.a * np.append(np.geomspace(_NARROWEST, 0.2, 8, endpoint=False), np.linspace(0.2, 1, 33))
+        for _ in range(3):
+            k, delays = inverter(guide, Iris(grid, self.thickness), np.array([frequency]))
+            if k[0] > wanted.min():
+                raise UnrealizableError(
+                    f"Iris {wanted.argmin() + 1} needs an aperture below {millimetres(grid[0])}. Widen the "
+                    "band, or use thicker irises, which couple as weakly through a wider aperture."
+                )
+            # The angle of K rises smoothly through a thick iris's own resonance, where K itself has a pole.
+            angles = np.maximum.accumulate(np.unwrap(np.arctan(k), period=math.pi))
+            apertures = np.interp(np.arctan(wanted), angles, grid)
+            delays = np.interp(apertures, grid, delays)
+            # Bracket each answer closely for the next pass.
+            gaps = np.diff(grid)[np.searchsorted(grid, apertures).clip(1, grid.size - 1) - 1]
+            near = apertures[:, None] + gaps[:, None] * np.array([-0.06, -0.01, 0.01, 0.06])
+            grid = np.union1d(grid, near.clip(grid[0], guide.a).round(13).clip(max=guide.a))
+        return apertures, delays
+
+    def _way_out(self, target: Target) -> str:
+        guide, (low, high) = _guide(target), target.band.edges
+        thinner = ", use thinner irises" if self.thickness > guide.a / 20 else ""
+        return (
+            f"Narrow the band{thinner}, lower the return loss, or change the guide: the band starts at "
+            f"{low / guide.cutoff():.2f} times its cut-off. {guide._suggestion(low, high)}"
+        )
+
+    def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
+        super()._accept(band, z0, z0, medium)
+        low, high = band.edges
+        if z_load != z0:
+            raise SpecError(
+                f"A waveguide filter takes no z_load (got {z_load:g} ohm): both ports are the guide's own "
+                "TE10 wave, and z0 is only its label in a Touchstone file. Leave z_load out."
+            )
+        if not isinstance(medium, RectangularGuide):
+            name = RectangularGuide.for_band(low, high).name
+            raise SpecError(
+                f"WaveguideIris needs a guide. For {span(low, high)}, pass "
+                f"medium=media.RectangularGuide.standard({name!r})."
+            )
+        cutoff = medium.cutoff()
+        if high < min(cutoff / 300, 1e6):
+            raise SpecError(
+                f"The band is {span(low, high)}, and the guide's cut-off is {hertz(cutoff)}. "
+                "Were GHz or MHz meant? Frequencies are in hertz."
+            )
+        if low <= cutoff:
+            raise UnrealizableError(
+                f"The band starts at {hertz(low)}, and nothing passes below the cut-off, {hertz(cutoff)}, of "
+                f"the {medium}. {medium._suggestion(low, high)}"
+            )
+        if high > REACHES[-1] * cutoff:
+            raise SpecError(
+                f"The band ends at {hertz(high)}, {high / cutoff:.0f} times the cut-off of a guide with "
+                f"a = {medium.a:g} m. Were millimetres meant? {medium._suggestion(low, high)}"
+            )
+        dimension("thickness", self.thickness, _THICKEST * medium.a, zero=True)
+
+    def _cautions(self, band: Band, medium: Medium | None) -> tuple[str, ...]:
+        assert isinstance(medium, RectangularGuide)
+        (low, high), second = band.edges, medium.modes(2)[1]
+        if high < second.frequency:
+            return ()
+        return (
+            f"The band reaches {hertz(high)}, where the guide is overmoded: {second} travels too. The design "
+            f"holds only while the irises are exactly centred and fed with pure TE10. "
+            f"{medium._suggestion(low, high)}",
+        )
+
+
+def _guide(target: Target) -> RectangularGuide:
+    assert isinstance(target.medium, RectangularGuide)
+    return target.medium
