@@ -1,0 +1,326 @@
+"""What printed media have in common: the laminate, the metal, the maker's limits, and the inverses."""
+
+import copy
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._text import engineering, hertz, millimetres
+from ..._types import Numeric, Value
+from ..._validate import non_negative, positive, positive_values, store
+from ...errors import SpecError, UnrealizableError
+from ...network import Circuit, Element
+from ..base import Medium
+from ..conductors import FREE_SPACE_IMPEDANCE as ETA
+from ..conductors import MU_0, skin_depth, surface_resistance
+from ..conductors import SPEED_OF_LIGHT as LIGHT
+from . import laminates
+from .modes import CoupledProperties, LineProperties, Mode, plain
+from .ranges import outside, warn
+
+# The largest value, in metres, that is not taken for a slip of units, and the unit that was likely meant.
+_PLAUSIBLE = {
+    "thickness": (2e-3, "um or mm"),
+    "roughness": (50e-6, "um"),
+    "min_width": (0.01, "mm"),
+    "min_gap": (0.01, "mm"),
+    "via_diameter": (0.01, "mm"),
+}
+_DEEPEST = 0.05
+
+
+def metres(name: str, value: Any, most: float, unit: str = "mm", *, zero: bool = False) -> Value:
+    """A length, or an array of them, that is small enough to have been given in metres."""
+    checked = positive_values(name, value, zero=zero)
+    if np.max(checked) >= most:
+        raise SpecError(f"{name} is in metres, and {np.max(checked):g} m is too large. Was {unit} meant?")
+    return checked
+
+
+class Printed(Element):
+    """An element made on a board, which takes part in the board's making errors."""
+
+    def _made(self, etch: Value, height: Value, er: Value) -> Element:
+        """The element with strips wider by `etch` metres, and these relative errors in the laminate."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Planar(Medium, ABC):
+    """A printed medium."""
+
+    er: float
+    _: KW_ONLY
+    thickness: float = 0.0
+    tan_delta: float = 0.0
+    conductivity: float = math.inf
+    roughness: float = 0.0
+    min_width: float = 0.1e-3
+    min_gap: float = 0.1e-3
+    via_diameter: float = 0.3e-3
+
+    _tolerances = ("etch", "height", "er")
+    #: The field that holds the laminate's thickness.
+    _depth_name: ClassVar[str] = "height"
+
+    def __post_init__(self) -> None:
+        store(self, er=positive("er", self.er), tan_delta=non_negative("tan_delta", self.tan_delta))
+        store(self, conductivity=positive("conductivity", self.conductivity, infinite=True))
+        for name, (most, unit) in {self._depth_name: (_DEEPEST, "mm"), **_PLAUSIBLE}.items():
+            zero = name in ("thickness", "roughness", "min_width", "min_gap")
+            value = metres(name, non_negative(name, getattr(self, name)), most, unit, zero=zero)
+            store(self, **{name: value})
+        if self.er < 1:
+            raise SpecError(f"er is the relative permittivity and must be 1 or more, got {self.er:g}.")
+        if self.tan_delta > 0.3:
+            raise SpecError(f"tan_delta = {self.tan_delta:g} is no laminate's. Was it meant as a percentage?")
+        if self.conductivity < 1e3:
+            raise SpecError(
+                f"conductivity is in siemens a metre (copper has 5.8e7), got {self.conductivity:g}. "
+                "Was it meant as MS/m, or as a resistivity?"
+            )
+        if self.thickness >= self._depth:
+            raise SpecError(
+                f"The metal's thickness must be below {self._depth_name} = {millimetres(self._depth)}, "
+                f"got {millimetres(self.thickness)}. One-ounce copper is 35e-6."
+            )
+        if self.roughness and self.conductivity == math.inf:
+            raise SpecError(
+                "roughness adds to the metal's loss, so give its conductivity too (copper: 5.8e7)."
+            )
+
+    def __str__(self) -> str:
+        facts = [f"er {self.er:g}", f"{self._depth_name} {millimetres(self._depth)}"]
+        facts += [f"metal {engineering(self.thickness, 'm')}"] * bool(self.thickness)
+        facts += [f"tan_delta {self.tan_delta:g}"] * bool(self.tan_delta)
+        facts += [engineering(self.conductivity, "S/m")] * math.isfinite(self.conductivity)
+        facts += [f"roughness {engineering(self.roughness, 'm')}"] * bool(self.roughness)
+        return f"{type(self).__name__}: {', '.join(facts)}"
+
+    @classmethod
+    def laminate(cls, name: str, **fields: Any) -> Self:
+        """The medium on "FR-4", "RO4003C", "RO4350B" or "RT/duroid 5880", in smooth 35 um copper.
+
+        `fields` are the class's own keywords: the height or spacing, and any figure to override.
+        """
+        er, tan_delta = laminates.figures(name)
+        if cls._depth_name not in fields:
+            raise SpecError(
+                f"Give the laminate's {cls._depth_name} in metres, such as {cls._depth_name}=0.8e-3."
+            )
+        copper = {"thickness": laminates.ONE_OUNCE, "conductivity": laminates.COPPER}
+        return cls(**{"er": er, "tan_delta": tan_delta, **copper, **fields})
+
+    def line(self, width: ArrayLike, frequency: ArrayLike) -> LineProperties:
+        """A strip `width` metres wide at `frequency` (Hz). Arrays broadcast against each other."""
+        w, f = _together(width=self._across("width", width), frequency=frequency)
+        self._admit(w)
+        warn([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
+        return LineProperties(*plain(f, *self._mode(w, f)))
+
+    def width(self, z0: float, frequency: float) -> float:
+        """The width in metres of the line of `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
+        z0, frequency = positive("z0", z0), non_negative("frequency", frequency)
+        width = float(self._width(z0, frequency))
+        if not math.isclose(nearest := float(self._mode(width, frequency).z0), z0, rel_tol=1e-6):
+            raise UnrealizableError(
+                f"No line of {z0:g} ohm exists on this board: a width of {engineering(width, 'm', 3)} gives "
+                f"{nearest:.4g} ohm. Choose another impedance or another laminate."
+            )
+        warn([*self._line_cautions(width, frequency), *self._wave_cautions(width, frequency)])
+        return width
+
+    @abstractmethod
+    def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
+        """The wave on one strip. Nothing is checked, and the result is finite even outside the range."""
+
+    @abstractmethod
+    def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
+        """Where `_mode` is outside its range."""
+
+    @abstractmethod
+    def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
+        """The extra length in metres that the fringing field of an open end is worth."""
+
+    @property
+    def _depth(self) -> Numeric:
+        return getattr(self, self._depth_name)
+
+    @property
+    def _plate_height(self) -> Numeric:
+        """The height of the parallel-plate guide, with magnetic side walls, that stands in for a strip."""
+        return self._depth
+
+    @property
+    def _width_span(self) -> tuple[float, float]:
+        """The widths among which an inverse searches."""
+        return 1e-3 * self._depth, 190 * self._depth
+
+    def _admit(self, width: Numeric) -> None:
+        """Refuse a strip that does not fit the medium."""
+
+    def _across(self, name: str, value: Any) -> Value:
+        return metres(name, value, max(_DEEPEST, 200 * float(np.max(self._depth))))
+
+    def _plate_width(self, mode: Mode) -> Numeric:
+        return MU_0 * self._plate_height / mode.inductance
+
+    def _transverse_resonance(self, width: Numeric) -> Numeric:
+        """The frequency at which a strip is half a wave across, and carries a second mode."""
+        return LIGHT * self._mode(width, 0.0).z0 / (2 * ETA * self._plate_height)
+
+    def _wave_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
+        found = []
+        widest, highest = float(np.max(width)), float(np.max(frequency))
+        if np.any(frequency > self._transverse_resonance(width)):
+            found.append(
+                f"A strip {millimetres(widest)} wide has a transverse resonance at "
+                f"{engineering(float(np.min(self._transverse_resonance(widest))), 'Hz', 3)}, and the line "
+                f"model holds only below it, not at {hertz(highest)}."
+            )
+        if self.thickness and highest > 1e6 and self.conductivity < math.inf:
+            depths = self.thickness / skin_depth(highest, self.conductivity)
+            found += outside("conductor loss", "the metal's thickness in skin depths", depths, 2, math.inf)
+        return found
+
+    def _surface_resistance(self, frequency: Numeric) -> Numeric:
+        """Ohms a square, with Hammerstad's factor for roughness."""
+        if self.conductivity == math.inf:
+            return 0.0
+        smooth = surface_resistance(frequency, self.conductivity)
+        skin_depths = self.roughness * self.conductivity * smooth
+        return smooth * (1 + 2 / math.pi * np.arctan(1.4 * skin_depths**2))
+
+    @property
+    def _loss_thickness(self) -> Numeric:
+        """A strip of no thickness would lose without bound at its edges, so a thin foil stands in."""
+        return self.thickness or self._depth / 100
+
+    @property
+    def _er(self) -> Numeric:
+        """The permittivity, clear of 1, where the share of the field in the laminate is 0 / 0."""
+        return np.maximum(self.er, 1 + 1e-9)
+
+    def _dielectric_loss(self, eeff: Numeric, frequency: Numeric) -> Numeric:
+        if not self.tan_delta:
+            return 0.0
+        filling = (eeff - 1) / (self._er - 1)
+        return math.pi / LIGHT * self.tan_delta * self._er * filling / np.sqrt(eeff) * frequency
+
+    def _width(self, z0: Numeric, frequency: float) -> Numeric:
+        """The widths of these impedances, or the nearest end of `_width_span`."""
+        return falling_root(lambda width: self._mode(width, frequency).z0, z0, *self._width_span)
+
+    def _lossless(self) -> Self:
+        return dataclasses.replace(self, tan_delta=0.0, conductivity=math.inf, roughness=0.0)
+
+    def _batch(self, etch: Numeric, height: Numeric, er: Numeric) -> Self:
+        """The medium with making errors, which are shaped to broadcast against a frequency axis."""
+        varied = copy.copy(self)
+        store(
+            varied, er=np.maximum(self.er * (1 + er), 1.0), **{self._depth_name: self._depth * (1 + height)}
+        )
+        return varied
+
+    def _vary(self, circuit: Circuit, error: Callable[[str, str], Value]) -> Circuit:
+        errors = error("etch", "etch"), error("height", self._depth_name), error("er", "er")
+        made = [e._made(*errors) if isinstance(e, Printed) else e for e in circuit.elements]
+        return dataclasses.replace(circuit, elements=tuple(made))
+
+
+@dataclass(frozen=True)
+class Strips(Planar):
+    """A printed medium with a ground plane and room beside the strip, for stubs, gaps and coupled lines."""
+
+    def coupled(self, width: ArrayLike, gap: ArrayLike, frequency: ArrayLike) -> CoupledProperties:
+        """Two strips, each `width` metres wide and `gap` apart, at `frequency` (Hz). Arrays broadcast."""
+        w, s, f = _together(
+            width=self._across("width", width), gap=self._across("gap", gap), frequency=frequency
+        )
+        warn([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
+        even, odd = self._modes(w, s, f)
+        losses = even.metal + even.substrate, odd.metal + odd.substrate
+        return CoupledProperties(*plain(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
+
+    def width_and_gap(self, z_even: float, z_odd: float, frequency: float) -> tuple[float, float]:
+        """The width and the gap in metres of the pair that has these impedances (ohms) at `frequency` (Hz).
+
+        `min_width` and `min_gap` are not applied.
+        """
+        z_even, z_odd = positive("z_even", z_even), positive("z_odd", z_odd)
+        frequency = non_negative("frequency", frequency)
+        if z_even <= z_odd:
+            raise SpecError(f"z_even must be above z_odd, got {z_even:g} and {z_odd:g}. Are they swapped?")
+        width, gap = map(float, self._width_and_gap(z_even, z_odd, frequency))
+        even, odd = self._modes(width, gap, frequency)
+        if not np.allclose([even.z0, odd.z0], [z_even, z_odd], rtol=1e-6):
+            raise UnrealizableError(
+                f"No pair of strips on this board has z_even = {z_even:g} and z_odd = {z_odd:g} ohm. The "
+                f"nearest, {engineering(width, 'm', 3)} wide and {engineering(gap, 'm', 3)} apart, has "
+                f"{even.z0:.4g} and {odd.z0:.4g} ohm. Change the coupling or the impedance level."
+            )
+        warn([*self._pair_cautions(width, gap, frequency), *self._wave_cautions(width, frequency)])
+        return width, gap
+
+    @abstractmethod
+    def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
+        """The even and the odd wave on a pair, unchecked like `_mode`."""
+
+    @abstractmethod
+    def _pair_cautions(self, width: Numeric, gap: Numeric, frequency: Numeric) -> list[str]:
+        """Where `_modes` is outside its range."""
+
+    @property
+    def _gap_span(self) -> tuple[float, float]:
+        return 2e-3 * self._depth, 15 * self._depth
+
+    def _width_and_gap(self, z_even: Numeric, z_odd: Numeric, frequency: float) -> tuple[Numeric, Numeric]:
+        """Newton's method on the level and the coupling. It stops at the ends of the spans."""
+
+        def measures(even: Numeric, odd: Numeric) -> Numeric:
+            return np.log(np.stack([even * odd, np.maximum(even / odd - 1, 1e-14)], axis=-1))
+
+        wanted = measures(np.asarray(z_even), np.asarray(z_odd))
+        low, high = np.log([(5e-3 * self._depth, 40 * self._depth), self._gap_span]).T
+        width = self._width(np.sqrt(z_even * z_odd), frequency)
+        point = np.log(np.stack(np.broadcast_arrays(width, 0.3 * self._depth), axis=-1)).clip(low, high)
+        steps = 1e-6 * np.array([[0, 0], [1, 0], [0, 1]])
+        for _ in range(60):
+            sizes = np.exp(point[..., None, :] + steps)
+            even, odd = self._modes(sizes[..., 0], sizes[..., 1], frequency)
+            found = measures(even.z0, odd.z0)
+            slopes = (found[..., 1:, :] - found[..., :1, :]).swapaxes(-1, -2) / 1e-6
+            step = (np.linalg.pinv(slopes) @ (wanted - found[..., 0, :])[..., None])[..., 0]
+            before, point = point, (point + step.clip(-0.6, 0.6)).clip(low, high)
+            if abs(point - before).max() < 1e-10:
+                break
+        return np.exp(point[..., 0]), np.exp(point[..., 1])
+
+
+def falling_root(function: Callable[[Numeric], Numeric], wanted: Numeric, low: float, high: float) -> Numeric:
+    """Where a falling function of a positive number takes each `wanted` value, or the nearest bound."""
+    goal = np.asarray(wanted, dtype=float)[..., None]
+    start, span = np.full(goal.shape, math.log(low)), math.log(high / low)
+    # One call on 64 points costs no more than a call on one, and gains six bits.
+    shares = np.arange(1, 64) / 64
+    for _ in range(8):
+        above = function(np.exp(start + span * shares)) > goal
+        start = start + span / 64 * np.cumprod(above, axis=-1).sum(axis=-1, keepdims=True)
+        span /= 64
+    return np.exp(start[..., 0])
+
+
+def _together(**values: Any) -> list[Value]:
+    checked = [positive_values(name, value, zero=name == "frequency") for name, value in values.items()]
+    try:
+        np.broadcast(*checked)
+    except ValueError:
+        shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
+        raise SpecError(f"These shapes do not broadcast against each other: {shapes}.") from None
+    return checked

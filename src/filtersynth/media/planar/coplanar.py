@@ -1,0 +1,139 @@
+"""A strip between two grounds on the same face."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Self
+
+import numpy as np
+
+from ..._text import millimetres
+from ..._types import Numeric
+from ..._validate import positive, store
+from ...errors import SpecError
+from ..conductors import FREE_SPACE_IMPEDANCE as ETA
+from ..conductors import SPEED_OF_LIGHT as LIGHT
+from .base import Planar, metres
+from .conformal import elliptic_k, k_ratio
+from .modes import Mode
+from .ranges import outside
+
+
+@dataclass(frozen=True)
+class Coplanar(Planar):
+    """Coplanar waveguide: Ghione and Naldi's single lines, Gupta's thickness and Frankel's dispersion.
+
+    Give either `gap`, the slot on each side of the strip, or `opening`, the distance between the two
+    grounds, in metres. A filter needs `opening`: its grounds run straight while the strip changes width.
+    `grounded` puts metal under the substrate too. The other keywords are `Microstrip`'s.
+
+    >>> round(Coplanar(er=4.4, height=1.6e-3, gap=0.2e-3).line(2e-3, 1e9).z0, 1)
+    48.9
+    """
+
+    height: float
+    _: KW_ONLY
+    gap: float | None = None
+    opening: float | None = None
+    grounded: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.gap is None) == (self.opening is None):
+            raise SpecError(
+                "Give exactly one of gap (the slot beside the strip) and opening (from ground to ground)."
+            )
+        name = "opening" if self.gap is None else "gap"
+        store(self, **{name: metres(name, positive(name, getattr(self, name)), 0.05)})
+        if self.grounded not in (True, False):
+            raise SpecError(f"grounded must be True or False, got {self.grounded!r}.")
+
+    def __str__(self) -> str:
+        name = "opening" if self.gap is None else "gap"
+        backing = "grounded" if self.grounded else "no ground plane"
+        return f"{super().__str__()}, {name} {millimetres(getattr(self, name))}, {backing}"
+
+    @property
+    def _width_span(self) -> tuple[float, float]:
+        if self.opening is None:
+            return max(1e-3 * self.height, self.thickness / 2), 100 * self.height
+        return max(1e-3 * self.opening, self.thickness / 2), 0.999 * self.opening - 2 * self.thickness
+
+    def _slot(self, width: Numeric) -> Numeric:
+        return self.gap if self.opening is None else (self.opening - width) / 2
+
+    def _admit(self, width: Numeric) -> None:
+        if np.any(self._slot(width) <= 0):
+            raise SpecError(
+                f"A strip {millimetres(float(np.max(width)))} wide would touch the grounds. "
+                f"Keep it below opening = {millimetres(float(np.min(self.opening or 0)))}."
+            )
+
+    def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
+        slot, er, t = self._slot(width), self._er, self.thickness
+        k = width / (width + 2 * slot)
+        top = thick = k_ratio(k)
+        if t:
+            wider = 1.25 * t / math.pi * (1 + np.log(np.maximum(4 * math.pi * width / t, 1)))
+            # The correction is of first order, and must not close the slot.
+            thick = k_ratio(np.minimum(k + (1 - k**2) * wider / (2 * slot), 1 - 0.02 * (1 - k)))
+        inner = np.minimum(math.pi * width / (4 * self.height), 150)
+        across = np.minimum(math.pi * slot / (2 * self.height), 150)
+        outer = inner + across
+        if self.grounded:
+            modulus = np.tanh(inner) / np.tanh(outer)
+            below = k_ratio(
+                modulus, np.sqrt(np.sinh(across) * (1 + modulus) / (np.cosh(inner) * np.sinh(outer)))
+            )
+            eeff, z_air = 1 + (er - 1) * below / (top + below), ETA / (2 * (thick + below))
+        else:
+            eeff, z_air = 1 + (er - 1) / 2 * k_ratio(np.sinh(inner) / np.sinh(outer)) / top, ETA / (4 * thick)
+        eeff = eeff - (eeff - 1) * 0.7 * t / (top * slot + 0.7 * t)
+
+        p = np.log(width / self.height)
+        g = np.exp((0.54 - 0.64 * p + 0.015 * p**2) * np.log(width / slot) + 0.43 - 0.86 * p + 0.54 * p**2)
+        rise = (frequency / self._surface_wave) ** 1.8
+        index = np.sqrt(eeff) + (np.sqrt(er) - np.sqrt(eeff)) * rise / (rise + g)
+        metal = self._metal_loss(width, slot, frequency) * index
+        return Mode(z_air / index, index**2, metal, self._dielectric_loss(index**2, frequency))
+
+    @property
+    def _surface_wave(self) -> Numeric:
+        """The cut-off of the substrate's first TE wave."""
+        return LIGHT / (4 * self.height * np.sqrt(self._er - 1))
+
+    def _metal_loss(self, width: Numeric, slot: Numeric, frequency: Numeric) -> Numeric:
+        """Ghione's attenuation (1993), over the square root of eeff."""
+        if self.conductivity == math.inf:
+            return 0.0
+        inner, outer = width / 2, width / 2 + slot
+        k = inner / outer
+        sharpness = 8 * math.pi * (1 - k) / (self._loss_thickness * (1 + k))
+        edges = sum((math.pi + np.log(np.maximum(sharpness * x, 1))) / x for x in (inner, outer))
+        integrals = elliptic_k(k) * elliptic_k(np.sqrt(1 - k**2))
+        return self._surface_resistance(frequency) * edges / (4 * ETA * integrals * (1 - k**2))
+
+    def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
+        """Beilenhoff's quarter of the opening."""
+        return (width + 2 * self._slot(width)) / 4
+
+    def _transverse_resonance(self, width: Numeric) -> Numeric:
+        return LIGHT / (
+            2 * (width + 2 * self._slot(width)) * np.sqrt(self.er if self.grounded else (self.er + 1) / 2)
+        )
+
+    def _batch(self, etch: Numeric, height: Numeric, er: Numeric) -> Self:
+        varied = super()._batch(etch, height, er)
+        name = "opening" if self.gap is None else "gap"
+        store(varied, **{name: getattr(self, name) - etch})
+        return varied
+
+    def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
+        slot = self._slot(width)
+        return [
+            *outside("coplanar", "thickness / gap", self.thickness / slot, 0, 0.4),
+            *outside("coplanar", "thickness / width", self.thickness / width, 0, 0.4),
+            *outside("coplanar", "gap / height", slot / self.height, 0, 2 if self.grounded else 5),
+            *outside(
+                "coplanar", "frequency over the surface-wave cut-off", frequency / self._surface_wave, 0, 1
+            ),
+        ]

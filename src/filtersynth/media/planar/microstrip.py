@@ -1,0 +1,102 @@
+"""A strip on a substrate over a ground plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Numeric
+from ..conductors import FREE_SPACE_IMPEDANCE as ETA
+from . import dispersion, quasi_static
+from .base import Strips
+from .modes import Mode
+from .ranges import outside
+
+# Frequency times height in GHz mm, where the fits end. Far beyond, they are held, to stay finite.
+_SINGLE_TOP = 39.0
+_PAIR_TOP = 25.0
+_HELD = 60.0
+
+
+@dataclass(frozen=True)
+class Microstrip(Strips):
+    """Open microstrip: Hammerstad and Jensen's lines, Kirschning and Jansen's pairs and dispersion.
+
+    Parameters
+    ----------
+    er, height, tan_delta
+        The substrate: relative permittivity, thickness in metres, and loss tangent.
+    thickness, conductivity, roughness
+        The metal: metres, siemens a metre, and RMS metres.
+    min_width, min_gap
+        The narrowest strip and gap that a design may have, in metres.
+    via_diameter
+        Of the vias that ground a shorted stub, in metres.
+
+    Examples
+    --------
+    >>> board = Microstrip(er=3.55, height=0.813e-3, thickness=35e-6)
+    >>> width = board.width(50, 2.4e9)
+    >>> round(width * 1e3, 2), round(board.line(width, 2.4e9).eeff, 2)
+    (1.78, 2.77)
+    """
+
+    height: float
+
+    def _normalized(self, frequency: Numeric) -> Numeric:
+        return frequency * self.height * 1e-6
+
+    def _waves(self, width: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
+        """One strip without loss: static, and at the frequency."""
+        static, u = quasi_static.single(width / self.height, self.thickness / self.height, self._er)
+        return static, dispersion.single(static, u, np.minimum(self._normalized(frequency), _HELD), self._er)
+
+    def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
+        _, mode = self._waves(width, frequency)
+        return self._with_loss(mode, mode.z0, width, frequency)
+
+    def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
+        u, g, fn = width / self.height, gap / self.height, np.minimum(self._normalized(frequency), _HELD)
+        even, odd = quasi_static.pair(u, g, self.thickness / self.height, self._er)
+        alone = self._waves(width, frequency)
+        even, odd = (
+            dispersion.even(even, alone, u, g, fn, self._er),
+            dispersion.odd(odd, alone, u, g, fn, self._er),
+        )
+        mean = (even.z0 + odd.z0) / 2
+        return self._with_loss(even, mean, width, frequency), self._with_loss(odd, mean, width, frequency)
+
+    def _with_loss(self, mode: Mode, level: Numeric, width: Numeric, frequency: Numeric) -> Mode:
+        resistance = self._surface_resistance(frequency)
+        if np.any(resistance):
+            resistance = resistance * np.exp(-1.2 * (level / ETA) ** 0.7) / (mode.z0 * width)
+        return Mode(mode.z0, mode.eeff, resistance, self._dielectric_loss(mode.eeff, frequency))
+
+    def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
+        """Kirschning, Jansen and Koster (1981)."""
+        u, er, e = width / self.height, self.er, mode.eeff**0.81
+        x1 = 0.434907 * (e + 0.26) / (e - 0.189) * ((u**0.8544 + 0.236) / (u**0.8544 + 0.87))
+        x2 = 1 + u**0.371 / (2.358 * er + 1)
+        x3 = 1 + 0.5274 * np.arctan(0.084 * u ** (1.9413 / x2)) / mode.eeff**0.9236
+        x4 = 1 + 0.0377 * np.arctan(0.067 * u**1.456) * (6 - 5 * np.exp(0.036 * (1 - er)))
+        x5 = 1 - 0.218 * np.exp(-7.5 * u)
+        return self.height * x5 / x4 * x1 * x3
+
+    def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
+        return [
+            *outside("microstrip", "width / height", width / self.height, 0.01, 100),
+            *self._board_cautions("microstrip", frequency, 20, _SINGLE_TOP),
+        ]
+
+    def _pair_cautions(self, width: Numeric, gap: Numeric, frequency: Numeric) -> list[str]:
+        return [
+            *outside("coupled microstrip", "width / height", width / self.height, 0.1, 10),
+            *outside("coupled microstrip", "gap / height", gap / self.height, 0.1, 10),
+            *self._board_cautions("coupled microstrip", frequency, 18, _PAIR_TOP),
+        ]
+
+    def _board_cautions(self, model: str, frequency: Numeric, er: float, top: float) -> list[str]:
+        return [
+            *outside(model, "er", self.er, 1, er),
+            *outside(model, "thickness / height", self.thickness / self.height, 0, 0.35),
+            *outside(model, "frequency times height in GHz mm", self._normalized(frequency), 0, top),
+        ]

@@ -1,0 +1,133 @@
+"""What is known of a uniform line, or of a symmetric pair, at some frequencies."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._types import Numeric, Value
+from ..._validate import positive, reals
+from ...errors import SpecError
+from ..conductors import SPEED_OF_LIGHT as LIGHT
+
+
+class Mode(NamedTuple):
+    """One wave: ohms, effective permittivity, and nepers a metre lost in the metal and in the substrate."""
+
+    z0: Numeric
+    eeff: Numeric
+    metal: Numeric = 0.0
+    substrate: Numeric = 0.0
+
+    @property
+    def capacitance(self) -> Numeric:
+        """Farads a metre."""
+        return np.sqrt(self.eeff) / (LIGHT * self.z0)
+
+    @property
+    def inductance(self) -> Numeric:
+        """Henries a metre."""
+        return np.sqrt(self.eeff) * self.z0 / LIGHT
+
+    def beta(self, frequency: Numeric) -> Numeric:
+        """Radians a metre."""
+        return frequency * (2 * math.pi / LIGHT) * np.sqrt(self.eeff)
+
+    def wavenumber(self, frequency: Numeric) -> Numeric:
+        """beta - j alpha, which stays real without loss."""
+        alpha = self.metal + self.substrate
+        return self.beta(frequency) - 1j * alpha if np.any(alpha) else self.beta(frequency)
+
+
+def plain(*values: Numeric) -> list[Value]:
+    """The values in one shape, as floats if that shape is a single number's."""
+    return [float(array) if array.ndim == 0 else array.copy() for array in np.broadcast_arrays(*values)]
+
+
+@dataclass(frozen=True)
+class LineProperties:
+    """A line at `frequency` (Hz). Every field is an array if a width or a frequency was one.
+
+    Attributes
+    ----------
+    z0, eeff
+        The characteristic impedance in ohms, and the effective relative permittivity.
+    alpha_conductor, alpha_dielectric
+        The attenuation in nepers a metre; the first includes roughness.
+    """
+
+    frequency: Value
+    z0: Value
+    eeff: Value
+    alpha_conductor: Value
+    alpha_dielectric: Value
+
+    @property
+    def wavelength(self) -> Value:
+        """The wavelength along the line in metres."""
+        with np.errstate(divide="ignore"):
+            return plain(LIGHT / (self.frequency * np.sqrt(self.eeff)))[0]
+
+    @property
+    def loss_db_per_metre(self) -> Value:
+        """The whole attenuation."""
+        return 20 / math.log(10) * (self.alpha_conductor + self.alpha_dielectric)
+
+    @property
+    def q(self) -> Value:
+        """The unloaded Q of a resonator cut from this line, beta / (2 alpha). Radiation is not counted."""
+        alpha = np.asarray(self.alpha_conductor + self.alpha_dielectric)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return plain(np.where(alpha > 0, np.pi / (self.wavelength * alpha), np.inf))[0]
+
+
+@dataclass(frozen=True)
+class CoupledProperties:
+    """The even and odd modes of two equal strips: ohms, effective permittivities, and nepers a metre."""
+
+    z_even: Value
+    z_odd: Value
+    eeff_even: Value
+    eeff_odd: Value
+    alpha_even: Value = 0.0
+    alpha_odd: Value = 0.0
+
+
+def coupled_modes(
+    capacitance: ArrayLike, *, er: float | None = None, air_capacitance: ArrayLike | None = None
+) -> CoupledProperties:
+    """The modes of two equal strips from their Maxwell capacitance matrix, [[C, -Cm], [-Cm, C]] in F/m.
+
+    Give `er` if one dielectric fills the cross-section. Otherwise give `air_capacitance`, the same matrix
+    with the dielectrics taken away.
+
+    >>> modes = coupled_modes([[100e-12, -20e-12], [-20e-12, 100e-12]], er=2.2)
+    >>> round(modes.z_even, 2), round(modes.z_odd, 2)
+    (61.84, 41.23)
+    """
+    if (er is None) == (air_capacitance is None):
+        raise SpecError("Give exactly one of er (a uniform dielectric) and air_capacitance (a mixed one).")
+    filled = _per_mode("capacitance", capacitance)
+    air = _per_mode("air_capacitance", air_capacitance) if er is None else filled / positive("er", er)
+    if np.any(filled < air):
+        raise SpecError("er must be 1 or more, and air_capacitance no larger than capacitance.")
+    return CoupledProperties(*(1 / (LIGHT * np.sqrt(filled * air))).tolist(), *(filled / air).tolist())
+
+
+def _per_mode(name: str, values: ArrayLike | None) -> Numeric:
+    matrix = reals(name, values)
+    if matrix.shape != (2, 2) or not np.isfinite(matrix).all():
+        raise SpecError(f"{name} must be a finite 2 by 2 matrix in farads a metre, got {values!r:.80}.")
+    own, mutual = np.trace(matrix) / 2, -np.trace(matrix[::-1]) / 2
+    if not 0 <= mutual < own:
+        raise SpecError(
+            f"{name} must be a Maxwell matrix, [[C, -Cm], [-Cm, C]] with C above Cm, got {matrix.tolist()}. "
+            "From the capacitance Cg of each strip to ground, C = Cg + Cm."
+        )
+    if abs(matrix - matrix[::-1, ::-1]).max() > 1e-3 * own:
+        raise SpecError(f"{name} is not that of two equal strips, so it has no even and odd modes.")
+    if own > 1e-5:
+        raise SpecError(f"{name} is in farads a metre: was {own:g} meant as pF/m?")
+    return np.array([own - mutual, own + mutual])

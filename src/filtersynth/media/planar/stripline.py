@@ -1,0 +1,121 @@
+"""A strip midway between two ground planes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Numeric
+from ..conductors import FREE_SPACE_IMPEDANCE as ETA
+from ..conductors import SPEED_OF_LIGHT as LIGHT
+from .base import Strips
+from .conformal import k_ratio
+from .modes import Mode
+from .ranges import outside
+
+
+@dataclass(frozen=True)
+class Stripline(Strips):
+    """Symmetric stripline, with `spacing` metres between the ground planes. The keywords are `Microstrip`'s.
+
+    Thin strips and pairs are Cohn's exact results. Thickness follows Wheeler and Cohn, and the metal's loss
+    Wheeler's incremental inductance rule.
+
+    >>> round(Stripline(er=1, spacing=3e-3).coupled(1e-3, 1e-3, 1e9).z_even, 2)
+    139.67
+    """
+
+    spacing: float
+    _depth_name = "spacing"
+
+    @property
+    def _plate_height(self) -> Numeric:
+        return (self.spacing - self.thickness) / 4
+
+    @property
+    def _gap_span(self) -> tuple[float, float]:
+        return 1e-4 * self.spacing, 5 * self.spacing
+
+    def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
+        return self._waves(lambda w, _, t: [_single(w, t)], width, 0.0, frequency)[0]
+
+    def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
+        even, odd = self._waves(_pair, width, gap, frequency)
+        return even, odd
+
+    def _waves(
+        self, capacitances: Callable[..., list[Numeric]], width: Numeric, gap: Numeric, frequency: Numeric
+    ) -> list[Mode]:
+        def impedances(thickness: Numeric, recess: Numeric) -> list[Numeric]:
+            """With every metal surface moved back by half of `recess`."""
+            sizes = width - recess, gap + recess, thickness - recess
+            found = capacitances(*(size / (self.spacing + recess) for size in sizes))
+            return [ETA / (np.sqrt(self.er) * c) for c in found]
+
+        z0 = impedances(self.thickness, 0.0)
+        metal = [0.0] * len(z0)
+        if self.conductivity < math.inf:
+            foil = self._loss_thickness
+            step = 1e-3 * np.minimum(foil, width)
+            scale = self._surface_resistance(frequency) * np.sqrt(self.er) / (2 * ETA * step)
+            sides = zip(impedances(foil, step), impedances(foil, -step), strict=True)
+            metal = [scale * np.log(above / below) for above, below in sides]
+        substrate = self._dielectric_loss(self._er, frequency)
+        return [Mode(z, self.er, loss, substrate) for z, loss in zip(z0, metal, strict=True)]
+
+    def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
+        """Altschuler and Oliner (1960), with Cohn's fringing for a thick edge."""
+        fringe = _fringe(self.thickness / self.spacing) * (self.spacing - self.thickness)
+        return fringe * (fringe + 2 * width) / (4 * fringe + 2 * width)
+
+    def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
+        waves = frequency * self.spacing * np.sqrt(self.er) / LIGHT
+        return [
+            *outside("stripline", "thickness / spacing", self.thickness / self.spacing, 0, 0.25),
+            *outside("stripline", "thickness / width", self.thickness / width, 0, 1),
+            *outside("stripline", "the spacing in wavelengths", waves, 0, 0.5),
+        ]
+
+    def _pair_cautions(self, width: Numeric, gap: Numeric, frequency: Numeric) -> list[str]:
+        return [
+            *self._line_cautions(width, frequency),
+            *outside("coupled stripline", "thickness / spacing", self.thickness / self.spacing, 0, 0.15),
+        ]
+
+
+def _thin(w: Numeric) -> Numeric:
+    """The capacitance over epsilon of one thin strip. Here and below, sizes are in ground spacings."""
+    angle = np.minimum(math.pi / 2 * w, 600)
+    return 4 * k_ratio(np.tanh(angle), 1 / np.cosh(angle))
+
+
+def _single(w: Numeric, t: Numeric) -> Numeric:
+    if not np.any(t):
+        return _thin(w)
+    power = 6 * (1 - t) / (3 - t)
+    wider = t / math.pi * (1 - np.log((t / (2 - t)) ** 2 + (0.0796 * t / (w + 1.1 * t)) ** power) / 2)
+    return _thin((w + wider) / (1 - t))
+
+
+def _fringe(t: Numeric) -> Numeric:
+    """The capacitance over epsilon from one corner of a wide strip to the nearer ground plane."""
+    x = 1 / (1 - t)
+    return (2 * x * np.log(x + 1) - (x - 1) * np.log(np.maximum(x**2 - 1, 1e-300))) / (2 * math.pi)
+
+
+def _pair(w: Numeric, s: Numeric, t: Numeric) -> list[Numeric]:
+    inner, gap = np.minimum(math.pi / 2 * w, 150), np.minimum(math.pi / 2 * s, 150)
+    outer = inner + gap
+    a, b = np.tanh(inner), np.tanh(outer)
+    # The complementary moduli, in forms that keep their digits for a wide strip.
+    even = k_ratio(a * b, np.sqrt(np.cosh(gap) * (1 + a * b) / (np.cosh(inner) * np.cosh(outer))))
+    odd = k_ratio(a / b, np.sqrt(np.sinh(gap) * (1 + a / b) / (np.cosh(inner) * np.sinh(outer))))
+    alone = _single(2 / math.pi * inner, 0.0)
+    even, odd = 4 * even - alone, 4 * odd - alone
+    if np.any(t):
+        # Cohn's two odd-mode forms, for close and for distant strips, joined smoothly.
+        growth = _fringe(t) / _fringe(0.0)
+        even, odd = even * growth, odd + 2 * t / s * np.exp(-math.pi * s) + even * (1 - growth) * np.tanh(gap)
+    alone = _single(w, t)
+    return [alone + even, alone + odd]

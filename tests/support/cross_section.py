@@ -1,0 +1,72 @@
+"""Laplace's equation over a line's cross-section, by finite differences on a mesh graded to the corners.
+
+It shares nothing with the closed forms. On exact stripline its impedances are 0.2 % low.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+ETA = 376.730313412
+
+
+def graded(marks, finest, growth=1.25):
+    """Mesh lines through `marks`, closest beside each."""
+    lines = []
+    for low, high in pairwise(np.unique(marks)):
+        half = (high - low) / 2
+        count = max(2, int(np.log1p(half / finest * (growth - 1)) / np.log(growth)) + 1)
+        offsets = half * np.expm1(np.arange(count + 1) * np.log(growth)) / np.expm1(count * np.log(growth))
+        lines += [*(low + offsets), *(high - offsets[-2:0:-1])]
+    return np.array([*lines, max(marks)])
+
+
+def _capacitance(x, y, permittivity, strip, ground):
+    """Over epsilon 0, from the field's energy. Boundaries that are not `ground` are magnetic walls."""
+    dx, dy = np.diff(x)[:, None], np.diff(y)[None, :]
+    along, up = (
+        np.pad(permittivity * dy / dx, ((0, 0), (1, 1))),
+        np.pad(permittivity * dx / dy, ((1, 1), (0, 0))),
+    )
+    weights = np.concatenate([(along[:, 1:] + along[:, :-1]).ravel(), (up[1:] + up[:-1]).ravel()]) / 2
+
+    def difference(size):
+        return sparse.diags([-1.0, 1.0], [0, 1], (size - 1, size))
+
+    slopes = sparse.vstack(
+        [
+            sparse.kron(difference(x.size), sparse.eye(y.size)),
+            sparse.kron(sparse.eye(x.size), difference(y.size)),
+        ]
+    )
+    matrix = (slopes.T @ sparse.diags(weights) @ slopes).tocsr()
+    volts, free = strip.ravel().astype(float), ~(strip | ground).ravel()
+    volts[free] = spsolve(matrix[free][:, free].tocsc(), -(matrix @ volts)[free])
+    return volts @ matrix @ volts
+
+
+def solve(width, thickness, er, *, gap=None, odd=False, stripline=False):
+    """(z0, eeff) of one strip, or of one mode of a pair. The substrate, or the ground spacing, is 1 high."""
+    left, right = (0.0, width / 2) if gap is None else (gap / 2, gap / 2 + width)
+    bottom = (1 - thickness) / 2 if stripline else 1.0
+    top, far = (0.5, right + 6) if stripline else (80.0, right + 80)
+    finest = min(width, gap or 1, 1) / 1500
+    x, y = (
+        graded([0, left, right, far], finest),
+        graded([0, bottom, min(bottom + thickness, top), top], finest),
+    )
+    xs, ys = np.meshgrid(x, y, indexing="ij")
+    strip = (
+        (xs > left - 1e-12) & (xs < right + 1e-12) & (ys > bottom - 1e-12) & (ys < bottom + thickness + 1e-12)
+    )
+    ground = (ys == 0) | (odd & (xs == 0))
+    copies = (2 if gap is None else 1) * (2 if stripline else 1)
+    air = copies * _capacitance(x, y, np.ones_like(xs[1:, 1:]), strip, ground)
+    filled = (
+        er * air
+        if stripline
+        else copies * _capacitance(x, y, np.where(ys[:-1, 1:] <= 1 + 1e-12, er, 1.0), strip, ground)
+    )
+    return ETA / np.sqrt(air * filled), filled / air
