@@ -1,0 +1,204 @@
+"""Elliptic and inverse Chebyshev prototypes and their least orders."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._text import table
+from .._types import Floats
+from .._validate import number, positive, whole
+from ..errors import SpecError, UnrealizableError
+from . import ripple
+from .base import HALF_POWER_DB, Prototype
+from .classic import least_order
+from .stop_bands import Family, Roots, elliptic_roots, inverse_chebyshev_roots
+from .zero_shifting import Arms, positive_arms
+
+MAX_ORDER_WITH_ZEROS = 15
+# Closer than this, rounding the parts to doubles shows in the ripple. Further, the traps are pointless.
+NEAREST_EDGE, FURTHEST_EDGE = 1.000001, 1e6
+
+
+@dataclass(frozen=True)
+class FiniteZeros(Prototype):
+    """A prototype whose stop band starts at `omega_stop` and never loses less than `stop_db`."""
+
+    epsilon: float
+    omega_stop: float
+    _family: Family = field(repr=False)
+
+    def __str__(self) -> str:
+        rows = [[str(k), f"{value:.6g}", "", ""] for k, value in enumerate(self.g)]
+        for k, zero in enumerate(self.zeros, start=1):
+            if math.isfinite(zero):
+                rows[k][2:] = f"{1 / (self.g[k] * zero**2):.6g}", f"{zero:.6g}"
+        floor = f"At least {self.stop_db:.2f} dB from omega = {self.omega_stop:.7g}."
+        return f"{table(['k', 'g', 'trap', 'zero'], rows)}\n{floor}"
+
+    @property
+    def stop_db(self) -> float:
+        """The least loss (dB) from `omega_stop` up."""
+        return float(self.loss_db(self.omega_stop))
+
+    @property
+    def omega_3db(self) -> float:
+        """The normalised frequency at which the skirt passes half power; below 1 if the ripple is deeper."""
+        low, high = self._roots.reflection.max(initial=1e-15), self._roots.transmission.min(initial=1e15)
+        return _crossing(lambda omega: bool(self.loss_db(omega) > HALF_POWER_DB), low, high, 1e-15)
+
+    @functools.cached_property
+    def _roots(self) -> Roots:
+        return self._family(self.order, self.omega_stop)
+
+    def _loss_db(self, omega: Floats) -> Floats:
+        return self._roots.loss_db(self.epsilon, omega)
+
+
+def elliptic(
+    order: int,
+    ripple_db: float | None = None,
+    omega_stop: float | None = None,
+    *,
+    return_loss_db: float | None = None,
+    stop_db: float | None = None,
+) -> FiniteZeros:
+    """The prototype with equal ripple in both bands, for an `order` up to 15.
+
+    The pass band ends at omega = 1. Give the stop band by its edge `omega_stop` or by its least loss
+    `stop_db`; the result has both. The terminations are equal at every order. Raises `UnrealizableError` if
+    the ladder would need a negative part.
+
+    >>> round(elliptic(3, ripple_db=0.1, omega_stop=2.5).stop_db, 2)
+    30.52
+    """
+    epsilon = ripple.epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
+    return _prototype(elliptic_roots, order, epsilon, omega_stop, stop_db)
+
+
+def inverse_chebyshev(
+    order: int,
+    edge_loss_db: float = HALF_POWER_DB,
+    omega_stop: float | None = None,
+    *,
+    stop_db: float | None = None,
+) -> FiniteZeros:
+    """The prototype with a maximally flat pass band and an equal-ripple stop band, for an `order` up to 15.
+
+    It loses `edge_loss_db` at omega = 1. The rest is as for `elliptic`.
+
+    >>> round(inverse_chebyshev(5, stop_db=40).omega_stop, 4)
+    1.616
+    """
+    epsilon = ripple.from_loss("edge_loss_db", edge_loss_db)
+    return _prototype(inverse_chebyshev_roots, order, epsilon, omega_stop, stop_db)
+
+
+def elliptic_order(
+    omega_stop: float, stop_db: float, ripple_db: float | None = None, *, return_loss_db: float | None = None
+) -> int:
+    """The least elliptic order that loses `stop_db` from the normalised frequency `omega_stop` up.
+
+    >>> elliptic_order(1.5, 40, ripple_db=0.1)
+    5
+    """
+    epsilon = ripple.epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
+    return _least_order(elliptic_roots, omega_stop, stop_db, epsilon)
+
+
+def inverse_chebyshev_order(omega_stop: float, stop_db: float, edge_loss_db: float = HALF_POWER_DB) -> int:
+    """The least inverse Chebyshev order that loses `stop_db` from the normalised `omega_stop` up."""
+    epsilon = ripple.from_loss("edge_loss_db", edge_loss_db)
+    return _least_order(inverse_chebyshev_roots, omega_stop, stop_db, epsilon)
+
+
+def buildable(family: Family, order: int, epsilon: float, omega_stop: float) -> FiniteZeros | None:
+    """The prototype, or None if it needs a negative part."""
+    arms = _arms(family, order, epsilon, omega_stop)
+    return arms and FiniteZeros((1.0, *arms.g, 1.0), epsilon, omega_stop, family, zeros=arms.zeros)
+
+
+@functools.lru_cache(maxsize=256)
+def nearest_buildable_edge(family: Family, order: int, epsilon: float) -> float:
+    """The stop-band edge from which every part is positive; infinite if there is none in range."""
+
+    def exists(gap: float) -> bool:
+        return _arms(family, order, epsilon, 1 + gap) is not None
+
+    if _arms(family, order, epsilon, NEAREST_EDGE):
+        return NEAREST_EDGE
+    high = 1.0 if exists(1.0) else FURTHEST_EDGE - 1
+    return 1 + _crossing(exists, NEAREST_EDGE - 1, high, 1e-5) if exists(high) else math.inf
+
+
+@functools.lru_cache(maxsize=1024)
+def _arms(family: Family, order: int, epsilon: float, omega_stop: float) -> Arms | None:
+    return positive_arms(family(order, omega_stop), epsilon)
+
+
+def _prototype(
+    family: Family, order: int, epsilon: float, omega_stop: float | None, stop_db: float | None
+) -> FiniteZeros:
+    order = whole("order", order, 1, MAX_ORDER_WITH_ZEROS)
+    if (omega_stop is None) == (stop_db is None):
+        got = "neither" if stop_db is None else f"omega_stop={omega_stop!r} and stop_db={stop_db!r}"
+        raise SpecError(f"Give exactly one of omega_stop and stop_db, got {got}.")
+    if stop_db is None:
+        edge = number("omega_stop", omega_stop)
+        if edge <= 1:
+            raise SpecError(f"omega_stop must lie above the pass band, which ends at 1, got {edge:g}.")
+        if not NEAREST_EDGE <= edge <= FURTHEST_EDGE:
+            raise SpecError(
+                f"omega_stop must be from {NEAREST_EDGE} to {FURTHEST_EDGE:g}, got {edge:.12g}. "
+                "It is the stop-band edge over the pass-band edge, not hertz."
+            )
+    else:
+        edge = _edge_for(family, order, epsilon, positive("stop_db", stop_db))
+    if found := buildable(family, order, epsilon, edge):
+        return found
+
+    ways = ["allow more ripple"] if family is elliptic_roots else []
+    if math.isfinite(nearest := nearest_buildable_edge(family, order, epsilon)):
+        # Rounded up, so that the values shown do work.
+        places = 2 - math.floor(math.log10(nearest - 1))
+        nearest = math.ceil(nearest * 10**places) / 10**places
+        depth = math.ceil(10 * _floor_db(family, order, epsilon, nearest)) / 10
+        ways.insert(0, f"raise omega_stop to {nearest:.10g} (stop_db = {depth:g})")
+    raise UnrealizableError(
+        f"The order {order} ladder with omega_stop = {edge:.7g} (stop_db = "
+        f"{_floor_db(family, order, epsilon, edge):.4g}) needs a negative part, however its zeros are "
+        f"ordered. To make them all positive, {', '.join(ways)}{', or ' if ways else ''}lower the order."
+    )
+
+
+def _floor_db(family: Family, order: int, epsilon: float, omega_stop: float) -> float:
+    return float(family(order, omega_stop).loss_db(epsilon, omega_stop))
+
+
+def _edge_for(family: Family, order: int, epsilon: float, stop_db: float) -> float:
+    least, most = (_floor_db(family, order, epsilon, edge) for edge in (NEAREST_EDGE, FURTHEST_EDGE))
+    if not least <= stop_db <= most:
+        raise SpecError(
+            f"stop_db must be from {least:.4g} to {most:.4g} at order {order} with this pass band, got "
+            f"{stop_db:g}. {'Raise' if stop_db > most else 'Lower'} the order, or change stop_db."
+        )
+    return _crossing(
+        lambda edge: _floor_db(family, order, epsilon, edge) >= stop_db, NEAREST_EDGE, FURTHEST_EDGE, 1e-15
+    )
+
+
+def _least_order(family: Family, omega_stop: float, stop_db: float, epsilon: float) -> int:
+    def log_growth(order: int, omega: float) -> float:
+        return float(family(order, np.clip(omega, NEAREST_EDGE, FURTHEST_EDGE)).log_growth(omega))
+
+    return least_order(omega_stop, stop_db, epsilon, log_growth, MAX_ORDER_WITH_ZEROS)
+
+
+def _crossing(holds: Callable[[float], bool], low: float, high: float, tolerance: float) -> float:
+    """The least positive value at which `holds`, to a relative `tolerance`. It holds at `high`."""
+    while high > low * (1 + tolerance):
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return float(high)

@@ -1,0 +1,148 @@
+"""The Bessel prototype, whose group delay is maximally flat, and its least order."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Floats, Numeric
+from .._validate import choice, whole
+from ..errors import SpecError
+from . import ripple
+from .base import HALF_POWER_DB, Prototype
+from .classic import _loss_from_log, least_order
+from .polynomials import digits, polynomial, power, stable_factor
+
+MAX_BESSEL_ORDER = 20
+
+
+@dataclass(frozen=True)
+class Bessel(Prototype):
+    """A prototype with maximally flat delay. `delay` is its group delay at DC, in seconds."""
+
+    delay: float
+
+    @property
+    def omega_3db(self) -> float:
+        """The normalised frequency at which the skirt passes half power."""
+        return _edge_delay(self.order, 1.0) / self.delay
+
+    def _loss_db(self, omega: Floats) -> Floats:
+        return _unit_delay_loss_db(self.order, omega * self.delay)
+
+
+def bessel(order: int, norm: str | None = None, *, edge_loss_db: float | None = None) -> Bessel:
+    """The prototype with maximally flat group delay, for an `order` up to 20.
+
+    `norm` is "delay" (the default) for a delay of 1 s, or "3db" for half power at omega = 1. In its place,
+    `edge_loss_db` sets any other loss there. The largest arm comes first.
+
+    >>> [round(g, 4) for g in bessel(3).g]
+    [1.0, 1.255, 0.5528, 0.1922, 1.0]
+    >>> round(bessel(3, "3db").delay, 4)
+    1.7557
+    """
+    order = whole("order", order, 1, MAX_BESSEL_ORDER)
+    if edge_loss_db is None:
+        unit_delay = norm is None or choice("norm", norm, ("delay", "3db")) == "delay"
+        delay = 1.0 if unit_delay else _edge_delay(order, 1.0)
+    elif norm is None:
+        delay = _edge_delay(order, ripple.from_loss("edge_loss_db", edge_loss_db))
+    else:
+        raise SpecError(f"Give norm or edge_loss_db, not both; got {norm!r} and {edge_loss_db!r}.")
+    return Bessel((1.0, *(delay * g for g in _unit_delay_arms(order)), 1.0), delay)
+
+
+def bessel_order(omega_stop: float, stop_db: float, edge_loss_db: float = HALF_POWER_DB) -> int:
+    """The least Bessel order that loses `stop_db` at `omega_stop` and `edge_loss_db` at omega = 1.
+
+    The loss at a given frequency peaks at some order and then falls, so a higher order may not do.
+
+    >>> bessel_order(4.0, 40)
+    5
+    """
+    epsilon = ripple.from_loss("edge_loss_db", edge_loss_db)
+
+    def log_growth(order: int, omega: float) -> float:
+        if order > MAX_BESSEL_ORDER:
+            raise SpecError(
+                f"No order gives stop_db = {stop_db:g} at omega_stop = {omega_stop:.10g}. "
+                + rejection_ceiling(omega, epsilon)
+            )
+        return float(_log_characteristic(order, omega * _edge_delay(order, epsilon))) - math.log(epsilon)
+
+    return least_order(omega_stop, stop_db, epsilon, log_growth)
+
+
+def losses_by_order(omega: float, epsilon: float) -> Floats:
+    """The loss (dB) at `omega` of orders 1 to 20, each with the ripple factor `epsilon` at omega = 1."""
+    orders = range(1, MAX_BESSEL_ORDER + 1)
+    return np.array([_unit_delay_loss_db(order, omega * _edge_delay(order, epsilon)) for order in orders])
+
+
+def rejection_ceiling(omega: float, epsilon: float, where: str = "that frequency") -> str:
+    """Sentences on the most that any order loses at `omega`, which is called `where`, and the ways out."""
+    losses = losses_by_order(omega, epsilon)
+    order = int(losses.argmax()) + 1
+    most = f"the most at {where} is {losses.max():.1f} dB, at order {order}"
+    return (
+        f"Bessel rejection stops growing with order: with {ripple.ripple_db(epsilon):.3g} dB of loss at the "
+        f"band edge {most}{', the highest made' if order == MAX_BESSEL_ORDER else ''}. Allow more loss at "
+        "the edge, move the stop band away, or use a steeper approximation such as butterworth."
+    )
+
+
+def _unit_delay_loss_db(order: int, omega: Numeric) -> Floats:
+    """The loss (dB) of the prototype with unit delay, at `omega` of zero or more."""
+    return _loss_from_log(_log_characteristic(order, omega))
+
+
+@functools.lru_cache(maxsize=256)
+def _edge_delay(order: int, epsilon: float) -> float:
+    """The delay at DC that puts |K| = `epsilon` at omega = 1."""
+    logs, powers = _log_terms(order), 2 * np.arange(1, order + 1)
+    # ln |K| is convex in ln omega, and no one term passes epsilon before their sum: Newton cannot overshoot.
+    x = float(((2 * math.log(epsilon) - logs) / powers).min())
+    for _ in range(50):
+        terms = np.exp(logs + powers * x - 2 * math.log(epsilon))
+        x -= (step := math.log(terms.sum()) * terms.sum() / float(terms @ powers))
+        if abs(step) < 1e-14:
+            break
+    return math.exp(x)
+
+
+def _coefficients(order: int) -> list[int]:
+    """The reverse Bessel polynomial, lowest power first."""
+    return [
+        math.perm(2 * order - k, order) // (2 ** (order - k) * math.factorial(k)) for k in range(order + 1)
+    ]
+
+
+@functools.cache
+def _log_terms(order: int) -> Floats:
+    """The logarithms of the coefficients of omega**2 to omega**2N in |K|**2. All are positive."""
+    squared = power(np.array(_coefficients(order), dtype=object))
+    return np.array([math.log(abs(value) / squared[0]) for value in squared[2::2]])
+
+
+def _log_characteristic(order: int, omega: Numeric) -> Numeric:
+    with np.errstate(divide="ignore"):
+        terms = _log_terms(order) + np.multiply.outer(np.log(omega), 2 * np.arange(1, order + 1))
+    return np.logaddexp.reduce(terms, axis=-1) / 2
+
+
+@functools.cache
+def _unit_delay_arms(order: int) -> tuple[float, ...]:
+    """g1 to gN: the continued fraction of the input admittance (E + F) / (E - F), where S11 = -F / E."""
+    with digits(120):
+        e = polynomial(_coefficients(order))
+        # |F|**2 = |E|**2 - E(0)**2 has a double root at DC, which is taken out first.
+        f = np.append(polynomial([0]), stable_factor(-power(e)[2:]))
+        upper, lower = e + f, (e - f)[:-1]
+        arms = []
+        while lower.size:
+            arms.append(upper[-1] / lower[-1])
+            upper[1:] -= arms[-1] * lower
+            upper, lower = lower, upper[:-2]
+    return tuple(map(float, arms))

@@ -1,0 +1,106 @@
+"""The ideal responses with an equal-ripple stop band, held as the roots of K = S11 / S21.
+
+An even order takes its equal-termination form: a bilinear map of omega**2 sends its highest transmission zero
+to infinity and its lowest reflection zero to DC, and keeps both edges and every ripple's height.
+
+A stop-band edge may be an array. Roots then run along one more, last, axis.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from .._types import Floats, Numeric
+from .classic import _loss_from_log, _moved_zero
+
+# Enough to take a complementary modulus of 1e-8 to a modulus below rounding.
+_LANDEN_STEPS = 9
+
+
+@dataclass(frozen=True)
+class Roots:
+    """The positive, finite roots of K. The rest of the `order` are at DC and at infinity.
+
+    `transmission` rises, and `lobes` are the frequencies above each at which the loss is least.
+    """
+
+    order: int
+    reflection: Floats
+    transmission: Floats
+    lobes: Floats
+
+    def log_growth(self, omega: Numeric) -> Numeric:
+        """ln |K(omega) / K(1)| for omega of zero or more."""
+        finite = np.where(np.isinf(omega), 1.0, omega)[..., None]
+
+        def product(roots: Floats) -> Numeric:
+            below = np.log(abs(finite - roots)) - np.log(abs(1 - roots))
+            return (below + np.log((finite + roots) / (1 + roots))).sum(axis=-1)
+
+        with np.errstate(divide="ignore"):
+            at_dc = (self.order - 2 * self.reflection.shape[-1]) * np.log(omega)
+            return at_dc + product(self.reflection) - product(self.transmission)
+
+    def loss_db(self, epsilon: float, omega: Numeric) -> Floats:
+        """The loss (dB) at `omega` when |K| is `epsilon` at the pass-band edge."""
+        return _loss_from_log(math.log(epsilon) + self.log_growth(omega))
+
+
+#: From an order and a stop-band edge to the roots.
+Family: TypeAlias = Callable[[int, Numeric], Roots]
+
+
+def inverse_chebyshev_roots(order: int, omega_stop: Numeric) -> Roots:
+    """K is proportional to 1 / T_N(omega_stop / omega)."""
+    x = np.cos(_steps(order) * np.pi / 2)
+    moved = _moved_zero(order, equal_terminations=True)
+    marks = np.asarray(omega_stop)[..., None] / np.sqrt((x**2 - moved**2) / (1 - moved**2))
+    return Roots(order, marks[..., :0], marks[..., ::2], marks[..., 1::2])
+
+
+def elliptic_roots(order: int, omega_stop: Numeric) -> Roots:
+    """K is an elliptic rational function, whose stop band mirrors its pass band about sqrt(omega_stop)."""
+    edge = np.asarray(omega_stop, dtype=np.float64)[..., None]
+    spread = (edge - 1) * (edge + 1)
+    if order % 2 or order == 2:
+        x = _cd(_steps(order), spread)
+    else:
+        spread = _unmapped_spread(order, spread)
+        x, lowest = _cd(_steps(order), spread), _cd(1 - 1 / order, spread)
+        highest_squared = (1 + spread) / lowest**2
+        x = np.sqrt((x**2 - lowest**2) / (1 - lowest**2) * (highest_squared - 1) / (highest_squared - x**2))
+    return Roots(order, x[..., ::2], edge / x[..., ::2], edge / x[..., 1::2])
+
+
+def _steps(order: int) -> Floats:
+    """The roots and peaks of a ripple in turn, as parts of a quarter period from the band edge."""
+    return np.arange(1, 2 * ((order - 1) // 2) + 1) / order
+
+
+def _cd(share: Numeric, spread: Floats) -> Floats:
+    """Jacobi's cd at `share` of a quarter period, for the modulus 1 / sqrt(1 + spread), after Landen."""
+    modulus, complement = 1 / np.sqrt(1 + spread), np.sqrt(spread / (1 + spread))
+    moduli = []
+    for _ in range(_LANDEN_STEPS):
+        modulus, complement = (modulus / (1 + complement)) ** 2, 2 * np.sqrt(complement) / (1 + complement)
+        moduli.append(modulus)
+    value = np.cos(share * np.pi / 2)
+    for modulus in reversed(moduli):
+        value = (1 + modulus) * value / (1 + modulus * value**2)
+    return np.asarray(value)
+
+
+def _unmapped_spread(order: int, wanted: Floats) -> Floats:
+    """The edge**2 - 1 of the classic even-order function that the map takes to `wanted`."""
+    spread = wanted
+    for _ in range(40):
+        # The map moves the edge xi to (xi**2 - z**2) / (xi (1 - z**2)), for the lowest reflection zero z.
+        z = _cd(1 - 1 / order, spread)
+        ratio = wanted * (1 + spread) * (1 - z**2) ** 2 / (spread * (spread + 1 - z**4))
+        spread = spread * ratio
+        if abs(ratio - 1).max() < 1e-13:
+            break
+    return spread
