@@ -1,14 +1,26 @@
 """The families of response that `synthesize` knows, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 from .. import prototype
-from ..errors import SpecError
+from .._text import hertz
+from ..errors import SpecError, UnrealizableError
 from ..prototype import Prototype
 from ..prototype.base import MAX_ORDER
-from ..spec import Spec
+from ..prototype.finite_zeros import MAX_ORDER_WITH_ZEROS, buildable, nearest_buildable_edge
+from ..prototype.flat_delay import MAX_BESSEL_ORDER, losses_by_order, rejection_ceiling
+from ..prototype.stop_bands import Family, elliptic_roots, inverse_chebyshev_roots
+from ..spec import Report, Spec
+from ..spec.checking import judge
+from ..transforms import Bandpass, Lowpass, ladder
+from .stop_edge import Stop, buildable_edge, ideal_edge
+from .tuning.flat_delay import FlatDelay
 from .tuning.goals import EqualRipple, Goal, MaximallyFlat
+from .tuning.minimax import margin_db
 
 
 @dataclass(frozen=True)
@@ -25,31 +37,225 @@ class Brief:
         return prototype.ripple_db(self.epsilon)
 
     @property
-    def stops(self) -> list[tuple[float, float]]:
-        """For each rejection entry, the normalised frequency nearest the pass band and the loss asked."""
-        band = self.spec.band
-        return [(float(abs(band.omega([low, high])).min()), loss) for low, high, loss in self.spec.reject]
+    def stops(self) -> tuple[Stop, ...]:
+        """Each rejection entry in normalised frequency."""
+        stops = []
+        for low, high, loss_db in self.spec.reject:
+            first, last = self.spec.band.omega([low, high]).tolist()
+            near, far = sorted([abs(first), abs(last)])
+            # A range across the centre of a band-stop passes through infinity.
+            stops.append(Stop(near, math.inf if first * last < 0 else far, loss_db))
+        return tuple(stops)
+
+
+class Approximation(ABC):
+    """A family of responses: how to make its prototype, and what order that needs."""
+
+    #: The shape that tuning keeps.
+    goal: type[Goal] | None = None
+    max_order: ClassVar[int] = MAX_ORDER
+    #: Whether it has finite transmission zeros, which few topologies can make.
+    has_zeros: ClassVar[bool] = False
+
+    @abstractmethod
+    def prototype(self, order: int, brief: Brief) -> Prototype:
+        """The prototype of this order that suits the brief best."""
+
+    @abstractmethod
+    def order_for(self, brief: Brief) -> int | None:
+        """The least order at which the ideal response is selective enough, if any is."""
+
+    def closest_order(self, brief: Brief) -> int:
+        """The order that comes nearest when `order_for` finds none."""
+        return self.max_order
+
+    def accept(self, spec: Spec, order: int | None) -> None:
+        """Refuse a mask that leaves the design undetermined."""
+        if order is None and not spec.reject:
+            raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
+
+    def obstacle(self, brief: Brief) -> str:
+        """Sentences on what to relax when `order_for` finds no order."""
+        return "Move the rejection away from the band edge, or ask for less."
+
+    def rejection_cause(self, order: int, brief: Brief) -> str:
+        """Sentences on why the prototype of this order lacks rejection, if there is more to it than order."""
+        return ""
+
+    def delay_cause(self, brief: Brief) -> str:
+        """Sentences on why the delay varies too much."""
+        return 'The delay peaks at the band edges: a lower order, or approximation="bessel", evens it out.'
 
 
 @dataclass(frozen=True)
-class Approximation:
-    """How to make a family's prototype, its least order for one stop-band point, and its tuning goal."""
+class _Steepening(Approximation):
+    """An all-pole family whose rejection grows with the order at every frequency."""
 
-    prototype: Callable[[int, Brief], Prototype]
+    make: Callable[[int, Brief], Prototype]
     least_order: Callable[[float, float, Brief], int]
-    goal: type[Goal] | None
-    max_order: int = MAX_ORDER
+    goal: type[Goal] = field()
+
+    def prototype(self, order: int, brief: Brief) -> Prototype:
+        return self.make(order, brief)
 
     def order_for(self, brief: Brief) -> int | None:
-        """The least order at which the ideal response meets every rejection entry, if any does."""
         try:
-            return max((self.least_order(omega, loss, brief) for omega, loss in brief.stops), default=1)
+            return max((self.least_order(stop.near, stop.loss_db, brief) for stop in brief.stops), default=1)
         except SpecError:
             return None
 
 
-APPROXIMATIONS = {
-    "chebyshev": Approximation(
+class _Bessel(Approximation):
+    """Rejection peaks at some order while a low-pass's delay goes on flattening, so every order is tried."""
+
+    goal = FlatDelay
+    max_order = MAX_BESSEL_ORDER
+
+    def prototype(self, order: int, brief: Brief) -> Prototype:
+        return prototype.bessel(order, edge_loss_db=brief.edge_loss_db)
+
+    def order_for(self, brief: Brief) -> int | None:
+        return next((order for order in self._orders if self._margin_db(order, brief) >= 0), None)
+
+    def closest_order(self, brief: Brief) -> int:
+        # Tuning takes out the tilt that spoils a band-pass ladder's delay, so rejection is looked at first.
+        selective = self._meeting(brief, "rejection")
+        return max(selective or self._orders, key=lambda order: self._margin_db(order, brief))
+
+    def accept(self, spec: Spec, order: int | None) -> None:
+        if order is None and not spec.reject and spec.max_delay_variation is None:
+            raise SpecError(
+                "Nothing sets the order: give the Spec reject=[(f, dB)] or max_delay_variation, "
+                "or give order."
+            )
+
+    def obstacle(self, brief: Brief) -> str:
+        if self._meeting(brief, "rejection"):
+            return self.delay_cause(brief)
+        return self.rejection_cause(self.max_order, brief)
+
+    def rejection_cause(self, order: int, brief: Brief) -> str:
+        for (low, high, loss_db), stop in zip(brief.spec.reject, brief.stops, strict=True):
+            if losses_by_order(stop.near, brief.epsilon).max() < loss_db:
+                nearest = min(low, high, key=lambda f: abs(brief.spec.band.omega(f)))
+                return rejection_ceiling(stop.near, brief.epsilon, hertz(nearest))
+        selective = self._meeting(brief, "rejection")
+        if selective and order <= selective[-1]:
+            return ""
+        last = f"only orders {selective[0]} to {selective[-1]} give" if selective else "no one order gives"
+        return (
+            f"Bessel rejection stops growing with order, and then falls: {last} all that is asked. "
+            "Allow more loss at the edge, or ask for less rejection."
+        )
+
+    def delay_cause(self, brief: Brief) -> str:
+        band = brief.spec.band
+        if not isinstance(band, Lowpass | Bandpass):
+            return f"A Bessel {band.kind} has no flat delay: the band mapping bends it. Raise the limit."
+        if isinstance(band, Bandpass):
+            return (
+                "Across a band-pass the delay tilts by about the fractional bandwidth, unless tuning can "
+                "take that out, as in CoupledLines. A higher order or less loss at the edge may even it out."
+            )
+        flat, selective = self._meeting(brief, "delay variation"), self._meeting(brief, "rejection")
+        if flat and selective and flat[0] > selective[-1]:
+            return (
+                f"The delay limit needs order {flat[0]}, but Bessel rejection stops growing with order, and "
+                f"falls short above order {selective[-1]}. Relax one of the two."
+            )
+        return (
+            "A higher order, or less loss at the edge, keeps the delay flat further out, unless lines that "
+            "are long at the cut-off bend it."
+        )
+
+    @property
+    def _orders(self) -> range:
+        return range(1, self.max_order + 1)
+
+    def _report(self, order: int, brief: Brief) -> Report:
+        return judge(brief.spec, ladder(self.prototype(order, brief), brief.spec.band))
+
+    def _margin_db(
+        self, order: int, brief: Brief, names: tuple[str, ...] = ("rejection", "delay variation")
+    ) -> float:
+        margins = [margin_db(r) for r in self._report(order, brief).requirements if r.name in names]
+        return min(margins, default=math.inf)
+
+    def _meeting(self, brief: Brief, name: str) -> list[int]:
+        return [order for order in self._orders if self._margin_db(order, brief, (name,)) >= 0]
+
+
+@dataclass(frozen=True)
+class _WithZeros(Approximation):
+    """A family with an equal-ripple stop band, whose edge is placed to suit the mask."""
+
+    family: Family
+    way_out: str
+    max_order = MAX_ORDER_WITH_ZEROS
+    has_zeros = True
+
+    def prototype(self, order: int, brief: Brief) -> Prototype:
+        edge = buildable_edge(self.family, order, brief.epsilon, brief.stops)
+        if found := edge and buildable(self.family, order, brief.epsilon, edge.omega_stop):
+            return found
+        raise UnrealizableError(
+            f"At order {order} every stop-band edge needs a negative part. Allow more loss in the pass band."
+        )
+
+    def order_for(self, brief: Brief) -> int | None:
+        return next((order for order in self._steep_enough(brief) if self._passes(order, brief)), None)
+
+    def closest_order(self, brief: Brief) -> int:
+        def margin(order: int) -> float:
+            edge = buildable_edge(self.family, order, brief.epsilon, brief.stops)
+            return edge.margin_db if edge else -math.inf
+
+        return max(range(1, self.max_order + 1), key=margin)
+
+    def accept(self, spec: Spec, order: int | None) -> None:
+        if not spec.reject:
+            raise SpecError(
+                "Nothing says where the stop band starts, which this approximation needs even with order "
+                "given: give the Spec reject=[(f, dB)]."
+            )
+
+    def obstacle(self, brief: Brief) -> str:
+        if (order := next(self._steep_enough(brief), None)) is None:
+            return super().obstacle(brief)
+        return (
+            f"Order {order} would be steep enough, but needs a negative part, and no other order does the "
+            f"job with positive ones. Move the rejection away from the band edge, or {self.way_out}."
+        )
+
+    def rejection_cause(self, order: int, brief: Brief) -> str:
+        if self.order_for(brief) is None:
+            return self.obstacle(brief) if next(self._steep_enough(brief), None) else ""
+        if (
+            self._passes(order, brief)
+            or not ideal_edge(self.family, order, brief.epsilon, brief.stops).passes
+        ):
+            return ""
+        nearest = nearest_buildable_edge(self.family, order, brief.epsilon)
+        edges = sorted(set(brief.spec.band.frequency([-nearest, nearest]).tolist()))
+        return (
+            f"At this order, a stop band that starts nearer than {' and '.join(map(hertz, edges))} needs a "
+            "negative part."
+        )
+
+    def _steep_enough(self, brief: Brief) -> Iterator[int]:
+        """The orders that would pass if parts could be negative."""
+        orders = range(1, self.max_order + 1)
+        return (
+            order for order in orders if ideal_edge(self.family, order, brief.epsilon, brief.stops).passes
+        )
+
+    def _passes(self, order: int, brief: Brief) -> bool:
+        edge = buildable_edge(self.family, order, brief.epsilon, brief.stops)
+        return edge is not None and edge.passes
+
+
+APPROXIMATIONS: dict[str, Approximation] = {
+    "chebyshev": _Steepening(
         lambda order, brief: prototype.chebyshev(
             order, brief.edge_loss_db, equal_terminations=brief.equal_terminations
         ),
@@ -58,9 +264,14 @@ APPROXIMATIONS = {
         ),
         EqualRipple,
     ),
-    "butterworth": Approximation(
+    "butterworth": _Steepening(
         lambda order, brief: prototype.butterworth(order, brief.edge_loss_db),
         lambda omega, loss, brief: prototype.butterworth_order(omega, loss, brief.edge_loss_db),
         MaximallyFlat,
+    ),
+    "bessel": _Bessel(),
+    "elliptic": _WithZeros(elliptic_roots, "allow more ripple"),
+    "inverse_chebyshev": _WithZeros(
+        inverse_chebyshev_roots, 'allow more loss at the edge, or use approximation="elliptic"'
     ),
 }

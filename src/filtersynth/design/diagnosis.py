@@ -3,6 +3,8 @@
 from .._text import hertz, span
 from ..spec import Requirement
 from ..spec.spurious import THRESHOLD_DB
+from .approximations import APPROXIMATIONS
+from .attempt import Job
 from .design import Design
 from .tuning.minimax import margin_db
 
@@ -16,10 +18,14 @@ def explain(design: Design) -> str:
 def _cause(design: Design, miss: Requirement) -> str:
     if miss.name == "insertion loss":
         return "The cause is dissipation: a higher Q, a wider band or a lower order loses less."
+    family = APPROXIMATIONS[design.approximation]
+    brief = Job(design.spec, design.topology, design.approximation, design.medium, design.tuned).brief()
     if miss.name == "delay variation":
-        return "The delay peaks at the band edges: a flatter approximation or a lower order evens it out."
+        return family.delay_cause(brief)
     if miss.name != "rejection" or miss.frequency is None:
         return ""
+    if cause := family.rejection_cause(design.order, brief):
+        return cause
     edges, where = design.spec.band.edges, miss.frequency
     edge = min(edges, key=lambda each: abs(each - where))
     for low, high in design.check().spurious_bands:
@@ -29,6 +35,7 @@ def _cause(design: Design, miss: Requirement) -> str:
                 f"The cause is a spurious pass band at {hertz(float(f'{(low + high) / 2:.3g}'))} "
                 f"({span(low, high)}). End the rejection range before it, or add a filter that stops it."
             )
-    if miss.worst is not None and miss.worst < THRESHOLD_DB and miss.low < where < miss.high:
+    passes_there = miss.worst is not None and miss.worst < THRESHOLD_DB
+    if passes_there and miss.low < where < miss.high and not design.prototype.zeros:
         return f"The cause is a spurious pass band at {hertz(where)}. Keep the rejection range clear of it."
     return "The skirt is not steep enough."
