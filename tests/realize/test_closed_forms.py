@@ -81,7 +81,7 @@ def test_coupled_resonator_example_of_pozar():
 @pytest.mark.parametrize("order", [2, 3, 4, 9, 30])
 @pytest.mark.parametrize("topology", BANDPASSES, ids=str)
 def test_a_narrow_band_has_the_prototypes_response(topology, order, z_load):
-    made, band = prototype.chebyshev(order, return_loss_db=15), Bandpass.centered(3e9, 1e-6)
+    made, band = prototype.chebyshev(order, return_loss_db=15), Bandpass.centered(3e9, 1e-8)
     omega = np.linspace(-1.5, 1.5, 31)
     circuit = topology.circuit(made, band, z_load=z_load)
     assert circuit.z_load == z_load

@@ -1,0 +1,70 @@
+"""The engine and the tuner beside scikit-rf: python -m tests.benchmarks.speed"""
+
+import timeit
+import tracemalloc
+
+import numpy as np
+
+import filtersynth as fs
+from filtersynth import prototype, realize, transforms
+from tests.support import peer
+
+BAND = transforms.Lowpass(1e9)
+LADDER = transforms.ladder(prototype.chebyshev(9, ripple_db=0.1), BAND)
+LINES = realize.KurodaStubs().circuit(prototype.chebyshev(5, ripple_db=0.1), BAND)
+
+
+def best(call, number=1, repeat=15):
+    return min(timeit.repeat(call, number=number, repeat=repeat)) / number
+
+
+def sweep(name, circuit, rival, points):
+    f, parts = np.linspace(1e6, 1.9e9, points), circuit.parts()
+    np.testing.assert_allclose(circuit.response(f).s, rival(parts, f).s, atol=1e-6)
+    ours, theirs = best(lambda: circuit.response(f).s, 50), best(lambda: rival(parts, f).s, repeat=7)
+    print(
+        f"{name}, {points} points: {ours * 1e6:.0f} us, peer {theirs * 1e3:.1f} ms, ratio {theirs / ours:.0f}"
+    )
+    return theirs
+
+
+def memory(name, circuit):
+    f = np.linspace(0, 3e9, 10**6)
+    tracemalloc.start()
+    s = circuit.response(f).s
+    print(
+        f"{name}, a million points: peak memory {tracemalloc.get_traced_memory()[1] / s.nbytes:.2f} times S"
+    )
+    tracemalloc.stop()
+
+
+def synthesis(unit):
+    """Masks that need order 9, so that the search for the order is timed too."""
+    shapes = [
+        (transforms.Bandpass.centered(2e9, 0.15), ("CoupledLines", "EndCoupled", "CoupledResonators")),
+        (
+            transforms.Bandpass.centered(2e9, 0.35),
+            ("QuarterWaveStubs", "HalfWaveStubs", "QuarterWaveCoupled"),
+        ),
+        (BAND, ("Ladder", "KurodaStubs", "SteppedImpedance")),
+    ]
+    for band, names in shapes:
+        for topology in (getattr(realize, name)() for name in names):
+            stop = float(band.frequency(1.6))
+            reached = fs.synthesize(fs.Spec(band, return_loss_db=20), topology, order=9).response(stop)
+            spec = fs.Spec(band, return_loss_db=20, reject=[(stop, reached.insertion_loss_db[0] - 1)])
+            assert fs.synthesize(spec, topology).order == 9
+            time = best(lambda: fs.synthesize(spec, topology).check(), repeat=5)  # noqa: B023
+            print(
+                f"order 9 {type(topology).__name__}: {time * 1e3:.0f} ms, {time / unit:.1f} scikit-rf sweeps"
+            )
+
+
+if __name__ == "__main__":
+    unit = sweep("9-element ladder", LADDER, peer.ladder, 1001)
+    sweep("9-element ladder", LADDER, peer.ladder, 10_001)
+    for count in (1001, 10_001):
+        sweep("9-section line filter", LINES, peer.stub_filter, count)
+    memory("9-element ladder", LADDER)
+    memory("9-section line filter", LINES)
+    synthesis(unit)

@@ -1,0 +1,43 @@
+import pytest
+
+import filtersynth as fs
+from filtersynth import realize
+
+SPEC = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.0e9, 35), (2.8e9, 5e9, 30)])
+
+
+def test_every_suitable_topology_is_listed_with_its_figures_or_its_reason():
+    comparison = fs.compare(SPEC)
+    rows = {row["topology"]: row for row in comparison.rows()}
+    assert {name for name, row in rows.items() if row["passed"]} == {
+        "Ladder",
+        "CoupledResonators",
+        "QuarterWaveStubs",
+        "QuarterWaveCoupled",
+        "CoupledLines",
+    }
+    assert {name for name, row in rows.items() if "spurious pass band at 4.8" in row["reason"]} == {
+        "EndCoupled",
+        "HalfWaveStubs",
+    }
+    lines, parts = rows["CoupledLines"], fs.synthesize(SPEC, realize.CoupledLines()).parts()
+    assert (lines["order"], lines["z_min"], lines["z_max"]) == (4, parts[0]["z_odd"], parts[0]["z_even"])
+    assert lines["degrees"] == pytest.approx(5 * 90, rel=1e-3)
+    assert lines["spurious_bands"][0] == pytest.approx((7.2e9 - 0.157e9, 7.2e9 + 0.157e9), rel=1e-3)
+    assert rows["Ladder"]["z_min"] is None
+    assert "38.3 to 75.7 ohm" in str(comparison)
+
+
+def test_chosen_topologies_and_a_fixed_order():
+    short, wrong = fs.compare(SPEC, [realize.Ladder(), realize.KurodaStubs()], order=2).candidates
+    assert (short.passed, short.design.order) == (False, 2)
+    assert "is missed by" in short.reason
+    assert wrong.design is None
+    assert "not a band-pass" in wrong.reason
+
+
+def test_a_mistake_in_the_call_is_raised_not_listed():
+    with pytest.raises(fs.SpecError, match="approximation"):
+        fs.compare(SPEC, approximation="cauer")
+    with pytest.raises(fs.SpecError, match="class Ladder"):
+        fs.compare(SPEC, [realize.Ladder])

@@ -1,0 +1,159 @@
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import filtersynth as fs
+from filtersynth import prototype, realize, testing
+
+SPEC = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.0e9, 35), (2.8e9, 4.0e9, 30)])
+
+
+def passes(spec, topology, order, **options):
+    with warnings.catch_warnings(action="ignore", category=fs.FilterWarning):
+        try:
+            return fs.synthesize(spec, topology, order=order, **options).check().passed
+        except fs.UnrealizableError:
+            return False
+
+
+@given(testing.specs(), st.sampled_from(["chebyshev", "butterworth"]))
+def test_a_ladders_order_is_the_least_that_meets_every_entry(spec, approximation):
+    design = fs.synthesize(spec, approximation=approximation)
+    testing.assert_meets_spec(design)
+    assert design.order == 1 or not passes(
+        spec, realize.Ladder(), design.order - 1, approximation=approximation
+    )
+    assert fs.synthesize(spec, approximation=approximation, tune=False).circuit == design.circuit
+
+
+@pytest.mark.parametrize(
+    ("topology", "kind"),
+    [
+        *(
+            (each, "bandpass")
+            for each in (
+                realize.CoupledLines(),
+                realize.EndCoupled(),
+                realize.CoupledResonators(),
+                realize.HalfWaveStubs(),
+            )
+        ),
+        (realize.QuarterWaveStubs(), "bandstop"),
+        (realize.SteppedImpedance(), "lowpass"),
+    ],
+    ids=str,
+)
+@settings(max_examples=8)
+@given(data=st.data())
+def test_no_lower_order_of_the_realised_circuit_passes(topology, kind, data):
+    spec = data.draw(testing.specs(testing.bands(kind, min_fraction=0.1, max_fraction=0.2), max_order=5))
+    try:
+        order = fs.synthesize(spec, topology).order
+    except fs.UnrealizableError:
+        order = 11
+    else:
+        assert passes(spec, topology, order)
+    assert not any(passes(spec, topology, lower) for lower in range(1, order))
+
+
+def test_the_order_follows_the_real_skirts():
+    def order(frequency, loss):
+        spec = fs.Spec.bandpass(0.9e9, 1.1e9, return_loss_db=20, reject=[(frequency, loss)])
+        return fs.synthesize(spec, realize.CoupledResonators()).order - prototype.chebyshev_order(
+            spec.band.omega(frequency), loss, return_loss_db=20
+        )
+
+    # Series capacitors steepen the lower skirt and flatten the upper one.
+    assert order(0.6e9, 62) < 0 < order(1.6e9, 62)
+
+
+def test_an_even_order_meets_the_mask_between_equal_terminations():
+    design = fs.synthesize(fs.Spec.lowpass(1e9, ripple_db=0.5), order=4)
+    assert design.circuit.z_load == 50
+    assert design.response(np.linspace(0, 1e9, 501)).insertion_loss_db.max() == pytest.approx(0.5)
+
+
+def test_max_loss_tightens_the_ripple():
+    design = fs.synthesize(fs.Spec.lowpass(1e9, ripple_db=0.5, max_loss_db=0.1, reject=[(2e9, 40)]))
+    assert design.response(1e9).insertion_loss_db[0] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("approximation", ["chebyshev", "butterworth"])
+@pytest.mark.parametrize(
+    "topology", [realize.Ladder(), realize.CoupledLines(), realize.EndCoupled()], ids=str
+)
+def test_spare(topology, approximation):
+    found = {}
+    for spare in ("stopband", "passband", "balanced"):
+        design = fs.synthesize(SPEC, topology, spare=spare, approximation=approximation)
+        match, *rejections = (requirement.margin for requirement in design.check().requirements)
+        assert design.check().passed
+        found[spare] = (design.order, match, min(rejections))
+    order, _, left = found["stopband"]
+    assert left > 1
+    assert found["stopband"] == pytest.approx((order, 0, left), abs=0.01)
+    assert found["passband"][::2] == pytest.approx((order, 0), abs=0.01)
+    assert found["passband"][1] > found["balanced"][1] > 0.4 * left
+    assert found["balanced"][1] == pytest.approx(found["balanced"][2], abs=0.01)
+
+
+def test_a_spurious_band_is_named_and_the_best_design_carried():
+    spec = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.8e9, 8e9, 30)])
+    expected = r"rejection >= 30 dB, .* missed by 30\.00 dB.*spurious pass band at 7\.2 GHz.*End the"
+    with pytest.raises(fs.UnrealizableError, match=expected) as caught:
+        fs.synthesize(spec, realize.CoupledLines())
+    best = pickle.loads(pickle.dumps(caught.value)).best
+    assert [failure.name for failure in best.check().failures] == ["rejection"]
+    assert best.response(2.8e9).insertion_loss_db[0] > 30
+
+
+@pytest.mark.parametrize(("topology", "highest"), [(realize.CoupledLines(), 20), (realize.Ladder(), 100)])
+def test_a_skirt_too_steep_for_any_order(topology, highest):
+    spec = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.5001e9, 60)])
+    with pytest.raises(fs.UnrealizableError, match=f"not steep enough. Orders above {highest}") as caught:
+        fs.synthesize(spec, topology)
+    assert caught.value.best.order == highest
+    with pytest.raises(fs.UnrealizableError, match="up to order 100"):
+        fs.synthesize(spec, topology, tune=False)
+
+
+def test_a_fixed_order_that_fails_warns_at_the_caller():
+    with pytest.warns(fs.FilterWarning, match="rejection >= 35 dB, 2 GHz is missed by") as caught:
+        design = fs.synthesize(SPEC, realize.CoupledLines(), order=2)
+    assert caught[0].filename == __file__
+    assert [requirement.passed for requirement in design.check().requirements] == [True, False, False]
+
+
+def test_a_design_prints_in_engineering_units():
+    text = str(
+        fs.synthesize(
+            fs.Spec.lowpass(2e9, ripple_db=10 * np.log10(2), reject=[(3e9, 15)]), approximation="butterworth"
+        )
+    )
+    for expected in ("order 5", "983.63 fF", "6.438 nH", "3.1831 pF", "3 GHz", "17.68 dB", "PASS"):
+        assert expected in text
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fs.synthesize(SPEC, realize.CoupledLines), r"Call it: CoupledLines\("),
+        (lambda: fs.synthesize(SPEC, "ladder"), "topology.*'ladder'"),
+        (lambda: fs.synthesize(SPEC.band), "spec"),
+        (lambda: fs.synthesize(SPEC, approximation="cheby"), "approximation.*'chebyshev'.*'cheby'"),
+        (lambda: fs.synthesize(SPEC, order=0), "order"),
+        (lambda: fs.synthesize(SPEC, order=101), "order"),
+        (lambda: fs.synthesize(SPEC, order=3.5), "order"),
+        (lambda: fs.synthesize(SPEC, spare="both"), "spare"),
+        (lambda: fs.synthesize(SPEC, tune="no"), "tune"),
+        (lambda: fs.synthesize(SPEC, realize.SteppedImpedance()), "makes low-pass"),
+        (lambda: fs.synthesize(fs.Spec.lowpass(1e9, ripple_db=1)), "Nothing sets the order"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(fs.SpecError, match=message):
+        call()
