@@ -1,6 +1,6 @@
 """RF and microwave filter synthesis: from a mask to a checked filter and the numbers to build it."""
 
-from . import media, network, prototype, realize, transforms
+from . import couplers, matching, media, network, prototype, realize, transforms
 from .design import Comparison, Design, compare, optimize, synthesize
 from .errors import FilterError, FilterWarning, SpecError, UnrealizableError
 from .io import write_spice, write_touchstone
@@ -19,6 +19,8 @@ __all__ = [
     "SpecError",
     "UnrealizableError",
     "compare",
+    "couplers",
+    "matching",
     "media",
     "network",
     "optimize",

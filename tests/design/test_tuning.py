@@ -97,22 +97,20 @@ def test_an_end_coupling_that_does_not_exist_is_named():
 
 @pytest.mark.parametrize("approximation", ["chebyshev", "butterworth"])
 @pytest.mark.parametrize(
-    ("kind", "limits"),
+    ("kind", "raise_floor", "lower_ceiling"),
     [
-        (realize.CoupledLines, {"z_max": 100}),
-        (realize.CoupledLines, {"z_min": 42}),
-        (realize.QuarterWaveCoupled, {"z_min": 15, "z_max": 120}),
-        (realize.QuarterWaveStubs, {"z_min": 14}),
-        (realize.HalfWaveStubs, {"z_min": 25}),
+        (realize.CoupledLines, 0.1, 0.9),
+        (realize.CoupledLines, 1.1, 10),
+        (realize.QuarterWaveCoupled, 0.3, 0.6),
+        (realize.QuarterWaveStubs, 1.3, 10),
+        (realize.HalfWaveStubs, 1.2, 10),
     ],
 )
-def test_limits_are_kept_by_using_the_topologys_freedom(kind, limits, approximation):
-    def inside(design):
-        return all(limits.get("z_min", 0) <= z <= limits.get("z_max", np.inf) for z in impedances(design))
-
-    assert not inside(fs.synthesize(WIDE, kind(), order=5, approximation=approximation))
-    design = fs.synthesize(WIDE, kind(**limits), order=5, approximation=approximation)
-    assert inside(design)
+def test_limits_are_kept_by_using_the_topologys_freedom(kind, raise_floor, lower_ceiling, approximation):
+    unlimited = impedances(fs.synthesize(WIDE, kind(), order=5, approximation=approximation))
+    z_min, z_max = min(unlimited) * raise_floor, max(unlimited) * lower_ceiling
+    design = fs.synthesize(WIDE, kind(z_min=z_min, z_max=z_max), order=5, approximation=approximation)
+    assert z_min <= min(impedances(design)) <= max(impedances(design)) <= z_max
     assert miss_db(design) < 0.05
 
 

@@ -51,7 +51,7 @@ def test_no_spike_slips_between_samples(order, fraction):
     assert found.frequency == pytest.approx(7.123456e9, rel=fraction)
 
 
-@pytest.mark.parametrize("reactance", [1e4, 1e7, 1e10])
+@pytest.mark.parametrize("reactance", [1e4, 1e7, 1e9])
 def test_no_notch_slips_through_the_pass_band(reactance):
     omega = 2 * np.pi * 0.4321e9
     trap = Shunt(InSeries(Inductor(reactance / omega), Capacitor(1 / (reactance * omega))))

@@ -86,5 +86,8 @@ def miss_db(design):
         else:
             misses += list(abs(peaks))
             if isinstance(band, Bandpass | Lowpass):
-                misses.append(0 if peaks.size == (order - 1) // (1 if all(edges) else 2) else np.inf)
+                # Without inverters, an even order has a double zero in place of its middle peak.
+                each_side = (order - 1) // 2
+                count = order - 1 if design.topology.inverter_coupled(band) else each_side * sum(edges)
+                misses.append(0 if peaks.size == count else np.inf)
     return max(misses)

@@ -1,12 +1,12 @@
 """The minimax stage for a user's own circuit."""
 
 import dataclasses
-import warnings
 from collections.abc import Mapping, Sequence
 
 from .._types import Value
 from .._validate import instance, positive
-from ..errors import FilterWarning, SpecError
+from .._warn import warn
+from ..errors import SpecError
 from ..network import Circuit
 from ..realize import Free, Tunable
 from ..spec import Spec
@@ -52,11 +52,9 @@ def optimize(
     space = Space(Tunable(build, families))
     result = space.circuit(minimax(space, spec, space.start))
     if failures := judge(spec, result).failures:
-        warnings.warn(
+        warn(
             f"The best circuit found still misses its mask: {min(failures, key=margin_db)._miss()}. "
-            "Widen the bounds, free more values, or start closer.",
-            FilterWarning,
-            stacklevel=2,
+            "Widen the bounds, free more values, or start closer."
         )
     return result
 

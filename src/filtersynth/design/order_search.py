@@ -76,7 +76,11 @@ def least_passing(job: Job, estimate: int | None) -> Attempt:
     if not search.built:
         raise UnrealizableError(f"{opening} At order {start}: {search.refused[start]}")
     top = max(attempt.margin_db for attempt in search.built.values())
-    order = min(order for order, attempt in search.built.items() if attempt.margin_db >= top - _GAIN_DB)
+    # A spurious band fails every order alike; the best of those is the one that does the rest of the job.
+    order = min(
+        (order for order, attempt in search.built.items() if attempt.margin_db >= top - _GAIN_DB),
+        key=lambda order: (len(search.built[order].report.failures), abs(order - start), order),
+    )
     best = search.built[order].design
     if blocked := sorted(above for above in search.refused if above > order):
         # The order that the mask needs says more than the one just above the best.

@@ -1,9 +1,8 @@
 """The whole job in one call."""
 
-import warnings
-
 from .._validate import choice, instance, whole
-from ..errors import FilterWarning, SpecError, UnrealizableError
+from .._warn import warn
+from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..realize import Ladder, Topology
 from ..spec import Spec
@@ -67,8 +66,7 @@ def synthesize(
         way_out = (
             "Leave order out to find one that passes." if tune else "This is the closed form; try tune=True."
         )
-        message = f"The design misses its mask: {explain(attempt.design)} {way_out}"
-        warnings.warn(message, FilterWarning, stacklevel=2)
+        warn(f"The design misses its mask: {explain(attempt.design)} {way_out}")
     return attempt.design
 
 

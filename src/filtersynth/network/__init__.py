@@ -21,22 +21,32 @@ from .conversions import (
     z_to_s,
     z_to_y,
 )
+from .coupled_four_port import CoupledFourPort
+from .coupled_sections import CoupledSection
 from .elements import CoupledLine, JInverter, KInverter, Line, Negative, Series, Shunt, Transformer
+from .isolator import Isolator
+from .multiport import Multiport, MultiportResponse
 from .response import Model, Response
+from .wiring import Wiring
 
 __all__ = [
     "Branch",
     "Capacitor",
     "Circuit",
+    "CoupledFourPort",
     "CoupledLine",
+    "CoupledSection",
     "Element",
     "InParallel",
     "InSeries",
     "Inductor",
+    "Isolator",
     "JInverter",
     "KInverter",
     "Line",
     "Model",
+    "Multiport",
+    "MultiportResponse",
     "Negative",
     "OpenStub",
     "PiEquivalent",
@@ -47,6 +57,7 @@ __all__ = [
     "Shunt",
     "TeeEquivalent",
     "Transformer",
+    "Wiring",
     "abcd_to_s",
     "abcd_to_y",
     "abcd_to_z",

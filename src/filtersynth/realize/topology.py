@@ -72,11 +72,11 @@ class Limit:
 
 def enforce(limits: Sequence[Limit], circuit: Circuit) -> Circuit:
     """`circuit`, or an error that names the section that is furthest outside a limit."""
-    worst, message = 1e-9, ""
+    worst, message = 0.0, ""
     for limit in limits:
         for section, name, key, value in limit._values(circuit):
             excess = math.log(value / limit.bound) * (1 if limit.upper else -1)
-            if excess > worst:
+            if excess > worst + 1e-9:
                 side = "above" if limit.upper else "below"
                 worst, message = (
                     excess,

@@ -1,13 +1,13 @@
 """The mask that a filter must meet."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
-from .._text import engineering, hertz, span
+from .._text import hertz, span
 from .._validate import instance, non_negative, positive, store
-from ..errors import FilterWarning, SpecError
+from .._warn import warn
+from ..errors import SpecError
 from ..network import Model, Response
 from ..prototype import epsilon, ripple_db
 from ..transforms import Band, Bandpass, Bandstop, Highpass, Lowpass
@@ -213,6 +213,5 @@ class Spec:
                 "Ask for more rejection or less ripple."
             )
         if slipped:
-            message = f"The {where} is far below the edge at {engineering(first, 'Hz')}. {hint}"
-            warnings.warn(message, FilterWarning, stacklevel=4)
+            warn(f"The {where} is far below the edge at {hertz(first)}. {hint}")
         return Rejection(low, high, loss_db)

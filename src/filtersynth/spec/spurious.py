@@ -38,7 +38,7 @@ def _outward(model: Model, start: float, end: float) -> Iterator[tuple[Floats, F
     frequencies, loss, reached = np.empty(0), np.empty(0), start
     while reached != end:
         step = min(2 * reached, end) if end > start else end
-        (found,) = survey(model, [(min(reached, step), max(reached, step))], tolerance=1e-3)
+        (found,) = survey(model, [(min(reached, step), max(reached, step))], tolerance=1e-4)
         order = slice(None, None, 1 if end > start else -1)
         frequencies = np.append(frequencies, found.frequencies[order])
         loss = np.append(loss, -20 * np.log10(np.maximum(abs(found.s21[order]), 1e-300)))

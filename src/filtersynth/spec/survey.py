@@ -23,8 +23,10 @@ _TO_DENSE = (_TO_SERIES @ chebvander(_DENSE, _DEGREE).T).astype(np.complex128)
 _QUARTERS = np.linspace(0, 1, 5)
 # Tabulated, noisy data never becomes smooth.
 _MAX_PANELS = 20_000
-# A resonance under 600 dB of loss is narrower than the spacing of doubles.
-_BURIED = 1e-30
+# Past this many panels the fit may be a hundred times coarser, which ends the chase after rounding noise.
+_FINE_PANELS = 300
+# Below this S21 underflows.
+_BURIED = 1e-280
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def vertices(x: Floats, y: Floats, index: np.ndarray) -> Floats:
     return np.asarray(x[index] + np.clip(shift, -left, right))
 
 
-def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float = 1e-6) -> list[Survey]:
+def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float = 1e-8) -> list[Survey]:
     """A survey of each range (Hz), all refined together."""
     cuts = [_first_cuts(*limits) for limits in ranges]
     low, high = np.concatenate([c[:-1] for c in cuts]), np.concatenate([c[1:] for c in cuts])
@@ -68,7 +70,7 @@ def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float
     while low.size:
         s = model.response(_spread(low, high, _NODES).ravel()).s
         samples = np.stack([s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]]).reshape(3, low.size, -1)
-        smooth = _is_smooth(samples, (high - low) / high, tolerance)
+        smooth = _is_smooth(samples, (high - low) / high, tolerance * (1 if count < _FINE_PANELS else 100))
         count += low.size
         if count + 4 * np.count_nonzero(~smooth) > _MAX_PANELS:
             smooth[:], resolved = True, False

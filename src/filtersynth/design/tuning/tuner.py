@@ -68,7 +68,7 @@ def tune(topology: Topology, target: Target, spec: Spec, goal: type[Goal] | None
     circuit = space.circuit(point)
     report = judge(spec, circuit)
     # A lossless equal-ripple circuit is already the best of its order.
-    settled = found is not None and report.passband_loss_db is not None and report.passband_loss_db[0] < 1e-3
+    settled = found is not None and abs(circuit.response(target.band.edges)._absorbed).max() < 1e-6
     outside = space.excess(circuit).max(initial=0) > 0
     if stage.free and (outside or not (report.passed or settled)):
         within_reach = all(margin_db(r) > _HOPELESS_DB for r in report.failures if r.name == "rejection")
