@@ -1,0 +1,18 @@
+"""Warnings that point at the user's own line."""
+
+import inspect
+import warnings
+from pathlib import Path
+
+from .errors import FilterWarning
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+def warn(message: str) -> None:
+    """Give a `FilterWarning` at the first caller outside the package."""
+    level, frame = 1, inspect.currentframe()
+    # Generated dataclass methods have no file of their own.
+    while frame and frame.f_code.co_filename.startswith((_PACKAGE, "<string>")) and frame.f_back:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FilterWarning, stacklevel=level)
