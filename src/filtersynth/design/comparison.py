@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .._text import span, table
 from .._types import Row
 from .._validate import instance
-from ..errors import FilterError, UnrealizableError
+from ..errors import FilterError, SpecError, UnrealizableError
 from ..media import Medium
 from ..realize import Topology
 from ..realize.catalogue import CATALOGUE
@@ -100,6 +100,11 @@ def compare(
     if topologies is None:
         in_medium = [each for each in CATALOGUE if medium is None or isinstance(medium, each.media)]
         topologies = [each for each in in_medium if isinstance(spec.band, each.bands)]
+        if not topologies:
+            raise SpecError(
+                f"No topology makes a {spec.band.kind} in {medium} without arguments of its own. "
+                "Name the topologies, such as [realize.WaveguideIris(thickness=2e-3)]."
+            )
     instance("topologies", topologies, Iterable, "[realize.Ladder(), realize.CoupledLines()]")
     candidates = []
     for topology in topologies:

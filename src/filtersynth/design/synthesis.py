@@ -62,6 +62,8 @@ def synthesize(
     (7, True)
     """
     attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
+    for caution in topology._cautions(spec.band, medium):
+        warn(caution)
     if not attempt.report.passed:
         way_out = (
             "Leave order out to find one that passes." if tune else "This is the closed form; try tune=True."

@@ -26,7 +26,9 @@ from .coupled_sections import CoupledSection
 from .elements import CoupledLine, JInverter, KInverter, Line, Negative, Series, Shunt, Transformer
 from .isolator import Isolator
 from .multiport import Multiport, MultiportResponse
+from .resonance import Resonance, resonance
 from .response import Model, Response
+from .termination import input_impedance, input_reflection
 from .wiring import Wiring
 
 __all__ = [
@@ -51,6 +53,7 @@ __all__ = [
     "OpenStub",
     "PiEquivalent",
     "Resistor",
+    "Resonance",
     "Response",
     "Series",
     "ShortStub",
@@ -61,7 +64,10 @@ __all__ = [
     "abcd_to_s",
     "abcd_to_y",
     "abcd_to_z",
+    "input_impedance",
+    "input_reflection",
     "pi_equivalent",
+    "resonance",
     "s_to_abcd",
     "s_to_y",
     "s_to_z",

@@ -12,6 +12,7 @@ from .richards import kuroda, richards
 from .stepped_impedance import SteppedImpedance
 from .stubs import HalfWaveStubs, QuarterWaveStubs
 from .topology import Free, Limit, Target, Topology, Tunable
+from .waveguide_iris import WaveguideIris, iris_circuit
 
 __all__ = [
     "CoupledLines",
@@ -29,9 +30,11 @@ __all__ = [
     "Target",
     "Topology",
     "Tunable",
+    "WaveguideIris",
     "equivalent_inverter",
     "inverter_coupled",
     "inverter_values",
+    "iris_circuit",
     "kuroda",
     "practical_inverter",
     "reactance_slope",

@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from .._types import Value
 from .._validate import instance, positive
+from .._warn import warn
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..network import Circuit
@@ -153,7 +154,10 @@ class Topology(ABC):
         An inverter-coupled topology ends in `z_load`, by default `z0`. Any other ends in the prototype's
         own load, which the circuit shows as its `z_load`.
         """
-        return self.closed_form(self._target(prototype, band, z0, z_load, medium))
+        circuit = self.closed_form(self._target(prototype, band, z0, z_load, medium))
+        for caution in self._cautions(band, medium):
+            warn(caution)
+        return circuit
 
     @abstractmethod
     def tunable(self, target: Target) -> Tunable:
@@ -183,6 +187,10 @@ class Topology(ABC):
                 "Use Ladder, or an all-pole approximation such as chebyshev."
             )
         return Target(prototype, band, z0, z_load, medium)
+
+    def _cautions(self, band: Band, medium: Medium | None) -> tuple[str, ...]:
+        """What to warn of, once, when a filter is made for a band and medium that `_accept` has passed."""
+        return ()
 
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         """Refuse what no order of this topology can make."""
