@@ -59,10 +59,9 @@ class _Search:
         return above is None or margin < above.least_margin("rejection") + _GAIN_DB
 
 
-def least_passing(job: Job, estimate: int | None) -> Attempt:
-    """The passing design of the least order. The search starts from `estimate`, the prototype's order."""
+def least_passing(job: Job, start: int) -> Attempt:
+    """The passing design of the least order. The search starts from `start`, the prototype's order."""
     search = _Search(job)
-    start = estimate or search.ceiling
     search.passes(start)
     start = min(start, search.ceiling)
     found = search.upward(start)

@@ -34,7 +34,8 @@ def synthesize(
     topology
         A structure from `realize`, such as `CoupledLines()`.
     approximation
-        "chebyshev" or "butterworth".
+        "chebyshev", "butterworth", "bessel" (flat delay), or, for a `Ladder`, "elliptic" or
+        "inverse_chebyshev" (transmission zeros).
     order
         By default the least at which the realised circuit passes.
     medium
@@ -77,8 +78,7 @@ def check_request(spec: Spec, approximation: str, order: int | None, spare: str)
     instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])")
     family = APPROXIMATIONS[choice("approximation", approximation, APPROXIMATIONS)]
     choice("spare", spare, SPARES)
-    if order is None and not spec.reject:
-        raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
+    family.accept(spec, order)
     return None if order is None else whole("order", order, 1, family.max_order)
 
 
@@ -98,14 +98,16 @@ def attempt_design(
         raise SpecError(f"tune must be True or False, got {tune!r}.")
     topology._accept(spec.band, spec.z0, spec.z_load, medium)
     job, family = Job(spec, topology, approximation, medium, bool(tune)), APPROXIMATIONS[approximation]
+    if family.has_zeros:
+        topology._accept_zeros()
     if order is not None:
         return job.spend(job.attempt(order), spare)
     estimate = family.order_for(job.brief())
     if tune:
-        return job.spend(least_passing(job, estimate), spare)
+        return job.spend(least_passing(job, estimate or family.closest_order(job.brief())), spare)
     if estimate is None:
         raise UnrealizableError(
-            f"No {approximation} prototype up to order {family.max_order} gives this rejection. "
-            "Move it away from the band edge, or ask for less."
+            f"No {approximation} prototype up to order {family.max_order} meets this mask. "
+            + family.obstacle(job.brief())
         )
     return job.spend(job.attempt(estimate), spare)

@@ -181,12 +181,16 @@ class Topology(ABC):
         z0 = positive("z0", z0)
         z_load = z0 if z_load is None else positive("z_load", z_load)
         self._accept(band, z0, z_load, medium)
-        if prototype.zeros and not self.makes_zeros:
+        if prototype.zeros:
+            self._accept_zeros()
+        return Target(prototype, band, z0, z_load, medium)
+
+    def _accept_zeros(self) -> None:
+        if not self.makes_zeros:
             raise SpecError(
                 f"{type(self).__name__} cannot make finite transmission zeros. "
                 "Use Ladder, or an all-pole approximation such as chebyshev."
             )
-        return Target(prototype, band, z0, z_load, medium)
 
     def _cautions(self, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """What to warn of, once, when a filter is made for a band and medium that `_accept` has passed."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._types import Complexes, Floats
 from ...network import Circuit
+from ...spec import Spec
 from ...spec.survey import vertices
 from ...transforms import Band, Bandpass
 from .fitting import fit
@@ -45,6 +46,11 @@ class Goal(ABC):
     @abstractmethod
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
         """The nodes from the upper edge down, K / epsilon wanted at each, and where K must be real."""
+
+    @classmethod
+    def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
+        """The mask for the minimax stage: `spec`, and whatever else it must not spoil in `circuit`."""
+        return spec
 
     def exchange(self, circuit: Circuit) -> float:
         """Move the nodes to suit `circuit`. Returns by how much its peaks miss, relative to epsilon."""

@@ -73,6 +73,7 @@ def tune(topology: Topology, target: Target, spec: Spec, goal: type[Goal] | None
     if stage.free and (outside or not (report.passed or settled)):
         within_reach = all(margin_db(r) > _HOPELESS_DB for r in report.failures if r.name == "rejection")
         mask = spec if within_reach else dataclasses.replace(spec, reject=())
+        mask = mask if goal is None else goal.guarded(mask, circuit)
         circuit = space.circuit(minimax(space, mask, point, _ENOUGH_DB))
         report = judge(spec, circuit)
     return Tuned(enforce(stage.limits, circuit), report)
