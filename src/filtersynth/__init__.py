@@ -1,6 +1,6 @@
 """RF and microwave filter synthesis: from a mask to a checked filter and the numbers to build it."""
 
-from . import couplers, matching, media, network, prototype, realize, transforms
+from . import couplers, matching, media, network, plot, prototype, realize, transforms
 from .design import Comparison, Design, compare, optimize, synthesize
 from .errors import FilterError, FilterWarning, SpecError, UnrealizableError
 from .io import write_spice, write_touchstone
@@ -24,6 +24,7 @@ __all__ = [
     "media",
     "network",
     "optimize",
+    "plot",
     "prototype",
     "realize",
     "synthesize",

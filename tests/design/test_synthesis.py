@@ -134,7 +134,7 @@ def test_a_design_prints_in_engineering_units():
             fs.Spec.lowpass(2e9, ripple_db=10 * np.log10(2), reject=[(3e9, 15)]), approximation="butterworth"
         )
     )
-    for expected in ("order 5", "983.63 fF", "6.438 nH", "3.1831 pF", "3 GHz", "17.68 dB", "PASS"):
+    for expected in ("order 5", "0.98363 pF", "6.438 nH", "3.1831 pF", "3 GHz", "17.68 dB", "PASS"):
         assert expected in text
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .._text import span, table
+from .._html import Tabular
+from .._text import span
 from .._types import Row
 from .._validate import instance
 from ..errors import FilterError, SpecError, UnrealizableError
@@ -47,13 +48,10 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Tabular):
     """The outcome of `compare`. `print` it for a table."""
 
     candidates: tuple[Candidate, ...]
-
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
 
     def rows(self) -> list[Row]:
         """One plain dict a topology.

@@ -1,20 +1,28 @@
 """A finished filter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from .. import plot
+from .._html import paragraphs
 from .._types import Floats, Row
 from ..io import write_spice, write_touchstone
 from ..io.files import PathLike
 from ..media import Medium
 from ..network import Circuit, Response
+from ..plot.axes import Subjects
 from ..prototype import Prototype
 from ..realize import Topology
 from ..spec import Report, Spec
 from ..spec.sweep import default_sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -45,8 +53,10 @@ class Design:
         return f"<Design: {self._title()}>"
 
     def __str__(self) -> str:
-        medium = [] if self.medium is None else [f"In {self.medium}"]
-        return "\n".join([self._title(), *medium, "", str(self.circuit), "", str(self.check())])
+        return "\n".join([*self._heading(), "", str(self.circuit), "", str(self.check())])
+
+    def _repr_html_(self) -> str:
+        return paragraphs(self._heading()) + self.circuit._repr_html_() + self.check()._repr_html_()
 
     @property
     def order(self) -> int:
@@ -65,6 +75,16 @@ class Design:
         """One plain dict a part, source to load, in SI units."""
         return self.circuit.parts()
 
+    def plot(self, overlay: Subjects | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """S21 and S11 against the mask. `filtersynth.plot` has the other views. Needs the `plot` extra.
+
+        `overlay` is a response to lay over it, such as a measured one, or a dict of several by label.
+        """
+        if overlay is None:
+            return plot.response(self, ax=ax)
+        others = overlay if isinstance(overlay, Mapping) else {"overlay": overlay}
+        return plot.response({"design": self, **others}, self.spec, ax=ax)
+
     def to_touchstone(
         self, path: PathLike, frequencies: ArrayLike | None = None, *, comment: str = ""
     ) -> Path:
@@ -81,6 +101,9 @@ class Design:
 
     def _sweep(self) -> Floats:
         return default_sweep(self.spec, self.order)
+
+    def _heading(self) -> list[str]:
+        return [self._title()] + ([] if self.medium is None else [f"In {self.medium}"])
 
     def _title(self) -> str:
         family, form = self.approximation.replace("_", " ").title(), type(self.topology).__name__

@@ -8,18 +8,19 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._html import Tabular
 from .._types import Complexes, Floats, Row, Value
 from .._validate import frequency_axis, instance, store
 from ..errors import SpecError
 from . import cascade
 from .base import Branch, Component, Element
 from .conversions import references
-from .listing import parts_table
+from .listing import parts_cells
 from .response import Model, Response
 
 
 @dataclasses.dataclass(frozen=True, init=False)
-class Circuit(Model):
+class Circuit(Tabular, Model):
     """Elements in order from the source to the load.
 
     Parameters
@@ -60,9 +61,12 @@ class Circuit(Model):
         z_source, z_load = references(z_source, z_load)
         store(self, elements=elements, z_source=z_source, z_load=z_load, reference_wave=reference_wave)
 
-    def __str__(self) -> str:
+    def _cells(self) -> tuple[list[str], list[list[str]]]:
+        return parts_cells(self.parts())
+
+    def _remarks(self) -> list[str]:
         ports = self.reference_wave or f"source {self.z_source:.6g} ohm, load {self.z_load:.6g} ohm"
-        return f"{parts_table(self.parts())}\nPorts: {ports}"
+        return [f"Ports: {ports}"]
 
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz. Array values add leading axes to the result."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._text import engineering, hertz, millimetres, table
+from .._text import engineering, hertz, millimetres
 from .._types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
@@ -16,7 +16,12 @@ def cell(kind: str, key: str, value: Any) -> str:
     if not isinstance(value, float):
         return " ".join(str(value).split())[:60]
     if key == "value" and kind in _VALUE_UNITS:
-        return engineering(value, _VALUE_UNITS[kind])
+        unit = _VALUE_UNITS[kind]
+        # Small parts are sold as fractions of a picofarad or a nanohenry.
+        scale, prefix = {"F": (1e-12, "p"), "H": (1e-9, "n")}.get(unit, (1.0, ""))
+        return (
+            f"{value / scale:.5g} {prefix}{unit}" if 1e-3 <= value / scale < 1 else engineering(value, unit)
+        )
     if key in _LENGTHS:
         return millimetres(value)
     if key.endswith(("frequency", "resonance")):
@@ -28,13 +33,8 @@ def cell(kind: str, key: str, value: Any) -> str:
 
 def parts_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     """The header and the cells of the parts table."""
-    present = dict.fromkeys(key for row in rows for key in row)
+    present = dict.fromkeys(["name", "kind", *(key for row in rows for key in row)])
     header = [key for key in _LEADING if key in present] + [key for key in present if key not in _LEADING]
     return header, [
         [cell(row["kind"], key, row[key]) if key in row else "" for key in header] for row in rows
     ]
-
-
-def parts_table(rows: Sequence[Row]) -> str:
-    """The parts table as plain text."""
-    return table(*parts_cells(rows)) if rows else "(no parts)"

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import table
+from .._html import Tabular
 from .._types import Floats
 from .._validate import choice, positive, reals, store
 from ..errors import FilterError, SpecError
@@ -19,7 +19,7 @@ HALF_POWER_DB = 10 * math.log10(2)
 
 
 @dataclass(frozen=True)
-class Prototype:
+class Prototype(Tabular):
     """A low-pass ladder whose pass band ends at omega = 1 rad/s.
 
     Parameters
@@ -48,8 +48,12 @@ class Prototype:
         store(self, g=tuple(positive(f"g{k}", value) for k, value in enumerate(g.tolist())))
         store(self, zeros=zeros if any(map(math.isfinite, zeros)) else ())
 
-    def __str__(self) -> str:
-        return table(["k", "g"], [[str(k), f"{value:.6g}"] for k, value in enumerate(self.g)])
+    def _cells(self) -> tuple[list[str], list[list[str]]]:
+        rows = [[str(k), f"{value:.6g}"] for k, value in enumerate(self.g)]
+        if not self.zeros:
+            return ["k", "g"], rows
+        zeros = ["", *(f"{zero:.6g}" if math.isfinite(zero) else "" for zero in self.zeros), ""]
+        return ["k", "g", "zero"], [[*row, zero] for row, zero in zip(rows, zeros, strict=True)]
 
     @property
     def order(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
+from .._html import Tabular
 from .._text import hertz, span
 from .._validate import instance, non_negative, positive, store
 from .._warn import warn
@@ -39,7 +40,7 @@ class MaskOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True, init=False)
-class Spec:
+class Spec(Tabular):
     """A mask. Make one with `Spec.lowpass`, `highpass`, `bandpass` or `bandstop`.
 
     Their frequencies are the pass-band edges in hertz, and they take the keywords below.
@@ -64,9 +65,11 @@ class Spec:
     Examples
     --------
     >>> print(Spec.lowpass(150e6, return_loss_db=20, reject=[(288e6, 450e6, 45)]))
-    low-pass 150 MHz, 50 ohm
-      return loss >= 20 dB, 0 Hz to 150 MHz
-      rejection >= 45 dB, 288 MHz to 450 MHz
+    requirement  range               limit
+    -----------  ------------------  --------
+    return loss  0 Hz to 150 MHz     >= 20 dB
+    rejection    288 MHz to 450 MHz  >= 45 dB
+    A low-pass 150 MHz, from 50 ohm into 50 ohm.
     """
 
     band: Band
@@ -132,9 +135,13 @@ class Spec:
         """Pass up to `low` and from `high` (Hz); `reject` lies between. See `Spec` for the keywords."""
         return cls(Bandstop(low, high), **options)
 
-    def __str__(self) -> str:
-        ports = f"{self.z0:g} ohm" + ("" if self.z_load == self.z0 else f" to {self.z_load:g} ohm")
-        return "\n  ".join([f"{self.band}, {ports}", *map(str, self.requirements)])
+    def _cells(self) -> tuple[list[str], list[list[str]]]:
+        return ["requirement", "range", "limit"], [
+            requirement._cells()[:3] for requirement in self.requirements
+        ]
+
+    def _remarks(self) -> list[str]:
+        return [f"A {self.band}, from {self.z0:g} ohm into {self.z_load:g} ohm."]
 
     @property
     def epsilon(self) -> float:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from .._text import engineering, hertz, span, table
+from .._html import Tabular
+from .._text import engineering, hertz, span
 
 # A design that is exactly on its limit must not fail by rounding. As a fraction of the limit.
 _ROUNDING = 1e-7
@@ -70,7 +71,7 @@ class Requirement:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Tabular):
     """A response held against a mask.
 
     Attributes
@@ -96,9 +97,6 @@ class Report:
 
     def __bool__(self) -> bool:
         return self.passed
-
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
 
     @property
     def passed(self) -> bool:

@@ -1,0 +1,130 @@
+"""What every plot needs: axes to draw on, curves to draw, and a frequency unit."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+
+from .._extras import require
+from .._types import Floats
+from .._validate import instance
+from ..errors import SpecError
+from ..network import Circuit, Model, Response
+from ..spec import Spec
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@runtime_checkable
+class Designed(Protocol):
+    """A `Design`, as far as drawing goes."""
+
+    @property
+    def spec(self) -> Spec: ...
+    @property
+    def circuit(self) -> Circuit: ...
+
+
+Subject: TypeAlias = Designed | Model | Response
+Subjects: TypeAlias = Subject | Mapping[str, Subject]
+
+
+def new_axes(ax: "Axes | None", size: tuple[float, float] = (8.0, 4.8)) -> "Axes":
+    """`ax`, or the axes of a new figure of `size` inches."""
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot").figure(figsize=size, layout="constrained").add_subplot()
+    axes: Axes = instance("ax", ax, require("matplotlib.axes", "plot").Axes, "plt.subplots()[1]")
+    return axes
+
+
+def literal(text: str) -> str:
+    """A user's label, which matplotlib must take neither for mathematics nor for a hidden entry."""
+    return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def circuit_of(subject: Designed | Circuit) -> Circuit:
+    """The circuit of a design, or the circuit itself."""
+    circuit = subject.circuit if isinstance(subject, Designed) else subject
+    return instance("subject", circuit, Circuit, "a Design or a Circuit")
+
+
+def gather(subjects: Subjects, spec: Spec | None) -> tuple[dict[str, Model | Response], Spec | None]:
+    """Each subject by its label, and the mask: `spec`, or else that of the first design."""
+    labelled = subjects if isinstance(subjects, Mapping) else {"": subjects}
+    if not labelled:
+        raise SpecError("subjects is empty; give a design, a circuit or a response.")
+    found: dict[str, Model | Response] = {}
+    for label, subject in labelled.items():
+        if isinstance(subject, Designed):
+            spec = subject.spec if spec is None else spec
+            subject = subject.circuit
+        found[literal(str(label))] = instance(
+            "each subject", subject, (Model, Response), "a Design, a Response, or {'measured': response}"
+        )
+    if spec is not None:
+        instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20)")
+    return found, spec
+
+
+def sample(subject: Model | Response, spec: Spec | None, sweep: Floats | None) -> Response:
+    """A model over `sweep`, or a response as it is, in rising frequency, between the mask's terminations."""
+    if isinstance(subject, Model):
+        if sweep is None:
+            raise SpecError(
+                "A circuit alone does not say which frequencies to show. Give spec=, or a response."
+            )
+        subject = subject.response(sweep)
+    subject._require_single("A plot")
+    frequencies, index = np.unique(subject.frequencies, return_index=True)
+    model, wave = subject.model, subject.reference_wave
+    response = Response(
+        frequencies, subject.s[index], subject.z_source, subject.z_load, model=model, reference_wave=wave
+    )
+    if spec is not None and wave is None and (response.z_source, response.z_load) != (spec.z0, spec.z_load):
+        return response.renormalized(spec.z0, spec.z_load)
+    return response
+
+
+def unit_for(largest: float, unit: str) -> tuple[float, str]:
+    """The scale and the prefixed unit in which `largest` has one to three digits."""
+    prefixes = {-12: "p", -9: "n", -6: "\N{MICRO SIGN}", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+    exponent = int(np.clip(3 * np.floor(np.log10(largest or 1) / 3), -12, 9))
+    return 10.0**exponent, prefixes[exponent] + unit
+
+
+def frequency_axis(ax: "Axes", low: float, high: float) -> float:
+    """Label the x axis for `low` to `high` (Hz), and return the hertz in one of its units.
+
+    Axes that were drawn on before keep their unit, so that a second call overlays the first.
+    """
+    scale, unit = unit_for(high, "Hz")
+    for earlier in (1.0, 1e3, 1e6, 1e9):
+        if ax.get_xlabel() == f"Frequency ({unit_for(earlier, 'Hz')[1]})":
+            scale, unit = unit_for(earlier, "Hz")
+    ax.set_xlabel(f"Frequency ({unit})")
+    if high > low:
+        ax.set_xlim(low / scale, high / scale)
+    if ax.get_xscale() == "linear":
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.locator_params(axis="x", nbins=7)
+    ax.grid(True, alpha=0.3)
+    return scale
+
+
+def legend(ax: "Axes", handles: Any = None) -> None:
+    """A legend above the axes, where it hides no curve."""
+    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
+    if handles:
+        longest = max(len(handle.get_label()) for handle in handles)
+        inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+        columns = max(1, int(inches / (0.55 + 0.065 * longest)))
+        ax.legend(
+            handles=handles,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=columns,
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0.2,
+        )

@@ -1,0 +1,185 @@
+"""Responses over frequency, against their mask."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import Floats
+from ..errors import SpecError
+from ..network import Model, Response
+from ..prototype import return_loss_db, ripple_db
+from ..spec import Requirement, Spec
+from ..spec.sweep import default_sweep
+from ..transforms import Bandpass
+from .axes import Subjects, frequency_axis, gather, legend, new_axes, sample, unit_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DEEPEST_DB = 400.0
+_FAR = 1e4
+
+
+def response(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """S21 (solid) and S11 (dashed) in dB, with the mask shaded and each violation marked at its worst.
+
+    `subjects` is a design, circuit or response, or a dict of them by label to overlay. `spec` defaults to
+    that of the first design. Returns the axes drawn on.
+    """
+    found, spec = gather(subjects, spec)
+    misses = _misses(found, spec)
+    sweep = (
+        None if spec is None else np.union1d(default_sweep(spec), [miss.frequency or 0.0 for miss in misses])
+    )
+    responses = {label: sample(subject, spec, sweep) for label, subject in found.items()}
+    ax = new_axes(ax)
+    shown = (
+        [sweep] if sweep is not None and _any_model(found) else [r.frequencies for r in responses.values()]
+    )
+    scale = frequency_axis(ax, min(f[0] for f in shown), max(f[-1] for f in shown))
+    for label, each in responses.items():
+        x = each.frequencies / scale
+        (line,) = ax.plot(x, _gain(each.insertion_loss_db), label=f"{label} S21".strip())
+        colour = line.get_color() if len(responses) > 1 else None
+        ax.plot(x, _gain(each.return_loss_db), "--", color=colour, linewidth=1, label=f"{label} S11".strip())
+    deepest = max(float(np.minimum(each.insertion_loss_db, 90).max()) for each in responses.values())
+    _finish(ax, spec, scale, misses, max(deepest + 5, 40))
+    return ax
+
+
+def passband(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """S21 in dB, close up across the pass band, with the limit on loss. Arguments as for `response`."""
+    responses, spec, ax, scale = _close_up(subjects, spec, ax)
+    worst = 0.0
+    for label, each in responses.items():
+        ax.plot(each.frequencies / scale, _gain(each.insertion_loss_db), label=label or None)
+        worst = max(worst, float(_in_band(each, spec, np.minimum(each.insertion_loss_db, 30)).max(initial=0)))
+    limit = spec.max_loss_db or ripple_db(spec.epsilon)
+    for low, high in spec.passbands:
+        if spec.max_loss_db:
+            _shade(ax, low / scale, high / scale, -limit, -_FAR, "mask")
+        else:
+            ax.hlines(-limit, low / scale, high / scale, "0.4", ":", label=_once(ax, "mismatch allowed"))
+    depth = 2 * max(worst, limit)
+    ax.set(ylim=(-depth, 0.05 * depth), ylabel="S21 (dB)")
+    legend(ax)
+    return ax
+
+
+def group_delay(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """Group delay around the pass band, or for responses with no mask, over their own frequencies."""
+    found, spec = gather(subjects, spec)
+    if spec is None:
+        responses = {label: sample(subject, None, None) for label, subject in found.items()}
+        ax = new_axes(ax)
+        ends = [end for each in responses.values() for end in each.frequencies[[0, -1]]]
+        scale = frequency_axis(ax, min(ends), max(ends))
+    else:
+        responses, spec, ax, scale = _close_up(found, spec, ax)
+    # Beside a transmission zero the delay of measured data is noise, so the scale follows what is passed.
+    passed = [
+        each.group_delay[each.insertion_loss_db < each.insertion_loss_db.min() + 20]
+        for each in responses.values()
+    ]
+    seen = np.concatenate([[0.0], *passed])
+    seconds, unit = unit_for(float(abs(seen).max()), "s")
+    for label, each in responses.items():
+        ax.plot(each.frequencies / scale, each.group_delay / seconds, label=label or None)
+    for low, high in spec.passbands if spec else ():
+        ax.axvspan(
+            low / scale, high / scale, color="C2", alpha=0.08, linewidth=0, label=_once(ax, "pass band")
+        )
+    ax.set(ylim=(1.1 * seen.min() / seconds, 1.1 * seen.max() / seconds or 1), ylabel=f"Group delay ({unit})")
+    legend(ax)
+    return ax
+
+
+def _any_model(found: dict[str, Model | Response]) -> bool:
+    return any(isinstance(subject, Model) for subject in found.values())
+
+
+def _gain(loss_db: Floats) -> Floats:
+    return -np.minimum(loss_db, _DEEPEST_DB)
+
+
+def _misses(found: dict[str, Model | Response], spec: Spec | None) -> list[Requirement]:
+    failures = [miss for subject in found.values() for miss in spec.check(subject).failures] if spec else []
+    return [miss for miss in failures if (miss.margin or 0) < 0 and miss.name != "delay variation"]
+
+
+def _in_band(each: Response, spec: Spec, values: Floats) -> Floats:
+    inside = [(each.frequencies >= low) & (each.frequencies <= high) for low, high in spec.passbands]
+    return np.asarray(values[np.any(inside, axis=0)])
+
+
+def _close_up(
+    subjects: Subjects, spec: Spec | None, ax: "Axes | None"
+) -> tuple[dict[str, Response], Spec, "Axes", float]:
+    found, spec = gather(subjects, spec)
+    if spec is None:
+        raise SpecError("Nothing says where the pass band is. Give spec=, or a design.")
+    if isinstance(spec.band, Bandpass):
+        low, high = spec.band.frequency([-1.3, 1.3]).tolist()
+    else:
+        low, high = 0.7 * spec.passbands[0][0], max(spec.passbands[-1][1], 1.2 * spec.band.edges[-1])
+    sweep = np.union1d(np.linspace(low, high, 1201), default_sweep(spec).clip(low, high))
+    responses = {label: sample(subject, spec, sweep) for label, subject in found.items()}
+    ax = new_axes(ax)
+    return responses, spec, ax, frequency_axis(ax, low, high)
+
+
+def _once(ax: "Axes", label: str) -> str:
+    return "_" if label in ax.get_legend_handles_labels()[1] else label
+
+
+def _shade(
+    ax: "Axes", low: float, high: float, limit: float, beyond: float, label: str, colour: str = "0.4"
+) -> None:
+    if low == high:
+        ax.vlines(low, limit, beyond, colour, linewidth=4, alpha=0.3)
+        ax.plot(low, limit, "v", color=colour, markersize=5, clip_on=False)
+    else:
+        ax.fill_between(
+            [low, high], limit, beyond, color=colour, alpha=0.18, linewidth=0, label=_once(ax, label)
+        )
+
+
+def _finish(
+    ax: "Axes", spec: Spec | None, scale: float, misses: list[Requirement], depth: float, *, s11: bool = True
+) -> None:
+    """Shade where the curves may not go, mark the misses, and set the loss axis."""
+    if spec is not None:
+        match = return_loss_db(spec.epsilon)
+        depth = (
+            max(match + 20, *(entry.loss_db + 25 for entry in spec.reject))
+            if spec.reject
+            else max(match + 20, depth)
+        )
+        for low, high, loss_db in spec.reject:
+            _shade(ax, low / scale, high / scale, -loss_db, _FAR, "S21 mask")
+        for low, high in spec.passbands:
+            if s11:
+                _shade(ax, low / scale, high / scale, -match, _FAR, "S11 mask", "C1")
+            if spec.max_loss_db:
+                ax.hlines(
+                    -spec.max_loss_db, low / scale, high / scale, "0.3", ":", label=_once(ax, "loss limit")
+                )
+        # A sweep that ends on a requirement would hide half of its mark.
+        left, right = ax.get_xlim()
+        ax.set_xlim(max(left - 0.02 * (right - left), min(left, 0)), right + 0.02 * (right - left))
+    for miss in misses:
+        loss = miss.worst or 0.0
+        level = -10 * np.log10(1 - 10 ** (-loss / 10)) if miss.name == "ripple" else loss
+        ax.plot(
+            (miss.frequency or 0) / scale,
+            -min(level, depth),
+            "x",
+            color="red",
+            markersize=9,
+            markeredgewidth=2,
+            clip_on=False,
+            zorder=5,
+            label=_once(ax, "violation"),
+        )
+    ax.set(ylim=(-depth, 0.04 * depth), ylabel="Magnitude (dB)")
+    legend(ax)

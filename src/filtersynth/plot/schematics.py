@@ -1,0 +1,165 @@
+"""Circuit diagrams, drawn by schemdraw."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from .._extras import require
+from .._types import Row
+from ..network import Branch, Circuit, InParallel, InSeries, Series, Shunt
+from ..network.listing import cell
+from .axes import Designed, circuit_of, literal, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_INCHES_PER_UNIT = 0.42
+_FONT_POINTS = 8.0
+# Room for a part and its label, along its wire and across it.
+_LENGTH, _WIDTH = 2.8, 2.9
+# Keeps a shunt arm clear of the parts in the signal path.
+_DROP = 0.7
+_SYMBOLS = {"inductor": "Inductor2", "capacitor": "Capacitor", "resistor": "Resistor"}
+_DIMENSIONS = ("width", "gap", "length", "aperture", "thickness")
+_VALUES = ("value", "z0", "z_even", "z_odd", "degrees", "k", "j", "ratio")
+_SHORT = {
+    "z_even": "even ",
+    "z_odd": "odd ",
+    "width": "w ",
+    "gap": "s ",
+    "length": "l ",
+    "aperture": "w ",
+    "thickness": "t ",
+}
+
+Point = tuple[float, float]
+Stroke = tuple[Point, Point, Row | None]
+
+
+def schematic(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes":
+    """The circuit with its values; on a board or in a guide, with its dimensions."""
+    circuit = circuit_of(subject)
+    schemdraw, symbols = require("schemdraw", "plot"), require("schemdraw.elements", "plot")
+    strokes, grounds, width = _arrange(circuit)
+    heights = [point[1] for start, end, _ in strokes for point in (start, end)]
+    left, right, bottom, top = -1.6, width + 1.6, min(heights) - 1.0, max(heights) + 2.2
+    size = ((right - left) * _INCHES_PER_UNIT, (top - bottom) * _INCHES_PER_UNIT)
+    given, ax = ax, new_axes(ax, size)
+    # On axes of the caller's size, the lettering shrinks with the drawing.
+    box = ax.bbox
+    zoom = (
+        1.0
+        if given is None
+        else min(box.width / size[0] / ax.figure.dpi, box.height / size[1] / ax.figure.dpi, 1.5)
+    )
+
+    drawing = schemdraw.Drawing(canvas=ax, show=False)
+    for start, end, row in strokes:
+        symbol = symbols.Line if row is None else getattr(symbols, _SYMBOLS.get(row["kind"], "RBox"))
+        drawing.add(symbol(lw=1.2 * zoom).endpoints(start, end))
+        if row is not None:
+            x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+            place: Any = (
+                (x + 0.55, y, "left", "center") if start[0] == end[0] else (x, y + 0.45, "center", "bottom")
+            )
+            ax.text(place[0], place[1], _label(row), ha=place[2], va=place[3], fontsize=_FONT_POINTS * zoom)
+    for point in grounds:
+        drawing.add(symbols.Ground(lw=1.2 * zoom).right().at(point))
+    for x, ohms, side in ((0, circuit.z_source, "right"), (width, circuit.z_load, "left")):
+        drawing.add(symbols.Dot(open=True, lw=1.2 * zoom).at((x, 0)))
+        port = "TE10" if circuit.reference_wave else f"{ohms:.4g} \N{OHM SIGN}"
+        ax.text(x + (0.25 if x else -0.25), 0, port, ha=side, va="center", fontsize=_FONT_POINTS * zoom)
+    drawing.draw(show=False)
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    return ax
+
+
+def _label(row: Row) -> str:
+    keys = [key for key in _DIMENSIONS if key in row] or [key for key in _VALUES if key in row]
+    sign = "-" if row.get("negative") else ""
+    lines = [
+        _SHORT.get(key, "")
+        + sign * (key in ("value", "degrees"))
+        + cell(row["kind"], key, row[key])
+        + "\N{DEGREE SIGN}" * (key == "degrees")
+        for key in keys
+    ]
+    kind = {"open_stub": " open", "short_stub": " short"}.get(row["kind"], "" if keys else f"\n{row['kind']}")
+    return literal("\n".join([row["name"] + kind, *lines]).replace("ohm", "\N{OHM SIGN}"))
+
+
+def _extent(branch: Branch) -> tuple[int, int]:
+    """How many parts long and wide a branch is."""
+    if not isinstance(branch, InSeries | InParallel):
+        return 1, 1
+    lengths, widths = zip(*map(_extent, branch.branches), strict=True)
+    return (sum(lengths), max(widths)) if isinstance(branch, InSeries) else (max(lengths), sum(widths))
+
+
+def _lay(
+    branch: Branch,
+    rows: Iterator[Row],
+    at: Callable[[float, float], Point],
+    start: float,
+    end: float,
+    lane: float,
+) -> list[Stroke]:
+    """A branch from `start` to `end` along its wire; `at` turns that and the lane beside it into a point."""
+    if isinstance(branch, InSeries):
+        strokes, share = [], (end - start) / _extent(branch)[0]
+        for inner in branch.branches:
+            start, before = start + share * _extent(inner)[0], start
+            strokes += _lay(inner, rows, at, before, start, lane)
+        return strokes
+    if isinstance(branch, InParallel):
+        near, far, first = start + 0.08, end - 0.08, lane
+        strokes = [(at(start, lane), at(near, lane), None), (at(far, lane), at(end, lane), None)]
+        for inner in branch.branches:
+            strokes += _lay(inner, rows, at, near, far, lane)
+            last, lane = lane, lane + _extent(inner)[1]
+        return strokes + [(at(along, first), at(along, last), None) for along in (near, far) if last != first]
+    return [(at(start, lane), at(end, lane), next(rows))]
+
+
+def _arrange(circuit: Circuit) -> tuple[list[Stroke], list[Point], float]:
+    """Every wire and part, the grounds, and where the circuit ends."""
+    names = iter(circuit._components())
+    strokes: list[Stroke] = []
+    grounds: list[Point] = []
+    # The signal path has reached x; below it, shunt arms and their labels have taken the room up to `taken`.
+    x, taken = 0.0, 0.6
+
+    def run_to(goal: float) -> float:
+        if goal > x:
+            strokes.append(((x, 0), (goal, 0), None))
+        return max(goal, x)
+
+    for element in circuit.elements:
+        rows = element._rows(names)
+        arms: list[tuple[Any, list[Row]]] = (
+            [(element.branch, rows)]
+            if isinstance(element, Series | Shunt)
+            else [(None, [row]) for row in rows]
+        )
+        for branch, own in arms:
+            length, lanes = _extent(branch)
+            if own[0].get("connection") == "shunt":
+                x = run_to(taken)
+                strokes += [((x, 0), (x, -_DROP), None), *_lay(branch, iter(own), _downward(x), 0, length, 0)]
+                if own[-1]["kind"] != "open_stub" or lanes > 1:
+                    grounds.append((x, -_DROP - length * _LENGTH))
+                taken = x + lanes * _WIDTH + 0.2
+            else:
+                x = run_to(max(x, 0.3, (taken + x - length * _LENGTH) / 2))
+                strokes += _lay(branch, iter(own), _rightward(x), 0, length, 0)
+                x += length * _LENGTH
+    x = run_to(max(x + 0.4, taken - 1.0))
+    return strokes, grounds, x
+
+
+def _downward(x: float) -> Callable[[float, float], Point]:
+    return lambda along, lane: (x + lane * _WIDTH, -_DROP - along * _LENGTH)
+
+
+def _rightward(x: float) -> Callable[[float, float], Point]:
+    return lambda along, lane: (x + along * _LENGTH, lane * 2.2)
