@@ -82,8 +82,8 @@ class Approximation(ABC):
         """Sentences on why the prototype of this order lacks rejection, if there is more to it than order."""
         return ""
 
-    def delay_cause(self, brief: Brief) -> str:
-        """Sentences on why the delay varies too much."""
+    def delay_cause(self, order: int, brief: Brief) -> str:
+        """Sentences on why the delay varies too much at this order."""
         return 'The delay peaks at the band edges: a lower order, or approximation="bessel", evens it out.'
 
 
@@ -131,7 +131,7 @@ class _Bessel(Approximation):
 
     def obstacle(self, brief: Brief) -> str:
         if self._meeting(brief, "rejection"):
-            return self.delay_cause(brief)
+            return self.delay_cause(self.max_order, brief)
         return self.rejection_cause(self.max_order, brief)
 
     def rejection_cause(self, order: int, brief: Brief) -> str:
@@ -142,30 +142,36 @@ class _Bessel(Approximation):
         selective = self._meeting(brief, "rejection")
         if selective and order <= selective[-1]:
             return ""
-        last = f"only orders {selective[0]} to {selective[-1]} give" if selective else "no one order gives"
-        return (
-            f"Bessel rejection stops growing with order, and then falls: {last} all that is asked. "
+        falls = (
+            f"it falls short above order {selective[-1]}" if selective else "no one order meets every entry"
+        )
+        return self._conflict(brief) or (
+            f"Bessel rejection stops growing with order: {falls}. "
             "Allow more loss at the edge, or ask for less rejection."
         )
 
-    def delay_cause(self, brief: Brief) -> str:
+    def delay_cause(self, order: int, brief: Brief) -> str:
         band = brief.spec.band
-        if not isinstance(band, Lowpass | Bandpass):
-            return f"A Bessel {band.kind} has no flat delay: the band mapping bends it. Raise the limit."
         if isinstance(band, Bandpass):
             return (
-                "Across a band-pass the delay tilts by about the fractional bandwidth, unless tuning can "
-                "take that out, as in CoupledLines. A higher order or less loss at the edge may even it out."
+                "The band-pass mapping tilts the delay by about the fractional bandwidth. Tuning takes that "
+                "out where it has values to move, as in CoupledLines. Less loss at the edge helps too."
             )
+        if not isinstance(band, Lowpass):
+            return f"A Bessel {band.kind} has no flat delay: the band mapping bends it."
+        flat = self._meeting(brief, "delay variation")
+        if flat and order >= flat[0]:
+            return "The prototype is flat enough, but this structure bends its delay. A Ladder does not."
+        needs = f"The delay limit needs order {flat[0]}" if flat else "No order made is that flat"
+        return self._conflict(brief) or f"{needs}. Less loss at the edge keeps the delay flatter."
+
+    def _conflict(self, brief: Brief) -> str:
         flat, selective = self._meeting(brief, "delay variation"), self._meeting(brief, "rejection")
-        if flat and selective and flat[0] > selective[-1]:
-            return (
-                f"The delay limit needs order {flat[0]}, but Bessel rejection stops growing with order, and "
-                f"falls short above order {selective[-1]}. Relax one of the two."
-            )
+        if not (flat and selective and flat[0] > selective[-1]):
+            return ""
         return (
-            "A higher order, or less loss at the edge, keeps the delay flat further out, unless lines that "
-            "are long at the cut-off bend it."
+            f"The delay limit needs order {flat[0]}, but Bessel rejection stops growing with order, and "
+            f"falls short above order {selective[-1]}. Relax one of the two."
         )
 
     @property
@@ -210,7 +216,7 @@ class _WithZeros(Approximation):
             edge = buildable_edge(self.family, order, brief.epsilon, brief.stops)
             return edge.margin_db if edge else -math.inf
 
-        return max(range(1, self.max_order + 1), key=margin)
+        return max(self._steep_enough(brief), key=margin, default=self.max_order)
 
     def accept(self, spec: Spec, order: int | None) -> None:
         if not spec.reject:
@@ -224,7 +230,7 @@ class _WithZeros(Approximation):
             return super().obstacle(brief)
         return (
             f"Order {order} would be steep enough, but needs a negative part, and no other order does the "
-            f"job with positive ones. Move the rejection away from the band edge, or {self.way_out}."
+            f"job with positive ones. Move the rejection away from the band edge, {self.way_out}."
         )
 
     def rejection_cause(self, order: int, brief: Brief) -> str:
@@ -270,7 +276,7 @@ APPROXIMATIONS: dict[str, Approximation] = {
         MaximallyFlat,
     ),
     "bessel": _Bessel(),
-    "elliptic": _WithZeros(elliptic_roots, "allow more ripple"),
+    "elliptic": _WithZeros(elliptic_roots, "or allow more ripple"),
     "inverse_chebyshev": _WithZeros(
         inverse_chebyshev_roots, 'allow more loss at the edge, or use approximation="elliptic"'
     ),

@@ -21,7 +21,7 @@ def _cause(design: Design, miss: Requirement) -> str:
     family = APPROXIMATIONS[design.approximation]
     brief = Job(design.spec, design.topology, design.approximation, design.medium, design.tuned).brief()
     if miss.name == "delay variation":
-        return family.delay_cause(brief)
+        return family.delay_cause(design.order, brief)
     if miss.name != "rejection" or miss.frequency is None:
         return ""
     if cause := family.rejection_cause(design.order, brief):

@@ -17,8 +17,8 @@ from ..prototype.finite_zeros import FURTHEST_EDGE, NEAREST_EDGE, buildable, nea
 from ..prototype.stop_bands import Family
 
 # An end part vanishes at the nearest buildable edge. Its gap to the pass band is widened by the first of
-# these factors that the mask allows.
-_CUSHIONS = (1.1, 1.03, 1.01, 1.003, 1.0)
+# these factors that the mask allows, or by the second if it allows none.
+_CUSHIONS = (1.1, 1.03, 1.01, 1.001, 1.0001)
 # For a mask that asks only at a pole of the band mapping, where every edge does as well.
 _PLAIN_EDGE = 2.0
 _ROUNDING_DB = 1e-9
@@ -63,9 +63,8 @@ def buildable_edge(family: Family, order: int, epsilon: float, stops: tuple[Stop
             nearest = nearest_buildable_edge(family, order, epsilon)
             if math.isinf(nearest):
                 return None
-            for cushion in _CUSHIONS:
-                if (edge := _best(family, order, epsilon, reading, 1 + (nearest - 1) * cushion)).passes:
-                    break
+            tries = [_best(family, order, epsilon, reading, 1 + (nearest - 1) * each) for each in _CUSHIONS]
+            edge = next((each for each in tries if each.passes), tries[1])
         if edge.passes:
             break
     return edge

@@ -85,10 +85,10 @@ def rejection_ceiling(omega: float, epsilon: float, where: str = "that frequency
     """Sentences on the most that any order loses at `omega`, which is called `where`, and the ways out."""
     losses = losses_by_order(omega, epsilon)
     order = int(losses.argmax()) + 1
-    most = f"the most at {where} is {losses.max():.1f} dB, at order {order}"
+    most = f"the ideal response loses at most {losses.max():.1f} dB at {where}, at order {order}"
     return (
         f"Bessel rejection stops growing with order: with {ripple.ripple_db(epsilon):.3g} dB of loss at the "
-        f"band edge {most}{', the highest made' if order == MAX_BESSEL_ORDER else ''}. Allow more loss at "
+        f"band edge, {most}{', the highest made' if order == MAX_BESSEL_ORDER else ''}. Allow more loss at "
         "the edge, move the stop band away, or use a steeper approximation such as butterworth."
     )
 

@@ -9,6 +9,8 @@ from ... import prototype
 from ..._types import Floats
 from ...network import Circuit, Response
 from ...spec import Spec
+from ...spec.checking import judge
+from ...spec.mask import Rejection
 from ...transforms import Lowpass, ladder
 from .fitting import fit
 from .goals import Goal
@@ -26,6 +28,8 @@ _UNEVEN = 0.1
 _UNMATCHED = 0.2
 # How far the delay variation may grow, as a part of the delay, while the minimax stage works on the mask.
 _GIVE = 0.01
+# A delay limit that is missed by more than this factor needs a higher order, not a search.
+_REACH = 1.5
 
 
 class FlatDelay(Goal):
@@ -37,10 +41,18 @@ class FlatDelay(Goal):
 
     @classmethod
     def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
-        """`spec` with the delay held as flat as it is, or rejection would be bought with ripple."""
+        """`spec` with the delay held flat, and no more rejection than there is: that would cost ripple."""
         delays = [circuit.response(np.linspace(*band, 101)).group_delay for band in spec.passbands]
-        held = max(float(np.ptp(delay) + _GIVE * abs(delay).mean()) for delay in delays)
-        return dataclasses.replace(spec, max_delay_variation=min(spec.max_delay_variation or math.inf, held))
+        variation = max(float(np.ptp(delay)) for delay in delays)
+        held = variation + _GIVE * max(float(abs(delay).mean()) for delay in delays)
+        asked = spec.max_delay_variation or math.inf
+        found = [r for r in judge(spec, circuit).requirements if r.name == "rejection"]
+        reject = [Rejection(r.low, r.high, r.limit if r.passed else (r.worst or 0.0) - 0.1) for r in found]
+        return dataclasses.replace(
+            spec,
+            max_delay_variation=min(asked, held) if variation < _REACH * asked else held,
+            reject=tuple(entry for entry in reject if entry.loss_db > prototype.ripple_db(spec.epsilon)),
+        )
 
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
         edges = np.array([1.0, -1.0] if self.two_sided else [1.0])
