@@ -12,16 +12,20 @@ from ..errors import UnrealizableError
 from ..network import Capacitor, Circuit, Inductor, InParallel, Series, Shunt
 from ..transforms import Band, Bandpass
 from .inverters import interleave, inverter_coupled, inverter_values
-from .topology import Free, Target, Topology, Tunable
+from .lumped import LumpedTopology
+from .topology import Free, Target, Tunable
 
 
 @dataclass(frozen=True)
-class CoupledResonators(Topology):
+class CoupledResonators(LumpedTopology):
     """Parallel LC resonators to ground, joined by series capacitors, series inductors or ideal inverters.
 
     `coupling` is "capacitive", "inductive" or "ideal". The inverters' negative parts are absorbed in the
     resonators, so every part is positive. `z_resonator` (ohms) is sqrt(L / C) of each resonator before that;
     by default it is the lower termination, or the nearest level at which all the parts exist.
+
+    `inductor_q` and `capacitor_q` hold at the centre of the band, and `self_resonance` (Hz) is that of every
+    inductor; the filter is tuned and checked with them.
     """
 
     coupling: str = "capacitive"
@@ -29,6 +33,7 @@ class CoupledResonators(Topology):
     bands = (Bandpass,)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         choice("coupling", self.coupling, ("capacitive", "inductive", "ideal"))
         if self.z_resonator is not None:
             store(self, z_resonator=positive("z_resonator", self.z_resonator))
@@ -37,7 +42,7 @@ class CoupledResonators(Topology):
         """True: the end couplings match any load."""
         return True
 
-    def tunable(self, target: Target) -> Tunable:
+    def _ideal(self, target: Target) -> Tunable:
         """Couplings and resonator tunings move; the resonators' common part is held in reserve."""
         prototype, band, z0, z_load = target.prototype, target.band, target.z0, target.z_load
         if self.coupling == "ideal":
