@@ -1,0 +1,317 @@
+"""Checking the text of a Touchstone file line by line, and restating it in one standard form.
+
+scikit-rf's parser counts numbers without regard to lines, so it cannot say where a file is damaged, and
+takes some damaged files for good ones. It is given only what has passed here.
+"""
+
+import io
+import math
+import re
+from collections import deque
+
+from ..errors import SpecError
+
+_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?+"
+# Minus infinity is how a magnitude of zero is written in decibels.
+_VALUES = re.compile(rf"(?:(?:{_NUMBER}|-inf(?:inity)?+)(?:\s++|$))++")
+_PORT_IMPEDANCE = re.compile(rf"\s*port impedance\s*((?:{_NUMBER}\s*+){{4}}|(?:{_NUMBER}\s*+){{8}})")
+_DOT_IN_DATA = re.compile(r"(?:^|[\r\n])[^!#\[\r\n.]*+\.")
+# Fortran's exponent, a typeset minus, and what spreadsheets put between and around cells.
+_RESPELLED = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-", ";": " ", '"': " "})
+_OPTIONS = {
+    "unit": ("ghz", "mhz", "khz", "hz"),
+    "parameter": ("s", "y", "z", "h", "g"),
+    "format": ("ma", "db", "ri"),
+}
+_CHOICES = {
+    "version": ("2.0", "2.1", "2", "1.0", "1.1"),
+    "two-port data order": ("12_21", "21_12"),
+    "matrix format": ("full", "lower", "upper"),
+}
+_COUNTS = ("number of ports", "number of frequencies", "number of noise frequencies")
+_SECTIONS = ("reference", "network data", "noise data", "begin information", "end information", "end")
+_NOISE_WIDTH = 5
+_PORTS_BY_WIDTH = {3: "one-port", 7: "three-port"}
+
+
+class Scan:
+    """What a file says about itself, and its rows of network data."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.unit, self.parameter, self.format = (words[0] for words in _OPTIONS.values())
+        #: The line on which each row starts.
+        self.row_lines: list[int] = []
+        self._rows: list[str] = []
+        self._pending: list[str] = []
+        self._last_words: deque[str] = deque(maxlen=50)
+        self._options: list[str] | None = None
+        self._keywords: dict[str, str] = {}
+        self._resistances = [50.0]
+        self._port_impedances: dict[str, int] = {}
+        self._section = "network data"
+        self._width = 9
+        self._line = 0
+        self._decimal_commas = False
+
+    @property
+    def references(self) -> tuple[float, float]:
+        """The reference resistance of each port in ohms."""
+        return self._resistances[0], self._resistances[-1]
+
+    def error(self, cause: str, line: int | None = None) -> SpecError:
+        """An error that names the file, and by default the line being read."""
+        line = self._line if line is None else line
+        return SpecError(f"Cannot read {self.name}{f', line {line}' if line else ''}: {cause}")
+
+    def require_two_ports(self, ports: int, evidence: str) -> None:
+        """Refuse any other number of ports."""
+        if ports != 2:
+            raise self.error(
+                f"it is a {ports}-port file ({evidence}), and only two-ports are read. "
+                "Save the two ports of the filter as .s2p."
+            )
+
+    def read(self, text: str) -> None:
+        """Take in the whole file."""
+        text = text.rstrip("\x1a\0")
+        if not text or text.isspace():
+            raise self.error("it is empty. Save or copy it again.")
+        self._decimal_commas = "," in text and not _DOT_IN_DATA.search(text)
+        for self._line, line in enumerate(io.StringIO(text, newline=None), start=1):
+            content, _, comment = line.lower().partition("!")
+            content = content.strip().strip('\ufeff\x1a",; \t')
+            if comment and (found := _PORT_IMPEDANCE.fullmatch(comment)):
+                self._port_impedances.setdefault(found[1], self._line)
+            if not content or (self._section == "begin information" and "[end information]" not in content):
+                continue
+            if self._section == "end":
+                raise self.error("there is more after [End]. Give each network its own file.")
+            if content[0] == "[":
+                self._keyword(content)
+            elif content[0] == "#":
+                self._option_line(content[1:])
+            else:
+                self._numbers(self._words(content))
+                if line == line.rstrip() and not comment:
+                    self._require_whole_last_number()
+        self._finish()
+
+    def standard_form(self) -> str:
+        """The same network as a version 2 file with nothing optional in it."""
+        # Version 1 divides Z, Y, H and G by the resistance, which is to state them against one ohm.
+        normalised = self.parameter != "s" and not self._version_2
+        # Half a matrix is symmetric, and the parser fills it in rightly only in this order.
+        order = self._keywords.get("two-port data order", "21_12") if self._width == 9 else "12_21"
+        header = [
+            "[Version] 2.0",
+            f"# {self.unit} {self.parameter} {self.format} R 50",
+            "[Number of Ports] 2",
+            f"[Two-Port Data Order] {order}",
+            f"[Matrix Format] {self._keywords.get('matrix format', 'full')}",
+            "[Reference] {!r} {!r}".format(*((1.0, 1.0) if normalised else self.references)),
+            "[Network Data]",
+        ]
+        return "\n".join([*header, *self._rows, "[End]\n"])
+
+    @property
+    def _version_2(self) -> bool:
+        return self._keywords.get("version", "1").startswith("2")
+
+    def _option_line(self, content: str) -> None:
+        content = re.sub(r"(?<=\d),(?=\d)", ".", content)
+        words = re.sub(r"\br(?=[\d.])", "r ", re.sub(r'[,;="]|\bohms?\b', " ", content)).split()
+        if self._options is not None:
+            if words != self._options:
+                raise self.error("a second option line disagrees with the first. Remove the wrong one.")
+            return
+        self._options, seen, resistances = words, set(), []
+        for before, word in zip(["", *words], words, strict=False):
+            kind = next((kind for kind, known in _OPTIONS.items() if word in known), None)
+            if re.fullmatch(_NUMBER, word) and (before == "r" or re.fullmatch(_NUMBER, before)):
+                resistances.append(word)
+            elif kind is not None and kind not in seen:
+                setattr(self, kind, word)
+                seen.add(kind)
+            elif word != "r":
+                raise self.error(
+                    f"{word!r:.40} does not belong in the option line. It should read like '# MHz S DB R 50'."
+                )
+        if "r" in words and "reference" not in self._keywords:
+            self._set_resistances(resistances)
+
+    def _set_resistances(self, words: list[str]) -> None:
+        if len(words) not in (1, 2) or not all(0 < float(word) < math.inf for word in words):
+            raise self.error(
+                f"the reference must be one or two positive resistances, got {' '.join(words) or 'none':.60}."
+            )
+        self._resistances = [float(word) for word in words]
+
+    def _keyword(self, content: str) -> None:
+        name, _, value = content[1:].partition("]")
+        name, value = " ".join(name.split()), value.strip(",; \t\xa0")
+        self._require_nothing_pending()
+        if name == "mixed-mode order":
+            raise self.error("it holds mixed-mode data, which is not read. Save it single-ended.")
+        if name not in (*_CHOICES, *_COUNTS, *_SECTIONS):
+            raise self.error(f"{content!r:.60} has no Touchstone keyword. Correct it, or put '!' before it.")
+        if name in self._keywords or (self._rows and name not in _SECTIONS[2:]):
+            raise self.error(f"[{name.title()}] comes twice or too late. Give each network its own file.")
+        self._keywords[name] = value = value.replace(",", ".") if name == "version" else value
+        if name in _CHOICES and value not in _CHOICES[name]:
+            raise self.error(
+                f"[{name.title()}] must be one of {', '.join(_CHOICES[name])}, got {value!r:.40}."
+            )
+        if name in _COUNTS and not re.fullmatch("[0-9]{1,12}", value):
+            raise self.error(f"[{name.title()}] must be a whole number, got {value!r:.40}.")
+        if name == "number of ports":
+            self.require_two_ports(int(value), "says [Number of Ports]")
+        elif name == "matrix format":
+            self._width = 9 if value == "full" else 7
+        elif name in _SECTIONS:
+            self._section = "network data" if name == "end information" else name
+            if value:
+                self._numbers(self._words(value))
+
+    def _words(self, content: str) -> list[str]:
+        """The numbers on a line, each as Python spells it."""
+        spelled = content
+        if not _VALUES.fullmatch(spelled):
+            spelled = spelled.translate(_RESPELLED)
+            if self._decimal_commas and re.search(r"\s", spelled):
+                spelled = re.sub(r",(?=\d)", ".", spelled)
+            spelled = spelled.replace(",", " ").strip()
+            if not _VALUES.fullmatch(spelled):
+                word = next((word for word in spelled.split() if not _VALUES.fullmatch(word)), content)
+                if self._options is None:
+                    raise self.error(
+                        f"{content!r:.40} is not Touchstone. If it is a title, put '!' before it; "
+                        "if this is another kind of file, export it as .s2p."
+                    )
+                raise self.error(f"{word!r:.40} is not a number. The file is damaged or cut short here.")
+        return spelled.split()
+
+    def _numbers(self, words: list[str]) -> None:
+        if self._section == "reference":
+            self._pending += words
+            if len(self._pending) >= 2:
+                self._set_resistances(self._pending)
+                self._pending, self._section = [], "network data"
+            return
+        if self._options is None:
+            raise self.error(
+                "the data start before any option line, so their units and format are unknown. "
+                "Put one above them, such as '# MHz S DB R 50'."
+            )
+        if len(words) == _NOISE_WIDTH and self._starts_noise(float(words[0])):
+            self._section = "noise data"
+        if self._section == "network data":
+            self._network_data(words)
+        elif len(words) != _NOISE_WIDTH:
+            raise self.error(
+                f"a row of noise data has 5 numbers, and this has {len(words)}. "
+                "The file is damaged or cut short here."
+            )
+
+    def _starts_noise(self, frequency: float) -> bool:
+        """In version 1, noise data start where a rising frequency stops rising."""
+        if self._version_2 or self._pending or not self._rows:
+            return False
+        first, last = (float(self._rows[k].partition(" ")[0]) for k in (0, -1))
+        return first <= last and frequency <= last
+
+    def _network_data(self, words: list[str]) -> None:
+        if not self._pending:
+            self.row_lines.append(self._line)
+        elif len(self._pending) + len(words) > self._width or (len(words) % 2 and not self._version_2):
+            # A row may go on in pairs; an odd count has a frequency, and starts the next row.
+            self._require_nothing_pending()
+        row = self._pending = self._pending + words
+        if len(row) > self._width or (len(row) == 8 and self._rows and self._line == self.row_lines[0] + 1):
+            self._require_nothing_pending()
+        if len(row) == self._width:
+            if row[0][0] == "-" and float(row[0]) < 0:
+                raise self.error(f"the frequency {row[0]} is negative. Correct or remove the row.")
+            if self.format == "ma" and any(word[0] == "-" and float(word) < 0 for word in row[1::2]):
+                raise self.error(
+                    "a magnitude is negative, so the data are not in the format MA. "
+                    "Put DB or RI in the option line, whichever they are."
+                )
+            self._rows.append(" ".join(row))
+            self._last_words.append(row[-1])
+            self._pending = []
+
+    def _require_nothing_pending(self) -> None:
+        if self._section == "reference":
+            raise self.error("[Reference] must give a resistance for each of the two ports.")
+        if not self._pending:
+            return
+        count, cause = len(self._pending), "The file is damaged or cut short here."
+        if not self._rows and count in _PORTS_BY_WIDTH:
+            cause = f"It is cut short, or a {_PORTS_BY_WIDTH[count]} file; only two-ports are read."
+        elif len(self._rows) == 1 and count == 8:
+            cause = "It is cut short, or has four or more ports; only two-ports are read."
+        elif count > self._width:
+            cause = "It has more than two ports, an extra column, or marks that group the digits."
+        raise self.error(
+            f"a two-port row has {self._width} numbers, and this has {count}. {cause}", self.row_lines[-1]
+        )
+
+    def _require_whole_last_number(self) -> None:
+        """For a file that ends with no line break: see that its last number is as long as those above it."""
+        if self._pending or self._section != "network data" or len(self._last_words) < 3:
+            return
+        *above, last = map(_digits, self._last_words)
+        total, decimals, exponent = (min(column) for column in zip(*above, strict=True))
+        # Where trailing zeros are dropped, a number is a digit or two shorter by chance.
+        slack = 0 if len({each[0] for each in above}) == 1 or len({each[1] for each in above}) == 1 else 2
+        if last[2] < exponent or (not last[2] and last[0] < total - slack and last[1] < decimals - slack):
+            raise self.error(
+                f"the file seems cut short inside its last number, {self._last_words[-1]}. "
+                "Copy it again, or if that number is whole, add a line break after it."
+            )
+
+    def _finish(self) -> None:
+        self._require_nothing_pending()
+        if not self._rows:
+            raise self.error("it holds no network data. It may be cut short; save or copy it again.", 0)
+        promised = int(self._keywords.get("number of frequencies", len(self._rows)))
+        if promised != len(self._rows):
+            raise self.error(
+                f"[Number of Frequencies] is {promised}, but the data end after {len(self._rows)}. "
+                "The file is cut short, or was edited.",
+                self.row_lines[-1],
+            )
+        self._line = 0
+        if self._version_2 and self._width == 9 and "two-port data order" not in self._keywords:
+            raise self.error(
+                "it does not say if S21 or S12 comes first. Add '[Two-Port Data Order] 21_12' or '12_21'."
+            )
+        self._take_port_impedances()
+        if self.parameter != "s" and not self._version_2 and len(set(self.references)) > 1:
+            raise self.error(
+                f"its {self.parameter.upper()} data are normalised to two different resistances, which "
+                "programs do in different ways. Save them as S, or as version 2."
+            )
+
+    def _take_port_impedances(self) -> None:
+        """Field solvers state in comments what S is really referred to, whatever the option line says."""
+        first: list[float] = []
+        for comment, line in self._port_impedances.items():
+            values = [float(word) for word in re.findall(_NUMBER, comment)]
+            ports = complex(*values[:2]), complex(*values[-2:])
+            first = first or [port.real for port in ports]
+            if not all(abs(port - ohms) < 1e-6 * ohms for port, ohms in zip(ports, first, strict=True)):
+                raise self.error(
+                    "S is referred to port impedances that are complex or change with frequency. "
+                    "Export it renormalised to a fixed resistance, such as 50 ohm.",
+                    line,
+                )
+        if first and self.parameter == "s":
+            self._resistances = first
+
+
+def _digits(word: str) -> tuple[int, int, int]:
+    """How many digits a number has before its exponent, after its point, and in its exponent."""
+    mantissa, _, exponent = word.partition("e")
+    return sum(map(str.isdigit, mantissa)), len(mantissa.partition(".")[2]), len(exponent.lstrip("+-"))

@@ -1,0 +1,108 @@
+"""A measured two-port, or a vendor's, as part of a circuit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._text import hertz, span
+from .._types import Complexes, Floats, Numeric, Row
+from .._validate import choice, instance, store
+from ..errors import SpecError
+from .base import Branch, Element
+from .chain import Chain
+from .response import Response
+
+# A frequency that misses the end of the data by rounding is still inside.
+_SLACK = 1e-12
+
+
+@dataclass(frozen=True)
+class Tabulated(Element):
+    """The two-port whose S-parameters `data` lists, as `read_touchstone` returns them.
+
+    Between the samples S follows a smooth curve through them. Outside them it is not known, and asking for
+    it there is an error.
+
+    >>> from filtersynth.network import Circuit
+    >>> pad = Tabulated(Response([1e9, 2e9], [[[0, 0.5], [0.5, 0]]] * 2))
+    >>> Circuit([pad, pad]).response(1.5e9).insertion_loss_db.round(2)
+    array([12.04])
+    """
+
+    data: Response
+    _no_netlist = "it is a table of S-parameters"
+
+    def __post_init__(self) -> None:
+        data: Response = instance("data", self.data, Response, "read_touchstone('part.s2p')")
+        data._require_single("Tabulated")
+        if data.reference_wave is not None:
+            raise SpecError(f"data is referred to {data.reference_wave}, which has no resistance to join by.")
+        frequencies, index = np.unique(data.frequencies, return_index=True)
+        if frequencies.size < max(data.frequencies.size, 2):
+            raise SpecError(f"data must have two or more frequencies, each once, got {data!r}.")
+        store(self, data=Response(frequencies, data.s[index], data.z_source, data.z_load))
+
+    def parts(self) -> list[Row]:
+        """One row, with the range of the data in hertz."""
+        low, high = self._known_range()
+        return [{"kind": "tabulated", "low_frequency": low, "high_frequency": high}]
+
+    def branch(self, measured: str) -> Branch:
+        """The two-terminal part that was `measured` in "series" with the line, or in "shunt" across it.
+
+        `Series` and `Shunt` place it either way. The fixture's other arms, such as its pads, are left out.
+        """
+        return _TabulatedBranch(self, choice("measured", measured, ("series", "shunt")))
+
+    def _known_range(self) -> tuple[float, float]:
+        return float(self.data.frequencies[0]), float(self.data.frequencies[-1])
+
+    @cached_property
+    def _curve(self) -> Any:
+        from scipy.interpolate import CubicHermiteSpline
+
+        # Slopes from neighbour to neighbour: a spline would swing where noisy data meet a wide gap.
+        frequencies, s = self.data.frequencies, self.data.s
+        index = np.arange(frequencies.size)
+        before, after = np.maximum(index - 1, 0), np.minimum(index + 1, index[-1])
+        slopes = (s[after] - s[before]) / (frequencies[after] - frequencies[before])[:, None, None]
+        return CubicHermiteSpline(frequencies, s, slopes)
+
+    def _s(self, frequencies: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+        """S11, S12, S21 and S22."""
+        low, high = self._known_range()
+        outside = frequencies[(frequencies < low * (1 - _SLACK)) | (frequencies > high * (1 + _SLACK))]
+        if outside.size:
+            raise SpecError(
+                f"A tabulated part has data from {span(low, high)}, and {hertz(outside[0])} is outside them. "
+                "Nothing is extrapolated: keep to that range, or get data that cover more."
+            )
+        s = self._curve(frequencies)
+        return s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1]
+
+    def _advance(self, chain: Chain) -> None:
+        chain.scatter(*self._s(chain.frequencies), self.data.z_source, self.data.z_load)
+
+
+@dataclass(frozen=True)
+class _TabulatedBranch(Branch):
+    """The series arm of a two-port's pi equivalent, or the shunt arm of its T."""
+
+    two_port: Tabulated
+    measured: str
+    _no_netlist = Tabulated._no_netlist
+
+    def parts(self) -> list[Row]:
+        return self.two_port.parts()
+
+    def _known_range(self) -> tuple[float, float]:
+        return self.two_port._known_range()
+
+    def _reactance(self, chain: Chain) -> Numeric:
+        s11, s12, s21, s22 = self.two_port._s(chain.frequencies)
+        level = (self.two_port.data.z_source * self.two_port.data.z_load) ** 0.5
+        if self.measured == "series":
+            return -1j * level * ((1 + s11) * (1 + s22) - s12 * s21) / (s21 + s12)
+        return -1j * level * (s21 + s12) / ((1 - s11) * (1 - s22) - s12 * s21)
