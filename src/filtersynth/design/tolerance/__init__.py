@@ -1,0 +1,1 @@
+"""What making errors do to a design: the Monte Carlo run and its yield."""
