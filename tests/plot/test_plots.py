@@ -1,0 +1,131 @@
+import sys
+import warnings
+from itertools import combinations
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import filtersynth as fs
+from filtersynth import media, plot, realize
+
+SPEC = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.0e9, 35), (2.8e9, 4.0e9, 30)])
+DESIGN = fs.synthesize(SPEC, realize.CoupledLines())
+IRISES = realize.iris_circuit(
+    media.RectangularGuide.standard("WR90"),
+    apertures=[11e-3, 8e-3, 11e-3],
+    cavities=[16e-3] * 2,
+    thickness=2e-3,
+)
+VIEWS = [
+    (plot.response, DESIGN),
+    (plot.passband, DESIGN),
+    (plot.group_delay, DESIGN),
+    (plot.smith, DESIGN),
+    (plot.schematic, DESIGN),
+    (plot.schematic, fs.synthesize(SPEC, approximation="elliptic")),
+    (plot.schematic, fs.synthesize(SPEC, realize.CoupledResonators())),
+    (plot.schematic, fs.synthesize(SPEC, realize.QuarterWaveCoupled())),
+    (plot.schematic, IRISES),
+    (plot.waveguide, IRISES),
+]
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def line(ax, label):
+    return next(each for each in ax.lines if each.get_label() == label).get_xydata().T
+
+
+@pytest.mark.parametrize(("view", "subject"), VIEWS)
+def test_it_draws_on_the_axes_given_and_touches_nothing_else(view, subject):
+    settings, ax = matplotlib.rcParams.copy(), Figure().add_subplot()
+    assert view(subject, ax=ax) is ax
+    assert ax.has_data()
+    assert plt.get_fignums() == []
+    assert matplotlib.rcParams.copy() == settings
+
+
+@pytest.mark.parametrize(("view", "subject"), VIEWS)
+def test_no_label_overlaps_another_or_is_clipped(view, subject):
+    ax = view(subject)
+    ax.figure.canvas.draw()
+    boxes = [each.get_window_extent() for each in (*ax.texts, *filter(None, [ax.get_legend()]))]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(ax.figure.bbox.padded(1).contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_the_curves_are_the_response_in_a_fitting_unit():
+    ax = DESIGN.plot()
+    x, s21 = line(ax, "S21")
+    assert ax.get_xlabel() == "Frequency (GHz)"
+    np.testing.assert_allclose(s21, -DESIGN.response(x * 1e9).insertion_loss_db, atol=1e-6)
+    assert "violation" not in ax.get_legend_handles_labels()[1]
+    assert (
+        fs.synthesize(fs.Spec.lowpass(7e6, ripple_db=0.1), order=3).plot().get_xlabel() == "Frequency (MHz)"
+    )
+
+    ax = plot.group_delay(DESIGN)
+    x, delay = ax.lines[0].get_xydata().T
+    assert ax.get_ylabel() == "Group delay (ns)"
+    np.testing.assert_allclose(delay * 1e-9, DESIGN.response(x * 1e9).group_delay, rtol=1e-5)
+
+
+def test_an_overlay_shows_each_curve_and_marks_the_violation():
+    with warnings.catch_warnings(action="ignore", category=fs.FilterWarning):
+        textbook = fs.synthesize(SPEC, realize.CoupledLines(), tune=False)
+    f = np.linspace(2e9, 4e9, 201)
+    ax = DESIGN.plot({"textbook": textbook, "measured": fs.Response(f, DESIGN.response(f).s)})
+    np.testing.assert_allclose(line(ax, "measured S21")[0], f / 1e9)
+    miss = textbook.check().failures[0]
+    np.testing.assert_allclose(line(ax, "violation").ravel(), [miss.frequency / 1e9, -miss.worst])
+
+
+def test_a_second_call_keeps_the_unit_of_the_first():
+    ax = plot.response({"low": DESIGN.response([1e8, 5e8])}, ax=DESIGN.plot())
+    np.testing.assert_allclose(line(ax, "low S21")[0], [0.1, 0.5])
+
+
+def test_labels_are_plain_text():
+    ax = plot.response({r"$\broken{$": DESIGN, "_mine": DESIGN})
+    ax.figure.canvas.draw()
+    assert any("_mine S21" in text.get_text() for text in ax.get_legend().get_texts())
+
+
+def test_a_schematic_shows_every_part_with_its_value():
+    ax = plot.schematic(
+        fs.synthesize(fs.Spec.lowpass(2e9, ripple_db=10 * np.log10(2)), order=3, approximation="butterworth")
+    )
+    assert {"C1\n1.5915 pF", "L1\n7.9577 nH", "C2\n1.5915 pF"} <= {text.get_text() for text in ax.texts}
+
+
+@pytest.mark.parametrize(
+    ("module", "view"), [("matplotlib.pyplot", plot.response), ("schemdraw", plot.schematic)]
+)
+def test_a_missing_extra_gives_the_install_command(monkeypatch, module, view):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
+        view(DESIGN)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: plot.response(DESIGN.circuit), "Give spec="),
+        (lambda: plot.response([DESIGN]), "each subject"),
+        (lambda: plot.response({}), "empty"),
+        (lambda: plot.passband(DESIGN.response()), "Give spec="),
+        (lambda: plot.response(DESIGN, ax=Figure()), "ax must be"),
+        (lambda: plot.waveguide(DESIGN), "iris filter"),
+    ],
+)
+def test_bad_input_leaves_no_figure(call, message):
+    with pytest.raises(fs.SpecError, match=message):
+        call()
+    assert plt.get_fignums() == []
