@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .._types import Value
 from ..network import Circuit, CoupledLine
 from ..transforms import Band, Bandpass
+from .board_limits import WaysOut
 from .inverters import inverter_values
 from .line_topology import LineTopology, quarter_wave
 from .topology import Free, Target, Tunable
@@ -20,6 +21,7 @@ class CoupledLines(LineTopology):
     """
 
     bands = (Bandpass,)
+    _ways_out = WaysOut(narrow="narrow the band", close="narrow the band")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last section matches any load."""

@@ -10,6 +10,7 @@ from .._types import Floats, Value
 from ..errors import UnrealizableError
 from ..network import Capacitor, Circuit, Line, Series
 from ..transforms import Band, Bandpass
+from .board_limits import WaysOut
 from .inverters import interleave, inverter_values
 from .line_topology import LineTopology
 from .topology import Free, Target, Tunable
@@ -29,6 +30,7 @@ class EndCoupled(LineTopology):
     """
 
     bands = (Bandpass,)
+    _ways_out = WaysOut(close="narrow the band, use CoupledLines")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last gap matches the load."""

@@ -4,11 +4,17 @@ import dataclasses
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .._validate import non_negative, positive, store
 from ..errors import SpecError
+from ..media import Medium, Microstrip, Stripline
+from ..media.planar.base import Planar
 from ..network import Circuit
-from ..transforms import Band
+from ..transforms import Band, Bandstop
+from . import boards
+from .board_limits import ImpedanceLimit, WaysOut, board_limits
+from .board_tuning import on_board
 from .topology import Limit, Target, Topology, Tunable, enforce
 
 _IMPEDANCES = ("z0", "z_even", "z_odd")
@@ -21,6 +27,9 @@ class LineTopology(Topology):
     z_min: float = dataclasses.field(default=0.0, repr=False)
     z_max: float = dataclasses.field(default=math.inf, repr=False)
 
+    media: ClassVar[tuple[type[Medium], ...]] = (Microstrip, Stripline)
+    _ways_out: ClassVar[WaysOut] = WaysOut()
+
     def __post_init__(self) -> None:
         store(
             self, z_min=non_negative("z_min", self.z_min), z_max=positive("z_max", self.z_max, infinite=True)
@@ -29,12 +38,20 @@ class LineTopology(Topology):
             raise SpecError(f"z_min must be below z_max, got {self.z_min:g} and {self.z_max:g} ohm.")
 
     def tunable(self, target: Target) -> Tunable:
-        """The ideal lines, within the impedance limits."""
-        return dataclasses.replace(self._ideal(target), limits=self._limits())
+        """The ideal lines within the impedance limits, and then their dimensions if there is a board."""
+        ideal = dataclasses.replace(self._ideal(target), limits=self._limits())
+        if target.medium is None:
+            return ideal
+        return dataclasses.replace(ideal, then=lambda lines: self._on_board(lines, target))
 
     def closed_form(self, target: Target) -> Circuit:
-        """The textbook lines, if they are within the impedance limits."""
-        return enforce(self._limits(), self._textbook(target))
+        """The textbook lines, or their dimensions with no allowance for junctions, if within the limits."""
+        lines = enforce(self._limits(), self._textbook(target))
+        if not isinstance(target.medium, Planar):
+            return lines
+        limits = self._board_limits(target)
+        board = boards.exactly(lines, target.medium, target.band.reference, limits)
+        return enforce(limits, dataclasses.replace(lines, elements=(board,)))
 
     @abstractmethod
     def _textbook(self, target: Target) -> Circuit:
@@ -44,13 +61,31 @@ class LineTopology(Topology):
     def _ideal(self, target: Target) -> Tunable:
         """The start for tuning, in ideal lines."""
 
-    def _limits(self) -> list[Limit]:
+    def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
+        super()._accept(band, z0, z_load, medium)
+        if isinstance(medium, Planar):
+            boards.accept(medium, band.reference)
+
+    def _on_board(self, lines: Circuit, target: Target) -> Tunable:
+        return on_board(lines, target, self._board_limits(target), held=self._held())
+
+    def _held(self) -> tuple[str, ...]:
+        """The kinds of part whose impedance is the user's choice, so that tuning leaves their widths."""
+        return ()
+
+    def _limits(self, kind: type[Limit] = Limit) -> list[Limit]:
         advice = "Relax that limit, change the bandwidth or the return loss, or compare other topologies."
         limits = [
-            Limit("z_min", _IMPEDANCES, self.z_min, advice=advice),
-            Limit("z_max", _IMPEDANCES, self.z_max, upper=True, advice=advice),
+            kind("z_min", _IMPEDANCES, self.z_min, advice=advice),
+            kind("z_max", _IMPEDANCES, self.z_max, upper=True, advice=advice),
         ]
         return [limit for limit in limits if 0 < limit.bound < math.inf]
+
+    def _board_limits(self, target: Target) -> list[Limit]:
+        assert isinstance(target.medium, Planar)
+        edges = target.band.edges
+        highest = sum(edges) if isinstance(target.band, Bandstop) else edges[-1]
+        return [*self._limits(ImpedanceLimit), *board_limits(target.medium, highest, self._ways_out)]
 
 
 def width(band: Band) -> float:

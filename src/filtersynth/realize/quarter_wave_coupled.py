@@ -8,6 +8,7 @@ from .._types import Value
 from .._validate import positive, store
 from ..network import Circuit, Line, ShortStub, Shunt
 from ..transforms import Band, Bandpass
+from .board_limits import WaysOut
 from .inverters import interleave, inverter_values
 from .line_topology import LineTopology, quarter_wave
 from .topology import Free, Target, Tunable
@@ -23,6 +24,7 @@ class QuarterWaveCoupled(LineTopology):
 
     z_resonator: float | None = None
     bands = (Bandpass,)
+    _ways_out = WaysOut(narrow="widen the band", wide="widen the band, use CoupledLines")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -32,6 +34,9 @@ class QuarterWaveCoupled(LineTopology):
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last line matches any load."""
         return True
+
+    def _held(self) -> tuple[str, ...]:
+        return ("short_stub",) if self.z_resonator else ()
 
     def _textbook(self, target: Target) -> Circuit:
         return _build(target, 90.0, *self._impedances(target))

@@ -10,6 +10,7 @@ from .._types import Value
 from ..errors import UnrealizableError
 from ..network import Circuit, Line, OpenStub, ShortStub, Shunt
 from ..transforms import Band, Bandpass, Bandstop
+from .board_limits import WaysOut
 from .inverters import interleave
 from .kuroda_stubs import KurodaStubs
 from .line_topology import LineTopology, quarter_wave, width
@@ -21,6 +22,7 @@ class _SpacedStubs(LineTopology):
     """Each stub is a resonator, and each line between two is an inverter."""
 
     _quarters: ClassVar[int]
+    _ways_out = WaysOut(narrow="widen the band", wide="widen a pass band, use CoupledLines")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True for a band-pass, whose middle line can change the impedance level."""

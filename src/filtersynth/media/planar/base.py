@@ -68,6 +68,8 @@ class Planar(Medium, ABC):
     _tolerances = ("etch", "height", "er")
     #: The field that holds the laminate's thickness.
     _depth_name: ClassVar[str] = "height"
+    #: Whether one dielectric fills the whole cross-section.
+    _homogeneous: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         store(self, er=positive("er", self.er), tan_delta=non_negative("tan_delta", self.tan_delta))
@@ -145,6 +147,10 @@ class Planar(Medium, ABC):
         """Where `_mode` is outside its range."""
 
     @abstractmethod
+    def _top_frequency(self, coupled: bool) -> float:
+        """Where the model of a narrow strip, or of a pair, ends."""
+
+    @abstractmethod
     def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
         """The extra length in metres that the fringing field of an open end is worth."""
 
@@ -168,12 +174,15 @@ class Planar(Medium, ABC):
     def _across(self, name: str, value: Any) -> Value:
         return metres(name, value, max(_DEEPEST, 200 * float(np.max(self._depth))))
 
+    def _static(self, width: Numeric) -> Mode:
+        return self._mode(width, 0.0)
+
     def _plate_width(self, mode: Mode) -> Numeric:
         return MU_0 * self._plate_height / mode.inductance
 
     def _transverse_resonance(self, width: Numeric) -> Numeric:
         """The frequency at which a strip is half a wave across, and carries a second mode."""
-        return LIGHT * self._mode(width, 0.0).z0 / (2 * ETA * self._plate_height)
+        return LIGHT * self._static(width).z0 / (2 * ETA * self._plate_height)
 
     def _wave_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
         found = []
@@ -184,10 +193,14 @@ class Planar(Medium, ABC):
                 f"{engineering(float(np.min(self._transverse_resonance(widest))), 'Hz', 3)}, and the line "
                 f"model holds only below it, not at {hertz(highest)}."
             )
-        if self.thickness and highest > 1e6 and self.conductivity < math.inf:
-            depths = self.thickness / skin_depth(highest, self.conductivity)
-            found += outside("conductor loss", "the metal's thickness in skin depths", depths, 2, math.inf)
-        return found
+        return found + self._metal_cautions(highest)
+
+    def _metal_cautions(self, frequency: float) -> list[str]:
+        # Below a megahertz only the static values can be meant.
+        if not self.thickness or frequency < 1e6 or self.conductivity == math.inf:
+            return []
+        depths = self.thickness / skin_depth(frequency, self.conductivity)
+        return outside("conductor loss", "the metal's thickness in skin depths", depths, 2, math.inf)
 
     def _surface_resistance(self, frequency: Numeric) -> Numeric:
         """Ohms a square, with Hammerstad's factor for roughness."""

@@ -127,6 +127,9 @@ class Coplanar(Planar):
         store(varied, **{name: getattr(self, name) - etch})
         return varied
 
+    def _top_frequency(self, coupled: bool) -> float:
+        return float(np.min(self._surface_wave))
+
     def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
         slot = self._slot(width)
         return [

@@ -50,6 +50,9 @@ class Microstrip(Strips):
         static, u = quasi_static.single(width / self.height, self.thickness / self.height, self._er)
         return static, dispersion.single(static, u, np.minimum(self._normalized(frequency), _HELD), self._er)
 
+    def _static(self, width: Numeric) -> Mode:
+        return quasi_static.single(width / self.height, self.thickness / self.height, self._er)[0]
+
     def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
         _, mode = self._waves(width, frequency)
         return self._with_loss(mode, mode.z0, width, frequency)
@@ -81,6 +84,9 @@ class Microstrip(Strips):
         x5 = 1 - 0.218 * np.exp(-7.5 * u)
         return self.height * x5 / x4 * x1 * x3
 
+    def _top_frequency(self, coupled: bool) -> float:
+        return (_PAIR_TOP if coupled else _SINGLE_TOP) * 1e6 / float(np.max(self.height))
+
     def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
         return [
             *outside("microstrip", "width / height", width / self.height, 0.01, 100),
@@ -89,8 +95,8 @@ class Microstrip(Strips):
 
     def _pair_cautions(self, width: Numeric, gap: Numeric, frequency: Numeric) -> list[str]:
         return [
-            *outside("coupled microstrip", "width / height", width / self.height, 0.1, 10),
-            *outside("coupled microstrip", "gap / height", gap / self.height, 0.1, 10),
+            *outside("coupled microstrip", "width / height", width / self.height, 0.06, 10),
+            *outside("coupled microstrip", "gap / height", gap / self.height, 0.06, 10),
             *self._board_cautions("coupled microstrip", frequency, 18, _PAIR_TOP),
         ]
 

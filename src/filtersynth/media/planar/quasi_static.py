@@ -24,24 +24,34 @@ def _permittivity(u: Numeric, er: Numeric) -> Numeric:
     return (er + 1) / 2 + (er - 1) / 2 * (1 + 10 / u) ** (-a * b)
 
 
+def _widening(u: Numeric, t: Numeric) -> Numeric:
+    """How much wider a thin strip must be to match a thick one in air."""
+    return t / math.pi * np.log1p(4 * math.e * np.tanh(np.sqrt(6.517 * u)) ** 2 / t) if np.any(t) else 0.0
+
+
 def single(u: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Numeric]:
     """The wave on one strip, and the width of the thin strip that stands in for it."""
-    in_air = t / math.pi * np.log1p(4 * math.e * np.tanh(np.sqrt(6.517 * u)) ** 2 / t) if np.any(t) else 0.0
+    in_air = _widening(u, t)
     widened = u + in_air * (1 + 1 / np.cosh(np.sqrt(er - 1))) / 2
     z_air, eeff = _air_impedance(widened), _permittivity(widened, er)
     return Mode(z_air / np.sqrt(eeff), eeff * (_air_impedance(u + in_air) / z_air) ** 2), widened
 
 
-def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
-    """The even and the odd wave on two strips."""
-    eeff, alone = _permittivity(u, er), ETA / _air_impedance(u)
-    eeff_even = _permittivity(u * (20 + g**2) / (10 + g**2) + g * np.exp(-g), er)
-    a = 0.7287 * (eeff - (er + 1) / 2) * (1 - np.exp(-0.179 * u))
-    b = 0.747 * er / (0.15 + er)
-    c = b - (b - 0.207) * np.exp(-0.414 * u)
-    d = 0.593 + 0.694 * np.exp(-0.562 * u)
-    eeff_odd = eeff + ((er + 1) / 2 + a - eeff) * np.exp(-c * g**d)
+def thin_equivalent(
+    u: Numeric, g: Numeric, t: Numeric, widening: Numeric
+) -> tuple[Numeric, Numeric, Numeric]:
+    """The width and gap of the thin pair that stands in for a thick one, and what its odd mode then lacks.
 
+    Distant strips each widen as they would alone. Close ones shield each other, and their facing walls become
+    a capacitor, as in Cohn's and Jansen's rules. The two constants that join these cases are fitted to finite
+    differences.
+    """
+    inner = widening * g / (g + 2.4 * widening)
+    return u + (widening + inner) / 2, g - inner, 2 * t / g * t / (t + 0.26 * g)
+
+
+def _pair_in_air(u: Numeric, g: Numeric) -> list[Numeric]:
+    """The even- and odd-mode capacitances of thin strips, over epsilon 0."""
     q2 = 1 + 0.7519 * g + 0.189 * g**2.31
     q3 = 0.1975 + (16.6 + (8.4 / g) ** 6) ** -0.387 - np.log(g**-10.0 + 3.4**-10) / 241
     q4 = 2 * 0.8695 * u**0.194 / q2 / (np.exp(-g) * u**q3 + (2 - np.exp(-g)) * u**-q3)
@@ -49,25 +59,32 @@ def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
     q6 = 0.2305 - np.log(g**-10.0 + 5.8**-10) / 281.3 + np.log1p(0.598 * g**1.154) / 5.1
     q7 = (10 + 190 * g**2) / (1 + 82.3 * g**3)
     q9 = np.log(q7) * (np.exp(-6.5 - 0.95 * np.log(g) - (g / 0.15) ** 5) + 1 / 16.5)
-    q10 = q4 - q5 / q2 * u ** (q6 * u**-q9)
+    even = ETA / _air_impedance(u) - q4
+    return [even, even + q5 / q2 * u ** (q6 * u**-q9)]
 
-    # Capacitances over epsilon 0, in air and on the substrate.
-    air = [alone - q4, alone - q10]
-    filled = [air[0] * eeff_even, air[1] * eeff_odd]
+
+def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
+    """The even and the odd wave on two strips."""
+    eeff = _permittivity(u, er)
+    eeff_even = _permittivity(u * (20 + g**2) / (10 + g**2) + g * np.exp(-g), er)
+    a = 0.7287 * (eeff - (er + 1) / 2) * (1 - np.exp(-0.179 * u))
+    b = 0.747 * er / (0.15 + er)
+    c = b - (b - 0.207) * np.exp(-0.414 * u)
+    d = 0.593 + 0.694 * np.exp(-0.562 * u)
+    eeff_odd = eeff + ((er + 1) / 2 + a - eeff) * np.exp(-c * g**d)
+
+    thin = air = _pair_in_air(u, g)
+    below: Numeric = 0.0
     if np.any(t):
+        width, gap, walls = thin_equivalent(u, g, t, _widening(u, t))
+        air = _pair_in_air(width, gap)
+        air[1] = air[1] + walls
+        # Thickness adds field in the air, and a little in the substrate: as much as it does for one strip.
         thick = single(u, t, er)[0]
-        thick_air = ETA / (thick.z0 * np.sqrt(thick.eeff))
-        air = _thickened(air, thick_air - alone, u, g, t)
-        filled = _thickened(filled, thick_air * thick.eeff - alone * eeff, u, g, t)
+        below = (thick.eeff - 1) * ETA / (thick.z0 * np.sqrt(thick.eeff)) - (eeff - 1) * ETA / _air_impedance(
+            u
+        )
+        below = below * (1 - 0.5 * np.exp(-0.14 * g))
+    filled = [air[k] + thin[k] * (each - 1) + below for k, each in enumerate((eeff_even, eeff_odd))]
     even, odd = (Mode(ETA / np.sqrt(c * c_air), c / c_air) for c, c_air in zip(filled, air, strict=True))
     return even, odd
-
-
-def _thickened(thin: list[Numeric], gain: Numeric, u: Numeric, g: Numeric, t: Numeric) -> list[Numeric]:
-    """Even- and odd-mode capacitances, given what its thickness adds to a strip that is alone.
-
-    A neighbour shields the inner edge, as in Jansen's rule. In the odd mode the facing walls are also a
-    capacitor, filled with air.
-    """
-    shared = gain * (1 - 0.5 * np.exp(-0.69 * g))
-    return [thin[0] + shared, thin[1] + shared + 2 * t / g / (1 + 0.5 * g)]

@@ -1,12 +1,11 @@
 """Where a model holds, and saying so when it is left."""
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
+from ... import _warn
 from ..._types import Numeric
-from ...errors import FilterWarning
 
 
 def outside(model: str, quantity: str, value: Numeric, low: float, high: float) -> list[str]:
@@ -20,7 +19,7 @@ def outside(model: str, quantity: str, value: Numeric, low: float, high: float) 
     ]
 
 
-def warn(cautions: Iterable[str], stacklevel: int = 3) -> None:
+def warn(cautions: Iterable[str]) -> None:
     """One warning for all of `cautions`, if there are any."""
     if text := " ".join(dict.fromkeys(cautions)):
-        warnings.warn(f"{text} Check the result in a field solver.", FilterWarning, stacklevel=stacklevel)
+        _warn.warn(text)

@@ -12,6 +12,7 @@ from ..conductors import SPEED_OF_LIGHT as LIGHT
 from .base import Strips
 from .conformal import k_ratio
 from .modes import Mode
+from .quasi_static import thin_equivalent
 from .ranges import outside
 
 
@@ -19,7 +20,7 @@ from .ranges import outside
 class Stripline(Strips):
     """Symmetric stripline, with `spacing` metres between the ground planes. The keywords are `Microstrip`'s.
 
-    Thin strips and pairs are Cohn's exact results. Thickness follows Wheeler and Cohn, and the metal's loss
+    Thin strips and pairs are Cohn's exact results. Thickness follows Wheeler, and the metal's loss
     Wheeler's incremental inductance rule.
 
     >>> round(Stripline(er=1, spacing=3e-3).coupled(1e-3, 1e-3, 1e9).z_even, 2)
@@ -28,6 +29,7 @@ class Stripline(Strips):
 
     spacing: float
     _depth_name = "spacing"
+    _homogeneous = True
 
     @property
     def _plate_height(self) -> Numeric:
@@ -69,6 +71,9 @@ class Stripline(Strips):
         fringe = _fringe(self.thickness / self.spacing) * (self.spacing - self.thickness)
         return fringe * (fringe + 2 * width) / (4 * fringe + 2 * width)
 
+    def _top_frequency(self, coupled: bool) -> float:
+        return LIGHT / (2 * float(np.max(self.spacing * np.sqrt(self.er))))
+
     def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
         waves = frequency * self.spacing * np.sqrt(self.er) / LIGHT
         return [
@@ -90,12 +95,16 @@ def _thin(w: Numeric) -> Numeric:
     return 4 * k_ratio(np.tanh(angle), 1 / np.cosh(angle))
 
 
-def _single(w: Numeric, t: Numeric) -> Numeric:
+def _widening(w: Numeric, t: Numeric) -> Numeric:
+    """How much wider a thin strip must be, between grounds 1 - t apart, to match a thick one (Wheeler)."""
     if not np.any(t):
-        return _thin(w)
+        return 0.0
     power = 6 * (1 - t) / (3 - t)
-    wider = t / math.pi * (1 - np.log((t / (2 - t)) ** 2 + (0.0796 * t / (w + 1.1 * t)) ** power) / 2)
-    return _thin((w + wider) / (1 - t))
+    return t / math.pi * (1 - np.log((t / (2 - t)) ** 2 + (0.0796 * t / (w + 1.1 * t)) ** power) / 2)
+
+
+def _single(w: Numeric, t: Numeric) -> Numeric:
+    return _thin((w + _widening(w, t)) / (1 - t))
 
 
 def _fringe(t: Numeric) -> Numeric:
@@ -105,17 +114,13 @@ def _fringe(t: Numeric) -> Numeric:
 
 
 def _pair(w: Numeric, s: Numeric, t: Numeric) -> list[Numeric]:
-    inner, gap = np.minimum(math.pi / 2 * w, 150), np.minimum(math.pi / 2 * s, 150)
+    w, s, walls = thin_equivalent(w, s, t, _widening(w, t))
+    inner, gap = (np.minimum(math.pi / 2 * size / (1 - t), 150) for size in (w, s))
     outer = inner + gap
     a, b = np.tanh(inner), np.tanh(outer)
     # The complementary moduli, in forms that keep their digits for a wide strip.
     even = k_ratio(a * b, np.sqrt(np.cosh(gap) * (1 + a * b) / (np.cosh(inner) * np.cosh(outer))))
     odd = k_ratio(a / b, np.sqrt(np.sinh(gap) * (1 + a / b) / (np.cosh(inner) * np.sinh(outer))))
-    alone = _single(2 / math.pi * inner, 0.0)
-    even, odd = 4 * even - alone, 4 * odd - alone
-    if np.any(t):
-        # Cohn's two odd-mode forms, for close and for distant strips, joined smoothly.
-        growth = _fringe(t) / _fringe(0.0)
-        even, odd = even * growth, odd + 2 * t / s * np.exp(-math.pi * s) + even * (1 - growth) * np.tanh(gap)
-    alone = _single(w, t)
-    return [alone + even, alone + odd]
+    beyond = 4 * (w / (1 - t) - 2 / math.pi * inner)
+    # The grounds screen the walls from each other across a wide gap.
+    return [4 * even + beyond, 4 * odd + beyond + walls / np.cosh(gap)]

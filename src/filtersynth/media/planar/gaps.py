@@ -1,0 +1,96 @@
+"""The series gap: a capacitance across it, and one to ground on each side.
+
+The published fits are for alumina, and err by up to 40 % at the narrow gaps that filters need. This one
+corrects the exact gap between endless planes by a polynomial, fitted to the method of moments.
+"""
+
+import math
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._types import Numeric
+from ..conductors import MU_0, SPEED_OF_LIGHT
+from .base import Strips
+from .junctions import Arm
+from .ranges import outside
+
+_EPSILON_0 = 1 / (MU_0 * SPEED_OF_LIGHT**2)
+
+#: Coefficients by the powers of four variables, as tests/benchmarks/gap_fit.py prints them.
+_Polynomial: TypeAlias = dict[tuple[int, int, int, int], float]
+
+_MICROSTRIP_ACROSS = {
+    (0, 0, 0, 1): 0.25916, (0, 0, 1, 0): -0.17473, (0, 1, 0, 0): 0.50468, (0, 1, 1, 0): 0.2499,
+    (0, 2, 0, 0): -1.19645, (0, 2, 0, 1): 2.28901, (0, 2, 0, 2): -2.09151, (0, 2, 1, 0): -0.07315,
+    (0, 3, 0, 0): 0.5399, (1, 0, 0, 0): -0.06291, (1, 0, 1, 0): -0.08345, (1, 2, 0, 0): 0.07096,
+    (1, 2, 1, 0): 0.04028, (1, 3, 0, 0): -0.01311, (2, 0, 1, 0): 0.01866, (2, 1, 0, 0): 0.03645,
+    (2, 1, 1, 0): -0.04562, (2, 2, 0, 0): 0.02045,
+}  # fmt: skip
+_MICROSTRIP_SHADOW = {
+    (0, 0, 0, 0): -1.03156, (0, 0, 1, 0): 0.08003, (0, 1, 0, 0): 2.17479, (0, 1, 1, 0): -0.04398,
+    (0, 2, 0, 0): -1.60689, (0, 3, 0, 0): 0.4038, (1, 0, 0, 0): -0.14295, (1, 1, 0, 0): 0.09812,
+    (2, 0, 0, 1): 0.02096, (2, 1, 0, 1): -0.01561,
+}  # fmt: skip
+_STRIPLINE_ACROSS = {
+    (0, 0, 0, 0): 0.01731, (0, 0, 1, 0): -0.19227, (0, 1, 1, 0): 0.15151, (0, 3, 0, 0): -0.24036,
+    (1, 0, 1, 0): -0.12121, (1, 2, 1, 0): 0.04342, (1, 3, 0, 0): 0.16215, (3, 0, 0, 0): -0.0152,
+    (3, 0, 1, 0): 0.01224, (3, 1, 0, 0): -0.00806,
+}  # fmt: skip
+_STRIPLINE_SHADOW = {
+    (0, 0, 0, 0): -1.21386, (0, 0, 0, 1): 0.01927, (0, 0, 1, 0): 0.05603, (0, 1, 0, 0): 3.71949,
+    (0, 2, 0, 0): -4.25874, (0, 3, 0, 0): 1.75324, (1, 0, 0, 0): -0.18346, (1, 1, 0, 0): 0.34736,
+    (1, 2, 0, 0): -0.17332, (1, 2, 1, 0): 0.04503,
+}  # fmt: skip
+
+
+class _Fit(NamedTuple):
+    """Two polynomials, and the widths and gaps, over the laminate's thickness, for which they hold."""
+
+    across: _Polynomial
+    shadow: _Polynomial
+    widths: tuple[float, float]
+    gaps: tuple[float, float]
+
+
+_MICROSTRIP = _Fit(_MICROSTRIP_ACROSS, _MICROSTRIP_SHADOW, (0.3, 8), (0.04, 2.5))
+_STRIPLINE = _Fit(_STRIPLINE_ACROSS, _STRIPLINE_SHADOW, (0.1, 3), (0.02, 0.8))
+_WIDEST_RATIO = 3
+
+
+def _value(polynomial: _Polynomial, *variables: Numeric) -> Numeric:
+    return sum(
+        math.prod((v**n for v, n in zip(variables, powers, strict=True) if n), start=coefficient)
+        for powers, coefficient in polynomial.items()
+    )
+
+
+def capacitances(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+    """Farads across the gap, and to ground from the end of `a` and from that of `b`."""
+    filled, er = medium._homogeneous, medium.er
+    fit, mean, g = _STRIPLINE if filled else _MICROSTRIP, np.sqrt(a.width * b.width), gap / medium._depth
+    x, y = np.log(np.clip(mean / medium._depth, *fit.widths)), np.sqrt(np.clip(g, *fit.gaps))
+    skew = np.log(np.clip(b.width / a.width, 1 / _WIDEST_RATIO, _WIDEST_RATIO))
+    mismatch = np.log(np.cosh(2 * skew))
+    per_width = 2 / math.pi * np.log1p(2 / np.expm1(np.minimum(math.pi * g / (1 if filled else 2), 50)))
+    across = _EPSILON_0 * (er if filled else (er + 1) / 2) * mean * per_width
+    across = across * np.exp(_value(fit.across, x, y, mismatch, 1 / np.clip(er, 2, 12)))
+    # Each end takes part of the other's fringing field.
+    before, after = (
+        arm.open_end * arm.mode.capacitance - across * np.exp(_value(fit.shadow, x, y, side, mismatch))
+        for arm, side in ((a, skew), (b, -skew))
+    )
+    facing = medium.thickness * mean / np.cosh(skew) ** 0.5
+    return across + _EPSILON_0 * (er if filled else 1) * facing / gap * np.exp(-g), before, after
+
+
+def cautions(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> list[str]:
+    """Where `capacitances` is outside its range."""
+    fit, depth = _STRIPLINE if medium._homogeneous else _MICROSTRIP, medium._depth_name
+    ratio = np.maximum(a.width / b.width, b.width / a.width)
+    return [
+        *outside("series gap", f"width / {depth}", np.sqrt(a.width * b.width) / medium._depth, *fit.widths),
+        *outside("series gap", f"gap / {depth}", gap / medium._depth, *fit.gaps),
+        *outside("series gap", "the ratio of widths", ratio, 1, _WIDEST_RATIO),
+        *([] if medium._homogeneous else outside("series gap", "er", medium.er, 2, 12)),
+    ]
