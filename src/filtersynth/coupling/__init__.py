@@ -1,0 +1,20 @@
+"""Coupled-resonator filters: coupling coefficients, external Q and coupling matrices."""
+
+from .bandpass import CoupledFilter, coefficients, external_q
+from .chebyshev import generalized_chebyshev
+from .extraction import coefficient_from_resonances, external_q_from_delay, external_q_from_width
+from .loss import insertion_loss_db, required_q
+from .matrix import CouplingMatrix
+
+__all__ = [
+    "CoupledFilter",
+    "CouplingMatrix",
+    "coefficient_from_resonances",
+    "coefficients",
+    "external_q",
+    "external_q_from_delay",
+    "external_q_from_width",
+    "generalized_chebyshev",
+    "insertion_loss_db",
+    "required_q",
+]

@@ -1,0 +1,155 @@
+"""Generalised Chebyshev synthesis: equal ripple with transmission zeros where they are asked for.
+
+The function and the transversal matrix are Cameron's. As S11 = S22, the network splits into an even and an
+odd half, and each half's resonances follow from the phase of an all-pass. Found together, as roots of one
+polynomial, the two sets nearly coincide at high order and lose their digits.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import prototype
+from .._types import Complexes, Floats
+from .._validate import whole
+from ..errors import SpecError, UnrealizableError
+from . import forms
+from .characteristic import Characteristic, characteristic, solve_rising
+from .matrix import CouplingMatrix
+from .rational import Factors
+
+MAX_ORDER = 20
+FARTHEST_ZERO = 1e6
+# Zeros that are this close, relative to their size, to being real or to being a pair are taken as such.
+_SAME = 1e-9
+
+
+def generalized_chebyshev(
+    order: int,
+    return_loss_db: float | None = None,
+    zeros: ArrayLike = (),
+    *,
+    ripple_db: float | None = None,
+) -> CouplingMatrix:
+    """The folded matrix with equal ripple from w = -1 to 1 and these transmission zeros.
+
+    Parameters
+    ----------
+    order
+        The number of resonators, up to 20.
+    return_loss_db, ripple_db
+        Exactly one: the return loss, or the insertion loss, at the ripple peaks.
+    zeros
+        Up to `order` values of the normalised frequency w; `band.omega(f)` converts from hertz. A real one
+        lies outside the pass band. Complex ones shape the delay, and come in conjugate pairs.
+
+    Examples
+    --------
+    >>> quadruplet = generalized_chebyshev(4, return_loss_db=20, zeros=[-2, 2])
+    >>> quadruplet.matrix[1].round(4)
+    array([ 1.0236,  0.    ,  0.8706,  0.    , -0.1705,  0.    ])
+    """
+    order = whole("order", order, 1, MAX_ORDER)
+    epsilon = prototype.epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
+    return equal_ripple(order, epsilon, _checked_zeros(zeros, order))
+
+
+def equal_ripple(order: int, epsilon: float, zeros: Complexes) -> CouplingMatrix:
+    """`generalized_chebyshev` for arguments that are already checked."""
+    try:
+        with np.errstate(divide="raise", over="raise", invalid="raise", under="ignore"):
+            function = characteristic(order, epsilon, zeros)
+            matrix, through = _transversal(function)
+            matrix = forms.peeled(matrix, through, folded=True)
+            if matrix[-2, -1] < 0:
+                matrix[-1] *= -1
+                matrix[:, -1] *= -1
+                through = through.times(-1)
+            if _is_faithful(matrix, function, epsilon):
+                return CouplingMatrix._known(matrix, through)
+    except (FloatingPointError, np.linalg.LinAlgError):
+        pass
+    raise UnrealizableError(
+        f"Order {order} with {prototype.return_loss_db(epsilon):.4g} dB of return loss and these zeros needs "
+        "more digits than floating point has. Move the zeros away from the pass band, or bring the return "
+        "loss nearer to 20 dB."
+    )
+
+
+def _transversal(function: Characteristic) -> tuple[Floats, Factors]:
+    crossings = function.crossings
+    offset = math.atan2(1, function.scale) / 2 if function.canonical else 0.0
+    even = _half(crossings[crossings.imag < 0].conj(), offset)
+    odd = _half(crossings[crossings.imag >= 0], -offset)
+    resonances, couplings = np.concatenate([even, odd], axis=1)
+    matrix = np.zeros((crossings.size + 2,) * 2)
+    matrix[0, 1:-1], matrix[0, -1] = couplings, math.tan(offset)
+    matrix[1:-1, -1] = np.append(even[1], -odd[1])
+    lead = math.tan(offset) if function.canonical else 1 / (2 * function.scale)
+    return matrix + matrix.T - np.diag([0, *resonances, 0]), Factors(lead, function.zeros)
+
+
+def _half(poles: Complexes, offset: float) -> Floats:
+    """The resonances and port couplings of the half whose reactance is tan(phase), as two rows."""
+    if poles.size == 0:
+        return np.empty((2, 0))
+
+    def phase(omega: Floats) -> tuple[Floats, Floats]:
+        towards = poles - omega[:, None]
+        return offset + np.angle(towards).sum(axis=1), (poles.imag / abs(towards) ** 2).sum(axis=1)
+
+    # This far out, all the poles together turn the phase by less than the 45 degrees that are left.
+    reach = 2 * poles.imag.sum()
+    beside = poles.real[:, None] + np.outer(poles.imag, [-9, -3, -1, 0, 1, 3, 9])
+    samples = np.unique(np.append(beside, [poles.real.min() - reach, poles.real.max() + reach]))
+    resonances = solve_rising(phase, np.pi * (np.arange(poles.size) + 0.5), samples)
+    return np.array([resonances, np.sqrt(0.5 / phase(resonances)[1])])
+
+
+def _is_faithful(matrix: Floats, function: Characteristic, epsilon: float) -> bool:
+    """Whether plain inversion gives the intended ripple at the edges, and K between its roots."""
+    marks = np.concatenate([[1], function.matches, [-1]])
+    omega = np.append([-1, 1], (marks[1:] + marks[:-1]) / 2)
+    wanted = abs(function.rational().s(omega)[:, :, 0])
+    wanted[:2] = np.array([epsilon, 1]) / math.hypot(epsilon, 1)
+    a = matrix + omega[:, None, None] * np.diag([0, *[1] * (len(matrix) - 2), 0]).astype(complex)
+    a[:, [0, -1], [0, -1]] -= 1j
+    found = abs(2j * np.linalg.inv(a)[:, [0, -1], 0] + [1, 0])
+    return bool((abs(found - wanted) <= 1e-6 * wanted.max(axis=0)).all())
+
+
+def _checked_zeros(values: Any, order: int) -> Complexes:
+    try:
+        given = np.atleast_1d(values)
+    except ValueError:
+        given = np.atleast_1d(np.asarray(None))
+    if given.dtype.kind not in "fiuc" or given.ndim != 1 or np.isnan(given).any():
+        raise SpecError(f"zeros must be a flat list of numbers, such as [-1.5, 2.0], got {values!r:.80}.")
+    zeros = given[np.isfinite(given)].astype(np.complex128)
+    if given.size > order:
+        raise SpecError(
+            f"zeros has {given.size} entries, but order {order} makes at most {order}. "
+            "Raise the order, or leave some out."
+        )
+    is_real = abs(zeros.imag) <= _SAME * abs(zeros)
+    for zero in zeros[abs(zeros) > FARTHEST_ZERO].tolist():
+        raise SpecError(
+            f"zeros are in normalised frequency, where the pass band ends at 1, got {abs(zero):g}. "
+            "Convert hertz with band.omega(f), and leave out a zero that is meant to be at infinity."
+        )
+    for zero in zeros.real[is_real & (abs(zeros.real) <= 1)].tolist():
+        raise SpecError(f"zeros has {zero:g}, in the pass band from -1 to 1. Move it below -1 or above 1.")
+    unpaired, paired = zeros[~is_real].tolist(), []
+    while unpaired:
+        zero = unpaired.pop()
+        partner = min(unpaired, key=lambda other: abs(other - zero.conjugate()), default=math.inf)
+        if abs(partner - zero.conjugate()) > _SAME * abs(zero):
+            raise SpecError(
+                f"zeros has {zero:g} without {zero.conjugate():g}; complex zeros come in conjugate pairs. "
+                "They are values of w, not of s = jw, so a notch is a real number."
+            )
+        unpaired.remove(partner)
+        paired += [zero, zero.conjugate()]
+    return np.array([*zeros.real[is_real], *paired], dtype=np.complex128)

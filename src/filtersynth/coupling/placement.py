@@ -1,0 +1,125 @@
+"""Placing real transmission zeros so that the least margin over a stop-band mask is the most it can be.
+
+Both stop bands lie on one line, u = artanh(1 / w) / 2: infinity is at 0, and the band edges are at its two
+ends. There K = epsilon * cosh(growth), and each zero adds ln coth |u - zero| to the growth. That is convex
+between zeros, and the best placement is the one with the same least margin between each two and beyond the
+outermost. An exchange in the manner of Remez finds it, and with it how many zeros belong on each side.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Floats, Numeric
+from ..prototype.ripple import log_characteristic
+from .chebyshev import FARTHEST_ZERO
+
+# A zero this near to its point is on it, to the digits that a frequency has.
+_MOST_LOGIT = 30.0
+
+
+@dataclass(frozen=True)
+class Stop:
+    """At least `loss_db` from w = `low` to `high`, both on one side of the pass band."""
+
+    low: float
+    high: float
+    loss_db: float
+
+
+def to_line(omega: Numeric) -> Floats:
+    """u for stop-band frequencies w."""
+    return np.asarray(np.arctanh(1 / np.asarray(omega, dtype=float)) / 2)
+
+
+def from_line(u: Floats) -> Floats:
+    """w for places u; a zero that is wanted at infinity stays just short of it."""
+    return np.asarray(np.copysign(1 / np.maximum(np.tanh(2 * abs(u)), 1 / FARTHEST_ZERO), u))
+
+
+def place(order: int, count: int, epsilon: float, stops: Sequence[Stop]) -> tuple[Floats, float]:
+    """The best `count` zeros in w, and the least margin they leave in nepers of growth."""
+    if not stops:
+        return np.empty(0), math.inf
+    mask = _Mask(order - count, epsilon, stops)
+    points, needs = mask.samples(count)
+    if points.size <= count:
+        # The mask is a few single frequencies. Each gets a notch, and the deepest get those left over.
+        return np.sort(from_line(np.resize(points[np.argsort(-needs)], count))), math.inf
+    chosen = np.linspace(0, points.size - 1, count + 1).round().astype(int)
+    points, needs = points[chosen], needs[chosen]
+    best: tuple[Floats, float] = (np.empty(0), -math.inf)
+    for _ in range(100):
+        zeros, level = mask.levelled(points, needs)
+        points, needs, margins = mask.worst_points(zeros)
+        if margins.min() > best[1]:
+            best = (zeros, float(margins.min()))
+        if level - margins.min() < 1e-7:
+            break
+    return np.sort(from_line(best[0])), best[1]
+
+
+def _log_coth(distance: Numeric) -> Floats:
+    return np.asarray(-np.log(np.tanh(np.maximum(abs(distance), 1e-300))))
+
+
+class _Mask:
+    """The stops as ranges of u, each with the growth it needs. `infinite` zeros stay at u = 0."""
+
+    def __init__(self, infinite: int, epsilon: float, stops: Sequence[Stop]) -> None:
+        self.infinite = infinite
+        self.low, self.high = to_line([s.high for s in stops]), to_line([s.low for s in stops])
+        log = np.maximum([log_characteristic(s.loss_db) - math.log(epsilon) for s in stops], 0)
+        self.needs = log + np.log1p(np.sqrt(-np.expm1(-2 * log)))
+
+    def samples(self, count: int) -> tuple[Floats, Floats]:
+        """Distinct rising points of the mask, more than `count` if it has so many, and what each needs."""
+        points = np.unique(np.linspace(self.low, self.high, count + 2).clip(self.low, self.high))
+        points = points[points != 0] if self.infinite and points.any() else points
+        inside = (self.low <= points[:, None]) & (points[:, None] <= self.high)
+        return points, np.where(inside, self.needs, 0).max(axis=1)
+
+    def levelled(self, points: Floats, needs: Floats) -> tuple[Floats, float]:
+        """One zero between each two points, such that all points have the same margin; and that margin."""
+        gaps, count = np.diff(points), points.size - 1
+        fixed = self.infinite * _log_coth(points) - needs
+        is_above = np.arange(count + 1)[:, None] > np.arange(count)
+
+        # In logits of the gaps a zero cannot pass a point, and the margins are nearly linear.
+        def evaluate(logits: Floats) -> tuple[Floats, Floats, Floats]:
+            before, after = gaps / (1 + np.exp(-logits)), gaps / (1 + np.exp(logits))
+            offsets = points[:, None] - np.where(is_above, points[1:], points[:-1])
+            offsets += np.where(is_above, after, -before)
+            slopes = 2 / np.sinh(2 * offsets) * (before * after / gaps)
+            return points[:-1] + before, fixed + _log_coth(offsets).sum(axis=1), slopes
+
+        logits = np.zeros(count)
+        zeros, margins, slopes = evaluate(logits)
+        for _ in range(100):
+            if np.ptp(margins) < 1e-10:
+                break
+            step = np.linalg.solve(np.diff(slopes, axis=0), -np.diff(margins))
+            moved = np.clip(logits + step / max(1, abs(step).max() / 2), -_MOST_LOGIT, _MOST_LOGIT)
+            if abs(moved - logits).max() < 1e-12:
+                break
+            logits = moved
+            zeros, margins, slopes = evaluate(logits)
+        return zeros, float(margins.min())
+
+    def worst_points(self, zeros: Floats) -> tuple[Floats, Floats, Floats]:
+        """In each arc between zeros, and beyond them: the worst point, its need and its margin."""
+        cuts = np.concatenate([[-np.inf], zeros, [np.inf]])
+        starts, ends = np.maximum(cuts[:-1, None], self.low), np.minimum(cuts[1:, None], self.high)
+        arcs, stops = np.nonzero(starts <= ends)
+        low, high, each = starts[arcs, stops], ends[arcs, stops], np.arange(arcs.size)
+        for _ in range(4):
+            grid = np.linspace(low, high, 25)
+            growth = self.infinite * _log_coth(grid) + _log_coth(grid[..., None] - zeros).sum(axis=-1)
+            at = growth.argmin(axis=0)
+            low, high = grid[np.maximum(at - 1, 0), each], grid[np.minimum(at + 1, 24), each]
+        margins = growth[at, each] - self.needs[stops]
+        ranked = np.lexsort((margins, arcs))
+        worst = ranked[np.unique(arcs[ranked], return_index=True)[1]]
+        return grid[at, each][worst], self.needs[stops][worst], margins[worst]
