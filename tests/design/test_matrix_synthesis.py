@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import signal
 
 import filtersynth as fs
@@ -100,7 +101,7 @@ def test_the_ripple_band_widens_to_meet_a_loss_limit():
     notches = inverted(design.couplings.matrix, design.zeros)
     assert abs(notches[:, 1, 0]).max() < 1e-12
     np.testing.assert_allclose(
-        design.filter.response(BAND.center).s[0],
+        design.circuit.response(BAND.center).s[0],
         inverted(design.couplings.matrix, 0, 1 / (BAND.fraction * q)),
         atol=1e-12,
     )
@@ -153,6 +154,17 @@ def test_the_design_prints_pickles_and_exports(tmp_path):
     assert pickle.loads(pickle.dumps(design)) == design
     assert sum(row["kind"] == "resonator" for row in design.parts()) == 10
     assert "[Reference] 75.0 50.0" in design.to_touchstone(tmp_path / "filter.s2p").read_text()
+
+
+def test_the_design_plots_and_shows_as_tables():
+    design = synthesize_matrix(mask(STEPS), 2)
+    ax = design.plot({"lossy": CoupledFilter(design.couplings, BAND, q=1000)}, ax=Figure().add_subplot())
+    gigahertz, level = ax.lines[0].get_data()
+    passband = abs(BAND.omega(gigahertz * 1e9)) <= 1
+    assert min(level[passband]) == pytest.approx(10 * np.log10(0.99), abs=1e-4)
+    assert any("lossy" in text.get_text() for text in ax.get_legend().get_texts())
+    assert design._repr_html_().count("<table>") == 2
+    assert "<table>" in design.couplings._repr_html_()
 
 
 @pytest.mark.parametrize(

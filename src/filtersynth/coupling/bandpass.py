@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import engineering, table
+from .._html import Tabular
+from .._text import engineering
 from .._types import Complexes, Floats, Row
 from .._validate import frequency_axis, instance, positive, positive_values, store
 from ..errors import SpecError
@@ -21,7 +22,7 @@ from .matrix import CouplingMatrix, main_line, node_names
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class CoupledFilter(Model):
+class CoupledFilter(Model, Tabular):
     """Coupled resonators in a real band. `print` it for the table in hertz, or give it to `Spec.check`.
 
     The couplings do not vary with frequency, which holds for a narrow band.
@@ -75,9 +76,6 @@ class CoupledFilter(Model):
 
     def __repr__(self) -> str:
         return f"<CoupledFilter: order {self.order}, {self.band}>"
-
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
 
     @property
     def order(self) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import table
+from .._html import Tabular
 from .._types import Complexes, Floats
 from .._validate import instance, reals, store
 from ..errors import SpecError
@@ -21,7 +21,7 @@ _LARGEST = 1e5
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class CouplingMatrix:
+class CouplingMatrix(Tabular):
     """N coupled resonators between a source and a load, with the pass band from w = -1 to 1.
 
     With A = wW - jR + M, where W is 1 on the resonators' diagonal and R is 1 on the ports',
@@ -71,9 +71,6 @@ class CouplingMatrix:
 
     def __repr__(self) -> str:
         return f"<CouplingMatrix: order {self.order}, {self.zeros.size} finite zeros>"
-
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
 
     @property
     def order(self) -> int:

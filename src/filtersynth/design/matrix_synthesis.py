@@ -2,13 +2,16 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from .. import prototype
+from .. import plot, prototype
+from .._html import paragraphs
 from .._types import Complexes, Floats, Row
 from .._validate import instance, positive, whole
 from ..coupling import CoupledFilter, CouplingMatrix
@@ -19,11 +22,16 @@ from ..errors import FilterWarning, SpecError, UnrealizableError
 from ..io import write_touchstone
 from ..io.files import PathLike
 from ..network import Response
+from ..plot.axes import Subjects
 from ..spec import Report, Requirement, Spec
 from ..spec.sweep import default_sweep
 from ..transforms import Bandpass
 from .tuning.minimax import margin_db
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A miss within this is shared among the limits; see `presentable`.
 _NEAR_DB = 3.0
 # The search ends after this many orders in a row that bring no gain.
 _PATIENCE = 3
@@ -44,37 +52,40 @@ class MatrixDesign:
     ----------
     spec
         As given to `synthesize_matrix`.
-    filter
+    circuit
         The folded matrix in the mask's band, with the resonators' Q.
     """
 
     spec: Spec
-    filter: CoupledFilter
+    circuit: CoupledFilter
 
     def __repr__(self) -> str:
         return f"<MatrixDesign: {self._title()}>"
 
     def __str__(self) -> str:
-        return "\n".join([self._title(), "", str(self.filter), "", str(self.check())])
+        return "\n".join([self._title(), "", str(self.circuit), "", str(self.check())])
+
+    def _repr_html_(self) -> str:
+        return paragraphs([self._title()]) + self.circuit._repr_html_() + self.check()._repr_html_()
 
     @property
     def order(self) -> int:
         """The number of resonators."""
-        return self.filter.order
+        return self.circuit.order
 
     @property
     def couplings(self) -> CouplingMatrix:
         """The folded matrix, normalised to the mask's band."""
-        return self.filter.couplings
+        return self.circuit.couplings
 
     @property
     def zeros(self) -> Floats | Complexes:
-        """The transmission zeros in normalised frequency; `filter.zero_frequencies` has them in hertz."""
+        """The transmission zeros in normalised frequency; `circuit.zero_frequencies` has them in hertz."""
         return self.couplings.zeros
 
     def response(self, frequencies: ArrayLike | None = None) -> Response:
         """S-parameters at `frequencies` (Hz); by default over the whole mask, densest in the pass band."""
-        return self.filter.response(self._sweep() if frequencies is None else frequencies)
+        return self.circuit.response(self._sweep() if frequencies is None else frequencies)
 
     def check(self) -> Report:
         """The filter held against the mask."""
@@ -82,7 +93,12 @@ class MatrixDesign:
 
     def parts(self) -> list[Row]:
         """One plain dict for each resonator and coupling; see `CoupledFilter.parts`."""
-        return self.filter.parts()
+        return self.circuit.parts()
+
+    def plot(self, overlay: Subjects | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """S21 and S11 against the mask, with any responses in `overlay`. Needs the `plot` extra."""
+        others = {} if overlay is None else overlay if isinstance(overlay, Mapping) else {"overlay": overlay}
+        return plot.response({"design" if others else "": self.circuit, **others}, self.spec, ax=ax)
 
     def to_touchstone(
         self, path: PathLike, frequencies: ArrayLike | None = None, *, comment: str = ""
@@ -92,7 +108,7 @@ class MatrixDesign:
 
     @cached_property
     def _report(self) -> Report:
-        return self.spec.check(self.filter)
+        return self.spec.check(self.circuit)
 
     def _sweep(self) -> Floats:
         return default_sweep(self.spec, self.order)
@@ -223,7 +239,7 @@ class _Search:
     def _build(self, shape: Shape) -> MatrixDesign:
         spec = self.spec
         placed = CoupledFilter(shape.couplings(), self.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
-        return MatrixDesign(spec=spec, filter=placed)
+        return MatrixDesign(spec=spec, circuit=placed)
 
 
 def _shortfall(design: MatrixDesign) -> float:
@@ -248,6 +264,6 @@ def _explain(design: MatrixDesign) -> str:
     advice = [_ADVICE[name] for name in ("insertion loss", "delay variation") if name in names]
     if not advice:
         advice = [_ADVICE["rejection"]]
-        if design.filter.q != math.inf:
+        if design.circuit.q != math.inf:
             advice.append("A higher q sharpens the band edges and deepens the notches.")
     return " ".join(["; ".join(miss._miss() for miss in misses) + ".", *advice])
