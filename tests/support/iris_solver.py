@@ -84,14 +84,14 @@ class _Iris:
 
 
 def solve(guide, apertures, cavities, thickness, frequencies, *, degree=5, smallest=2e-5, coupled=12):
-    """S11 and S21 in the guide's own wave. `guide` only supplies numbers."""
+    """S11 and S21 between feeds of the same guide without its loss. `guide` only supplies numbers."""
     thicknesses = np.broadcast_to(thickness, len(apertures))
     irises, results, identity = {}, [], np.eye(coupled)
     for frequency in frequencies:
         skin = 1 / np.sqrt(np.pi * frequency * MU_0 * guide.conductivity)
         depth = -0.5j * skin / guide.a
-        k_squared = guide.er * (2 * np.pi * frequency * guide.a / LIGHT) ** 2
-        k_squared *= 1 - 1j * (guide.tan_delta + skin / guide.b)
+        lossless = guide.er * (2 * np.pi * frequency * guide.a / LIGHT) ** 2
+        k_squared = lossless * (1 - 1j * (guide.tan_delta + skin / guide.b))
         cutoffs = (np.arange(1, 2 * coupled, 2) * np.pi / (1 + 2 * depth)) ** 2
         gamma = np.sqrt(cutoffs - k_squared + 0j)
         keys = [(w / guide.a, t / guide.a, depth) for w, t in zip(apertures, thicknesses, strict=True)]
@@ -99,14 +99,17 @@ def solve(guide, apertures, cavities, thickness, frequencies, *, degree=5, small
             irises[key] = _Iris(*key, degree, smallest)
         solved = {key: irises[key].scatter(k_squared, gamma) for key in set(keys)}
         # From the load back to the source.
-        reflection, transmission = solved[keys[-1]]
-        for key, length in zip(keys[-2::-1], cavities[::-1], strict=True):
+        feed = np.sqrt(np.pi**2 - lossless + 0j)
+        step = np.diag([(gamma[0] - feed) / (gamma[0] + feed), *[0] * (coupled - 1)])
+        reflection, transmission = step, identity + step
+        for key, length in zip(keys[::-1], [0, *cavities[::-1]], strict=True):
             r, t = solved[key]
             line = np.diag(np.exp(-gamma * length / guide.a))
             load = line @ reflection @ line
             entering = np.linalg.solve(identity - r @ load, t)
             reflection, transmission = r + t @ load @ entering, transmission @ line @ entering
-        results.append((reflection[0, 0], transmission[0, 0]))
+        s11, s21, rho = reflection[0, 0], transmission[0, 0], step[0, 0]
+        results.append(np.array([s11 - rho, s21 * (1 - rho)]) / (1 - rho * s11))
     return np.array(results).T
 
 
@@ -116,3 +119,13 @@ def solve_design(design, frequencies, **fineness):
     apertures, thickness = ([row[key] for row in irises] for key in ("aperture", "thickness"))
     lengths = [row["length"] for row in cavities]
     return solve(design.medium, apertures, lengths, thickness, frequencies, **fineness)
+
+
+def worst_return_loss_db(design, **fineness):
+    """Over the pass band: at its edges, on a grid, and wherever the design's own reflection peaks."""
+    low, high = design.spec.band.edges
+    grid = (low + high) / 2 + (high - low) / 2 * np.cos(np.linspace(0, np.pi, 60 * design.order + 1))
+    size = abs(design.response(grid).s11)
+    peaks = grid[1:-1][(size[1:-1] > size[:-2]) & (size[1:-1] > size[2:])]
+    frequencies = np.append(grid[:: 5 * design.order], peaks)
+    return -20 * np.log10(abs(solve_design(design, frequencies, **fineness)[0]).max())

@@ -27,6 +27,7 @@ _EXAMPLE = "media.RectangularGuide.standard('WR90')"
 _NARROWEST, _SHORTEST, _THICKEST = 0.005, 0.05, 2.0
 # The narrow-band formulas overrate a strong coupling, so tuning starts from none above this.
 _STRONGEST = 0.85
+_FINEST_BAND = 1e-4
 
 
 def iris_circuit(
@@ -114,15 +115,22 @@ class WaveguideIris(Topology):
 
     def tunable(self, target: Target) -> Tunable:
         """Every aperture and length, on the full-wave model: first without loss, then with it."""
-        guide = _guide(target)
-        lossless = dataclasses.replace(guide, conductivity=math.inf, tan_delta=0.0)
+        guide, (low, high) = _guide(target), target.band.edges
+        if high >= guide.cutoff("TE30"):
+            raise UnrealizableError(
+                f"The band reaches {hertz(high)}, where the guide is so overmoded that even centred "
+                f"irises lose power to {guide._mode('TE', 3, 0)}. {guide._suggestion(low, high)}"
+            )
+        lossless = guide._lossless()
+        # Any longer, and a cavity would resonate below the band.
+        longest = float(lossless.guide_wavelength(low)) / 2
 
         def stage(model: RectangularGuide, apertures: Sequence[float], cavities: Sequence[float]) -> Tunable:
             return Tunable(
                 lambda apertures, cavities: self._build(target, model, apertures, cavities),
                 {
                     "apertures": Free(apertures, low=_NARROWEST * guide.a, high=guide.a),
-                    "cavities": Free(cavities, low=_SHORTEST * guide.a),
+                    "cavities": Free(cavities, low=_SHORTEST * guide.a, high=longest),
                 },
                 symmetric=target.symmetric,
             )
@@ -137,7 +145,7 @@ class WaveguideIris(Topology):
 
         return dataclasses.replace(
             stage(lossless, *self._classic(target, exact=False)),
-            obstacle=f"The irises cannot couple strongly enough over the whole band. {self._way_out(target)}",
+            obstacle=self._obstacle(target),
             then=None if guide == lossless else with_loss,
         )
 
@@ -148,7 +156,7 @@ class WaveguideIris(Topology):
 
     def _classic(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
         """Apertures and cavity lengths. Unless `exact`, what cannot be made is eased, for tuning to mend."""
-        guide = dataclasses.replace(_guide(target), conductivity=math.inf, tan_delta=0.0)
+        guide = _guide(target)._lossless()
         longest, shortest = (guide.guide_wavelength(edge) for edge in target.band.edges)
         wavelength = float(longest + shortest) / 2
         slope = math.pi / 2 * float(longest - shortest) / wavelength
@@ -164,34 +172,45 @@ class WaveguideIris(Topology):
         frequency = guide.cutoff() * math.hypot(1, 2 * guide.a / wavelength)
         apertures, delays = self._apertures(guide, frequency, wanted)
         lengths = (math.pi - delays[:-1] - delays[1:]) * wavelength / (2 * math.pi)
-        if exact and lengths.min() < _SHORTEST * guide.a:
-            raise UnrealizableError(
-                f"Cavity {lengths.argmin() + 1} has no room: its irises take up the whole half wave, and "
-                f"leave {millimetres(lengths.min())}. {self._way_out(target)}"
-            )
         if target.symmetric:
             apertures, lengths = (apertures + apertures[::-1]) / 2, (lengths + lengths[::-1]) / 2
+        if exact and lengths.min() < _SHORTEST * guide.a:
+            raise UnrealizableError(
+                f"Cavity {lengths.argmin() + 1} has no room: its irises take up the half wave, and leave "
+                f"less than {millimetres(_SHORTEST * guide.a)}. {self._way_out(target)}"
+            )
         return apertures.tolist(), np.maximum(lengths, _SHORTEST * guide.a).tolist()
 
     def _apertures(self, guide: RectangularGuide, frequency: float, wanted: Floats) -> tuple[Floats, Floats]:
         """The narrowest apertures that act as the inverters `wanted`, and the radians each side adds."""
-        grid = guide.a * np.append(np.geomspace(_NARROWEST, 0.2, 8, endpoint=False), np.linspace(0.2, 1, 33))
-        for _ in range(3):
+        # A thick iris resonates, and the sharper the thicker it is; the grid must not step over that.
+        wide = np.linspace(0.2, 1, 33 + round(200 * (self.thickness / guide.a) ** 2))
+        grid = guide.a * np.append(np.geomspace(_NARROWEST, 0.2, 8, endpoint=False), wide)
+        apertures = np.zeros(wanted.size)
+        for _ in range(12):
             k, delays = inverter(guide, Iris(grid, self.thickness), np.array([frequency]))
             if k[0] > wanted.min():
                 raise UnrealizableError(
                     f"Iris {wanted.argmin() + 1} needs an aperture below {millimetres(grid[0])}. Widen the "
                     "band, or use thicker irises, which couple as weakly through a wider aperture."
                 )
-            # The angle of K rises smoothly through a thick iris's own resonance, where K itself has a pole.
+            # The angle of K rises smoothly through such a resonance, where K itself has a pole.
             angles = np.maximum.accumulate(np.unwrap(np.arctan(k), period=math.pi))
-            apertures = np.interp(np.arctan(wanted), angles, grid)
+            before, apertures = apertures, np.interp(np.arctan(wanted), angles, grid)
             delays = np.interp(apertures, grid, delays)
-            # Bracket each answer closely for the next pass.
+            if np.allclose(apertures, before, rtol=1e-5, atol=0):
+                break
+            # Bracket each answer more closely.
             gaps = np.diff(grid)[np.searchsorted(grid, apertures).clip(1, grid.size - 1) - 1]
-            near = apertures[:, None] + gaps[:, None] * np.array([-0.06, -0.01, 0.01, 0.06])
-            grid = np.union1d(grid, near.clip(grid[0], guide.a).round(13).clip(max=guide.a))
+            near = apertures[:, None] + gaps[:, None] * np.array([-0.3, -0.02, 0.02, 0.3])
+            grid = np.union1d(grid, near.round(13).clip(grid[0], guide.a))
         return apertures, delays
+
+    def _obstacle(self, target: Target) -> str:
+        low, high = target.band.edges
+        if high - low < _FINEST_BAND * high:
+            return "The band is too narrow for the field solution to resolve. Widen it."
+        return f"The irises cannot couple strongly enough over the whole band. {self._way_out(target)}"
 
     def _way_out(self, target: Target) -> str:
         guide, (low, high) = _guide(target), target.band.edges

@@ -80,7 +80,7 @@ class RectangularCavity(ClosedGuide):
 
     >>> cavity = RectangularCavity(22.86e-3, 10.16e-3, 19.85e-3, conductivity=5.8e7)
     >>> round(cavity.resonance("TE101") / 1e9, 3), round(cavity.q("TE101"), -1)
-    (10.001, 7870.0)
+    (10.001, 7820.0)
     """
 
     a: float

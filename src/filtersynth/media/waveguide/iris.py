@@ -104,7 +104,9 @@ class IrisSolver:
     def __init__(
         self, guide: RectangularGuide, aperture: Floats, thickness: Floats, functions: int, exact: int
     ) -> None:
-        aperture, thickness, basis = aperture[:, None], thickness[:, None], aperture_basis(functions)
+        # A batch for a derivative moves one dimension at a time, so most of its irises are alike.
+        distinct, self._members = np.unique(aperture + 1j * thickness, return_inverse=True)
+        aperture, thickness, basis = distinct.real[:, None], distinct.imag[:, None], aperture_basis(functions)
         self._matrices = _Matrices(guide.a, aperture, thickness, basis, exact)
         self._plated = None
         if guide.conductivity < math.inf:
@@ -129,7 +131,8 @@ class IrisSolver:
         even_field, odd_field = np.linalg.solve(even, drive), np.linalg.solve(even + difference, drive)
         gamma = waves.gamma[:, None, :count]
         reflection = overlaps @ (even_field + odd_field) * gamma - np.eye(count)
-        return reflection, even_field.swapaxes(-1, -2) @ (difference @ odd_field) * gamma
+        transmission = even_field.swapaxes(-1, -2) @ (difference @ odd_field) * gamma
+        return reflection[self._members], transmission[self._members]
 
 
 @lru_cache(maxsize=256)

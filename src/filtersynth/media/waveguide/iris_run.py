@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -11,7 +10,8 @@ import numpy as np
 
 from ..._text import hertz, millimetres, span
 from ..._types import Complexes, Floats, Value
-from ...errors import FilterWarning, UnrealizableError
+from ..._warn import warn
+from ...errors import UnrealizableError
 from ...network.base import Component, Element
 from ...network.chain import Chain
 from .iris import IrisSolver, Waves, functions_needed, waves
@@ -86,11 +86,9 @@ class IrisRun(Element):
         dimensions = batch.reshape(len(values), -1)
         multiples = frequencies / self.guide.cutoff()
         if multiples.max() > REACHES[-1]:
-            warnings.warn(
+            warn(
                 f"The iris model holds up to {hertz(REACHES[-1] * self.guide.cutoff())}, {REACHES[-1]} times "
-                "the guide's cut-off, and is not converged above. Check the units of the guide's walls.",
-                FilterWarning,
-                stacklevel=2,
+                "the guide's cut-off, and is not converged above. Check the units of the guide's walls."
             )
         ranges = np.searchsorted(REACHES[:-1], multiples)
         s = np.empty((3, dimensions.shape[1], frequencies.size), dtype=np.complex128)
@@ -107,11 +105,9 @@ class IrisRun(Element):
         shortest = min((float(np.min(cavity.length)) for cavity in self.cavities), default=1e3 * a)
         crossing = np.exp(-np.sqrt(np.maximum(orders**2 - reach**2, 0)) * math.pi * shortest / a)
         if crossing[-1] > 0.01:
-            warnings.warn(
+            warn(
                 f"A cavity of {millimetres(shortest)} is too short for the iris model, which is converged "
-                f"down to {millimetres(a / 100)} in this guide. Merge the two irises into a thicker one.",
-                FilterWarning,
-                stacklevel=2,
+                f"down to {millimetres(a / 100)} in this guide. Merge the two irises into a thicker one."
             )
         strengths = tuple(crossing[crossing > _FAINT].tolist())
         functions = tuple(
@@ -165,8 +161,7 @@ def inverter(guide: RectangularGuide, iris: Iris, frequencies: Floats) -> tuple[
     The phase is unwrapped along the one axis that varies, apertures or frequencies, from a nearly closed
     iris. K passes 1 where a thick iris is itself a resonator.
     """
-    lossless = dataclasses.replace(guide, conductivity=math.inf, tan_delta=0.0)
-    s11, s21, _ = IrisRun(lossless, (iris,), ())._scatter(frequencies).reshape(3, -1)
+    s11, s21, _ = IrisRun(guide._lossless(), (iris,), ())._scatter(frequencies).reshape(3, -1)
     even, odd = np.unwrap(-np.angle([-s11 - s21, s21 - s11]))
     return np.tan((even - odd) / 4), (even + odd) / 4
 

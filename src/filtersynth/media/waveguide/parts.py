@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._types import Floats, Numeric, Value
+from ..._types import Numeric, Value
 from ..._validate import positive_values, store
 from ...network.base import Component, SymmetricElement
 from ...network.chain import Chain, column
@@ -90,7 +90,7 @@ def append_two_port(chain: Chain, guide: Guide, z0: float, s11: Numeric, s21: Nu
     """
     level: Numeric = z0
     if guide.tan_delta or guide.conductivity < np.inf:
-        frequencies: Floats = chain.frequencies
+        frequencies = chain.frequencies
         lossless = propagation(guide._wavenumber(guide.cutoff()) ** 2, guide._wavenumber(frequencies) ** 2)
         level = z0 * lossless / guide._gamma(frequencies, None)
     chain.scatter(s11, s21, s21, s22, level, level)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -77,8 +77,8 @@ class RectangularGuide(Guide):
     ) -> Self:
         """The standard guide whose recommended band best holds `low` to `high` (Hz), with this filling.
 
-        >>> RectangularGuide.for_band(27.5e9, 28.5e9).name
-        'WR-28'
+        >>> RectangularGuide.for_band(9.8e9, 10.2e9).name
+        'WR-90'
         """
         low, high, index = positive("low", low), positive("high", high), math.sqrt(positive("er", er))
         if low > high:
@@ -115,6 +115,9 @@ class RectangularGuide(Guide):
         wave = f"the guide's own TE10 wave ({self._walls()}{filling}{label})"
         return Circuit([element], z0, reference_wave=wave)
 
+    def _lossless(self) -> Self:
+        return replace(self, conductivity=math.inf, tan_delta=0.0)
+
     def _walls(self) -> str:
         return f"{self.a * 1e3:.3f} x {millimetres(self.b)}"
 
@@ -130,7 +133,7 @@ class RectangularGuide(Guide):
         return f"Use {size.name}, the standard guide for this band{'' if self.er == 1 else ' and filling'}."
 
     def _wider_than(self, width: float) -> str:
-        """The name of the smallest standard guide with a broad wall above `width` (m)."""
+        """Words for the smallest standard guide with a broad wall above `width` (m)."""
         wider = [size.name for size in standards.SIZES.values() if size.a > width]
         return f"a wider guide such as {wider[-1]}" if wider else "a wider guide"
 
