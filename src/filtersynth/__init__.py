@@ -1,9 +1,20 @@
 """RF and microwave filter synthesis: from a mask to a checked filter and the numbers to build it."""
 
-from . import couplers, matching, media, network, plot, prototype, realize, transforms
-from .design import Comparison, Design, compare, optimize, synthesize
+from . import couplers, coupling, matching, media, network, plot, prototype, realize, transforms
+from .design import (
+    Comparison,
+    Design,
+    MatrixDesign,
+    YieldEstimate,
+    compare,
+    monte_carlo,
+    optimize,
+    standard_values,
+    synthesize,
+    synthesize_matrix,
+)
 from .errors import FilterError, FilterWarning, SpecError, UnrealizableError
-from .io import write_spice, write_touchstone
+from .io import read_touchstone, write_spice, write_touchstone
 from .network import Circuit, Response
 from .spec import Report, Spec
 
@@ -13,21 +24,28 @@ __all__ = [
     "Design",
     "FilterError",
     "FilterWarning",
+    "MatrixDesign",
     "Report",
     "Response",
     "Spec",
     "SpecError",
     "UnrealizableError",
+    "YieldEstimate",
     "compare",
     "couplers",
+    "coupling",
     "matching",
     "media",
+    "monte_carlo",
     "network",
     "optimize",
     "plot",
     "prototype",
+    "read_touchstone",
     "realize",
+    "standard_values",
     "synthesize",
+    "synthesize_matrix",
     "transforms",
     "write_spice",
     "write_touchstone",

@@ -2,15 +2,31 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import FilterWarning
 
 _PACKAGE = str(Path(__file__).parent)
+_MUTED = ContextVar("muted", default=False)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop warnings during a search, whose trial circuits are not the user's concern."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
 
 
 def warn(message: str) -> None:
     """Give a `FilterWarning` at the first caller outside the package."""
+    if _MUTED.get():
+        return
     level, frame = 1, inspect.currentframe()
     # Generated dataclass methods have no file of their own.
     while frame and frame.f_code.co_filename.startswith((_PACKAGE, "<string>")) and frame.f_back:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from .._types import Value
 from .._validate import instance, positive
-from .._warn import warn
+from .._warn import muted, warn
 from ..errors import SpecError
 from ..network import Circuit
 from ..realize import Free, Tunable
 from ..spec import Spec
-from ..spec.checking import judge
+from ..spec.checking import highest, judge
 from .tuning.minimax import margin_db, minimax
 from .tuning.space import Space
 
@@ -50,7 +50,10 @@ def optimize(
         )
 
     space = Space(Tunable(build, families))
-    result = space.circuit(minimax(space, spec, space.start))
+    with muted():
+        result = space.circuit(minimax(space, spec, space.start))
+    if beyond := result._cautions(highest(spec)):
+        warn(" ".join(beyond))
     if failures := judge(spec, result).failures:
         warn(
             f"The best circuit found still misses its mask: {min(failures, key=margin_db)._miss()}. "

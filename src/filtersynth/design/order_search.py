@@ -35,20 +35,28 @@ class _Search:
                 return order
             margin = self.built[order].margin_db if order in self.built else best
             # Low orders can be impossible where higher ones are not, so their refusals do not count.
-            idle = 0 if margin > best + _GAIN_DB else idle + (order in self.built or order > 4)
+            counts = not self._may_move_clear(order) if order in self.built else order > 4
+            idle = 0 if margin > best + _GAIN_DB else idle + counts
             best, order = max(best, margin), order + 1
         return None
 
     def downward(self, start: int, least: int | None) -> int | None:
         # Without inverters, odd and even orders are two families, and each must be seen to fall short.
         enough = 1 if self.job.topology.inverter_coupled(self.job.spec.band) else 2
-        short = 0
+        short = refusals = 0
         for order in range(start, 0, -1):
             if self.passes(order):
                 least, short = order, 0
             elif order in self.built and self._lacks_selectivity(order) and (short := short + 1) == enough:
                 break
+            if (refusals := refusals + 1 if order in self.refused else 0) > _PATIENCE:
+                break
         return least
+
+    def _may_move_clear(self, order: int) -> bool:
+        """Whether a spurious band could move away at a later order. Ideal lines are quick to try."""
+        lines = self.built[order].design.circuit._spurious_limit() > 0
+        return lines and self.job.medium is None and order < MAX_TUNED_ORDER
 
     def _lacks_selectivity(self, order: int) -> bool:
         """Whether rejection is missed, and by more than one order up, so that lower orders miss it too."""

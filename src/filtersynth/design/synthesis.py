@@ -1,11 +1,12 @@
 """The whole job in one call."""
 
 from .._validate import choice, instance, whole
-from .._warn import warn
+from .._warn import muted, warn
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..realize import Ladder, Topology
 from ..spec import Spec
+from ..spec.checking import highest
 from .approximations import APPROXIMATIONS
 from .attempt import SPARES, Attempt, Job
 from .design import Design
@@ -65,6 +66,8 @@ def synthesize(
     attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
     for caution in topology._cautions(spec.band, medium):
         warn(caution)
+    if beyond := attempt.design.circuit._cautions(highest(spec)):
+        warn(" ".join(beyond))
     if not attempt.report.passed:
         way_out = (
             "Leave order out to find one that passes." if tune else "This is the closed form; try tune=True."
@@ -82,6 +85,7 @@ def check_request(spec: Spec, approximation: str, order: int | None, spare: str)
     return None if order is None else whole("order", order, 1, family.max_order)
 
 
+@muted()
 def attempt_design(
     spec: Spec,
     topology: Topology,

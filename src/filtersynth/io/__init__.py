@@ -2,5 +2,6 @@
 
 from .spice import write_spice
 from .touchstone import write_touchstone
+from .touchstone_reader import read_touchstone
 
-__all__ = ["write_spice", "write_touchstone"]
+__all__ = ["read_touchstone", "write_spice", "write_touchstone"]

@@ -28,6 +28,7 @@ from .isolator import Isolator
 from .multiport import Multiport, MultiportResponse
 from .resonance import Resonance, resonance
 from .response import Model, Response
+from .tabulated import Tabulated
 from .termination import input_impedance, input_reflection
 from .wiring import Wiring
 
@@ -58,6 +59,7 @@ __all__ = [
     "Series",
     "ShortStub",
     "Shunt",
+    "Tabulated",
     "TeeEquivalent",
     "Transformer",
     "Wiring",

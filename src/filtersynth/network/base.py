@@ -37,6 +37,10 @@ class Component:
         """The named parts inside, source to load."""
         return (self,)
 
+    def _known_range(self) -> tuple[float, float]:
+        """The frequencies (Hz) outside which a part made from data has no response at all."""
+        return 0.0, np.inf
+
     def _with_leaves(self, leaves: Iterator[Any]) -> Self:
         """The same arrangement around other leaves, taken in the order of `_leaves`."""
         return next(leaves)  # type: ignore[no-any-return]
@@ -125,6 +129,10 @@ class Element(Component):
 
     def _notes(self) -> tuple[str, ...]:
         """Facts about the structure that a report should show."""
+        return ()
+
+    def _cautions(self, highest: float) -> tuple[str, ...]:
+        """The models that are outside their range when the element is used up to `highest` hertz."""
         return ()
 
     def _highest_frequency(self) -> float:

@@ -136,6 +136,14 @@ class Circuit(Tabular, Model):
     def _notes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(note for element in self.elements for note in element._notes()))
 
+    def _known_range(self) -> tuple[float, float]:
+        ranges = [leaf._known_range() for element in self.elements for leaf in element._leaves()]
+        lows, highs = zip((0.0, math.inf), *ranges, strict=True)
+        return max(lows), min(highs)
+
+    def _cautions(self, highest: float) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(text for element in self.elements for text in element._cautions(highest)))
+
     def _spurious_limit(self) -> float:
         if not any(leaf.distributed for leaf in self._components().values()):
             return 0.0

@@ -26,6 +26,8 @@ def cell(kind: str, key: str, value: Any) -> str:
         return millimetres(value)
     if key.endswith(("frequency", "resonance")):
         return hertz(value)
+    if key == "capacitance":
+        return cell("capacitor", "value", value)
     if key == "j":
         return engineering(value, "S")
     return f"{value:.5g} ohm" if key in ("z0", "k") or key.startswith("z_") else f"{value:.5g}"

@@ -35,6 +35,14 @@ class Model(ABC):
         """Facts about the structure that a report should show."""
         return ()
 
+    def _known_range(self) -> tuple[float, float]:
+        """The frequencies (Hz) between which it can be evaluated."""
+        return 0.0, np.inf
+
+    def _cautions(self, highest: float) -> tuple[str, ...]:
+        """The models that are outside their range when this is used up to `highest` hertz."""
+        return ()
+
     def _spurious_limit(self) -> float:
         """How far up (Hz) a search for spurious bands may go; zero if there are none to find."""
         return 0.0
@@ -261,6 +269,12 @@ class _Derived(Model):
     def _notes(self) -> tuple[str, ...]:
         return self.model._notes()
 
+    def _known_range(self) -> tuple[float, float]:
+        return self.model._known_range()
+
+    def _cautions(self, highest: float) -> tuple[str, ...]:
+        return self.model._cautions(highest)
+
     def _spurious_limit(self) -> float:
         return self.model._spurious_limit()
 
@@ -270,9 +284,10 @@ def _model_delay(model: Model, frequencies: Floats) -> Floats:
     step = np.maximum(frequencies * 2e-8, 1e-9)
     pending = np.ones(frequencies.size, dtype=bool)
     delay: Numeric = None
+    first, last = model._known_range()
     for _ in range(12):
-        low = np.maximum(frequencies - step, step * 1e-3)[pending]
-        high = (frequencies + step)[pending]
+        low = np.maximum(frequencies - step, first or step * 1e-3)[pending]
+        high = np.minimum(frequencies + step, last)[pending]
         before, after = np.split(model.response(np.concatenate([low, high]))._log_s21.imag, 2, axis=-1)
         # Modulo pi: the sign flips across a transmission zero, which is no delay.
         turn = before - after

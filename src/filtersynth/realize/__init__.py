@@ -1,5 +1,6 @@
 """Topologies, and the identities and inverters that they are made from."""
 
+from .boards import board_circuit, to_board
 from .coupled_lines import CoupledLines
 from .coupled_resonators import CoupledResonators
 from .end_coupled import EndCoupled
@@ -31,6 +32,7 @@ __all__ = [
     "Topology",
     "Tunable",
     "WaveguideIris",
+    "board_circuit",
     "equivalent_inverter",
     "inverter_coupled",
     "inverter_values",
@@ -40,4 +42,5 @@ __all__ = [
     "reactance_slope",
     "richards",
     "susceptance_slope",
+    "to_board",
 ]

@@ -157,6 +157,8 @@ class Topology(ABC):
         circuit = self.closed_form(self._target(prototype, band, z0, z_load, medium))
         for caution in self._cautions(band, medium):
             warn(caution)
+        if beyond := circuit._cautions(band.edges[-1]):
+            warn(" ".join(beyond))
         return circuit
 
     @abstractmethod

@@ -10,6 +10,7 @@ import numpy as np
 from .._text import hertz, span
 from .._types import Floats, Numeric
 from .._validate import instance
+from .._warn import muted
 from ..network import Model, Response
 from ..transforms import Band
 from . import spurious
@@ -47,10 +48,16 @@ def quantity(name: str, response: Response) -> Floats:
         return np.asarray(0.0 - 10 / math.log(10) * np.log1p(-(np.minimum(reflection, 1) ** 2)))
 
 
+def highest(mask: Mask) -> float:
+    """The highest frequency that a verdict rests on."""
+    return max(requirement.high for requirement in mask.requirements)
+
+
+@muted()
 def check(mask: Mask, subject: Response | Model) -> Report:
     """The full report: the verdicts, and for a model also its spurious bands and notes."""
     if isinstance(subject, Model):
-        subject = subject.response(mask.band.edges)
+        subject = subject.response(np.clip(mask.band.edges, *subject._known_range()))
     response: Response = instance("response", subject, Response, "circuit.response(frequencies)")
     response._require_single("Spec.check")
     notes = []
@@ -68,34 +75,47 @@ def check(mask: Mask, subject: Response | Model) -> Report:
         return dataclasses.replace(report, notes=(*notes, *report.notes))
     report = judge(mask, response.model)
     bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
-    notes += [*report.notes, *found, *response.model._notes()]
+    notes += [*report.notes, *found, *response.model._notes(), *response.model._cautions(highest(mask))]
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(notes))
 
 
+@muted()
 def judge(mask: Mask, model: Model) -> Report:
     """The verdicts alone, for a model that already has the mask's terminations."""
-    requirements = mask.requirements
-    ranges = list(dict.fromkeys((r.low, r.high) for r in requirements if r.low < r.high))
-    surveys = survey(model, ranges)
+    first, last = model._known_range()
+    requirements, notes = _closed_ends(mask, first, last)
+    reach = {r: (max(r.low, first), min(r.high, last)) for r in requirements}
+    ranges = list(dict.fromkeys((low, high) for low, high in reach.values() if low < high))
+    passbands = [limits for r, limits in reach.items() if r.name != "rejection"]
+    surveys = survey(model, ranges) if ranges else []
     timed = any(r.name == "delay variation" for r in requirements)
-    suspects = [np.array([r.low for r in requirements])]
+    suspects = [np.clip([r.low for r in requirements], first, last)]
     for limits, found in zip(ranges, surveys, strict=True):
         curves: list[Numeric] = [abs(found.s21)]
-        if limits in mask.passbands:
+        if limits in passbands:
             curves += [-curves[0], np.maximum(abs(found.s11), abs(found.s22))]
             curves += [delay := found.delay(), -delay] if timed else []
         suspects += map(found.peaks, curves)
     # The survey only points at frequencies; every reported value comes from the model itself.
     response = model.response(np.unique(np.concatenate(suspects)))
     rough = "The response is too rough to resolve fully; a very narrow feature could have been missed."
-    return _report(mask, requirements, response, [] if surveys[0].resolved else [rough])
+    return _report(
+        mask, requirements, response, notes if all(s.resolved for s in surveys) else [*notes, rough]
+    )
 
 
 def _judge_data(mask: Mask, response: Response) -> Report:
     frequencies, index = np.unique(response.frequencies, return_index=True)
     response = Response(frequencies, response.s[index], response.z_source, response.z_load)
     first, last = float(frequencies[0]), float(frequencies[-1])
-    requirements, notes = [], [f"Judged on {frequencies.size} samples, {span(first, last)}."]
+    requirements, notes = _closed_ends(mask, first, last)
+    judged = f"Judged on {frequencies.size} samples, {span(first, last)}."
+    return _report(mask, requirements, response, [judged, *notes])
+
+
+def _closed_ends(mask: Mask, first: float, last: float) -> tuple[list[Requirement], list[str]]:
+    """The requirements for data that run from `first` to `last` (Hz), with a note on each end moved."""
+    requirements, notes = [], []
     for requirement in mask.requirements:
         low, high = requirement.low, requirement.high
         # No instrument reaches 0 Hz or infinity, so an open-ended pass band stops where the data does.
@@ -107,7 +127,7 @@ def _judge_data(mask: Mask, response: Response) -> Report:
                 high = last
                 notes.append(f"The pass band is not judged above {hertz(last)}.")
         requirements.append(dataclasses.replace(requirement, low=low, high=high))
-    return _report(mask, requirements, response, list(dict.fromkeys(notes)))
+    return requirements, list(dict.fromkeys(notes))
 
 
 def _within(frequencies: Floats, values: Floats, low: float, high: float) -> tuple[Floats, Floats]:

@@ -1,13 +1,11 @@
 """Finding where a filter made of lines passes, or stops, again."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._text import hertz
 from .._types import Floats
-from ..errors import FilterWarning
 from ..network import Model
 from ..transforms import Band, Bandpass, Lowpass
 from .survey import survey
@@ -19,16 +17,14 @@ _REACH = 32
 def search(model: Model, band: Band, *, below: bool) -> tuple[list[tuple[float, float]], list[str]]:
     """The nearest spurious pass bands, and notes on what else the search found."""
     edge = band.edges[-1]
-    limit = min(model._spurious_limit(), _REACH * edge)
-    if limit <= edge:
+    first, last = model._known_range()
+    limit = min(model._spurious_limit(), _REACH * edge, last)
+    if limit <= edge or first > band.edges[0]:
         return [], []
-    with warnings.catch_warnings():
-        # The search runs far outside the mask, where a model's own range is no concern of the design.
-        warnings.simplefilter("ignore", FilterWarning)
-        if not isinstance(band, Lowpass | Bandpass):
-            return [], _next_stop_band(model, edge, limit)
-        lower = _first_band(model, band.edges[0], 0.0) if below and isinstance(band, Bandpass) else None
-        upper = _first_band(model, edge, limit)
+    if not isinstance(band, Lowpass | Bandpass):
+        return [], _next_stop_band(model, edge, limit)
+    lower = _first_band(model, band.edges[0], first) if below and isinstance(band, Bandpass) else None
+    upper = _first_band(model, edge, limit)
     notes = [] if upper else [f"No spurious pass band up to {hertz(limit)}."]
     return [found for found in (lower, upper) if found], notes
 

@@ -5,6 +5,7 @@ symmetric filter purely imaginary. Turned so that it is mostly real, it has a si
 asked of it by a few nearly linear equations. Its imaginary part is what asymmetry and loss leave over.
 """
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 
@@ -150,6 +151,11 @@ class MaximallyFlat(Goal):
     An exact N-fold zero is too ill-conditioned to solve for, and short lines may not have one. So the shape
     is fitted, and only the edges are solved for.
     """
+
+    @classmethod
+    def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
+        """The pass band alone, or rejection would be bought with ripple."""
+        return dataclasses.replace(spec, reject=())
 
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
         edges = np.array([1.0, -1.0] if self.two_sided else [1.0])

@@ -45,19 +45,22 @@ def _return_loss(ripple_db: float) -> float:
 class _Ratios:
     """Each limited quantity over its limit, at chosen frequencies; the mask is met where all are below 1."""
 
-    def __init__(self, spec: Spec, size: int) -> None:
+    def __init__(self, spec: Spec, size: int, known: tuple[float, float] = (0.0, math.inf)) -> None:
         self.requirements = spec.requirements
         count = 6 * size + 9
         spread = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
         self.points = [
-            np.unique(r.low + (r.high - r.low) * spread[:: 2 if r.name == "rejection" else 1])
+            np.unique(
+                np.clip(r.low + (r.high - r.low) * spread[:: 2 if r.name == "rejection" else 1], *known)
+            )
             for r in self.requirements
         ]
 
     def include(self, report: Report) -> None:
         """Add the true worst points."""
         for index, found in enumerate(report.requirements):
-            self.points[index] = np.union1d(self.points[index], [found.frequency or 0.0])
+            if found.frequency is not None:
+                self.points[index] = np.union1d(self.points[index], [found.frequency])
 
     def __call__(self, circuit: Circuit) -> np.ndarray:
         frequencies = np.unique(np.concatenate(self.points))
@@ -103,7 +106,9 @@ def minimax(space: Space, spec: Spec, point: Floats, enough_db: float = math.inf
         outside = float(np.max(space.excess(circuit), initial=0.0))
         return worst_margin_db(report) - 1e4 * outside, report
 
-    ratios = _Ratios(spec, min(point.size * (1 + space.tunable.symmetric), 24))
+    ratios = _Ratios(
+        spec, min(point.size * (1 + space.tunable.symmetric), 24), space.circuit(point)._known_range()
+    )
     best, report = score(point)
     reach, idle, here = 0.5, 0, point
     for _ in range(_ROUNDS):
