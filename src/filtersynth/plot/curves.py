@@ -1,10 +1,11 @@
 """Responses over frequency, against their mask."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
 from .._types import Floats
+from .._validate import instance
 from ..errors import SpecError
 from ..network import Model, Response
 from ..prototype import return_loss_db, ripple_db
@@ -94,6 +95,40 @@ def group_delay(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | Non
     return ax
 
 
+@runtime_checkable
+class Spread(Protocol):
+    """A `YieldEstimate`, as far as drawing goes."""
+
+    @property
+    def spec(self) -> Spec: ...
+    @property
+    def nominal(self) -> Response: ...
+    @property
+    def insertion_loss_db(self) -> Floats: ...
+    @property
+    def return_loss_db(self) -> Floats: ...
+
+
+def envelope(estimate: Spread, *, ax: "Axes | None" = None) -> "Axes":
+    """The nominal S21 and S11 of a `monte_carlo` result, inside the range that its trials covered."""
+    instance("estimate", estimate, Spread, "the result of monte_carlo(design, ...)")
+    nominal, order = estimate.nominal, np.argsort(estimate.nominal.frequencies)
+    ax = new_axes(ax)
+    scale = frequency_axis(ax, nominal.frequencies.min(), nominal.frequencies.max())
+    x = nominal.frequencies[order] / scale
+    for name, style, losses, extremes in (
+        ("S21", "-", nominal.insertion_loss_db, estimate.insertion_loss_db),
+        ("S11", "--", nominal.return_loss_db, estimate.return_loss_db),
+    ):
+        (line,) = ax.plot(x, _gain(losses[order]), style, linewidth=1, label=name)
+        least, most = _gain(extremes[:, order])
+        ax.fill_between(
+            x, least, most, color=line.get_color(), alpha=0.4, linewidth=0, label=f"{name} trials"
+        )
+    _finish(ax, estimate.spec, scale, [], 60)
+    return ax
+
+
 def _any_model(found: dict[str, Model | Response]) -> bool:
     return any(isinstance(subject, Model) for subject in found.values())
 
@@ -144,9 +179,7 @@ def _shade(
         )
 
 
-def _finish(
-    ax: "Axes", spec: Spec | None, scale: float, misses: list[Requirement], depth: float, *, s11: bool = True
-) -> None:
+def _finish(ax: "Axes", spec: Spec | None, scale: float, misses: list[Requirement], depth: float) -> None:
     """Shade where the curves may not go, mark the misses, and set the loss axis."""
     if spec is not None:
         match = return_loss_db(spec.epsilon)
@@ -158,8 +191,7 @@ def _finish(
         for low, high, loss_db in spec.reject:
             _shade(ax, low / scale, high / scale, -loss_db, _FAR, "S21 mask")
         for low, high in spec.passbands:
-            if s11:
-                _shade(ax, low / scale, high / scale, -match, _FAR, "S11 mask", "C1")
+            _shade(ax, low / scale, high / scale, -match, _FAR, "S11 mask", "C1")
             if spec.max_loss_db:
                 ax.hlines(
                     -spec.max_loss_db, low / scale, high / scale, "0.3", ":", label=_once(ax, "loss limit")

@@ -1,0 +1,30 @@
+"""A coupling matrix as a coloured table."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._validate import instance
+from ..coupling import CouplingMatrix
+from .axes import new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def coupling_matrix(matrix: CouplingMatrix, *, ax: "Axes | None" = None) -> "Axes":
+    """The normalised couplings, red if positive and blue if negative. Returns the axes drawn on."""
+    instance("matrix", matrix, CouplingMatrix, "coupling.generalized_chebyshev(4, return_loss_db=20)")
+    values, size = matrix.matrix, matrix.order + 2
+    inches = max(3.5, 0.6 + 0.55 * size)
+    ax = new_axes(ax, (inches, inches))
+    largest = abs(values).max()
+    ax.imshow(values, cmap="RdBu_r", vmin=-1.8 * largest, vmax=1.8 * largest)
+    points = min(9.0, 0.24 * 72 * min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi / size)
+    for row, column in np.argwhere(abs(values) >= 5e-5):
+        ax.text(column, row, f"{values[row, column]:.4f}", ha="center", va="center", fontsize=points)
+    names = ["S", *map(str, range(1, size - 1)), "L"]
+    ax.set_xticks(range(size), names)
+    ax.set_yticks(range(size), names)
+    ax.tick_params(length=0, labeltop=True, labelbottom=False)
+    return ax
