@@ -111,6 +111,14 @@ def test_a_prototype_keeps_its_loss(order):
         np.testing.assert_allclose(chain.s(OMEGA), inverted(chain.matrix, OMEGA), atol=1e-10)
 
 
+@pytest.mark.parametrize("order", [3, 20])
+def test_a_bessel_prototype_keeps_its_unit_delay(order):
+    before, after = CouplingMatrix.from_prototype(fs.prototype.bessel(order, norm="delay")).s([0, 0.01])[
+        :, 1, 0
+    ]
+    assert np.angle(before / after) == pytest.approx(0.01, 1e-9)
+
+
 def test_it_is_a_frozen_value():
     given = TRIPLET.copy()
     matrix = CouplingMatrix(given)

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from scipy import signal
 
 import filtersynth as fs
+from filtersynth import synthesize_matrix
 from filtersynth.coupling import CoupledFilter
-from filtersynth.design.matrix_synthesis import synthesize_matrix
 from filtersynth.transforms import Bandpass
 from tests.support.coupling import inverted, loss_db
 
