@@ -19,7 +19,7 @@ from .parts import propagation
 from .rectangular import RectangularGuide
 
 # Functions are added until the rest would change the aperture's reactance by less than this share.
-_TOLERANCE = 2e-6
+_TOLERANCE = 1e-6
 # No thickness is taken as this share of the aperture, which S cannot tell from none.
 _THINNEST = 1e-13
 
@@ -145,7 +145,10 @@ def functions_needed(ratio: float, thickness: float, strengths: tuple[float, ...
     count = len(strengths)
     basis = aperture_basis(MOST_FUNCTIONS)
     matrices = _Matrices(1.0, np.array([[ratio]]), np.array([[thickness]]), basis, count)
-    even = matrices.at(np.zeros(1), math.pi * np.arange(1, 2 * count, 2)[None] + 0j)[0, 0, 0].real
-    gains = np.linalg.solve(np.linalg.cholesky(even), matrices.overlaps[0].T) ** 2 @ np.array(strengths)
+    static = matrices.at(np.zeros(1), math.pi * np.arange(1, 2 * count, 2)[None] + 0j)[:, 0, 0].real
+    even_and_odd = np.linalg.cholesky(np.cumsum(static, axis=0))
+    fields = np.linalg.solve(even_and_odd, matrices.overlaps.swapaxes(1, 2))
+    gains = (fields**2).sum(axis=0) @ np.array(strengths)
     left = np.cumsum(gains[::-1])[::-1]
-    return max(int(np.count_nonzero(left > _TOLERANCE * left[0])), 3)
+    # One more, for what frequency does to the shape of the field.
+    return min(int(np.count_nonzero(left > _TOLERANCE * left[0])) + 1, MOST_FUNCTIONS)
