@@ -1,35 +1,21 @@
 """From a band-pass mask to a coupling matrix: the zeros, and the least order."""
 
 import math
-import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING
 
-from numpy.typing import ArrayLike
-
-from .. import plot, prototype
-from .._html import paragraphs
-from .._types import Complexes, Floats, Row
+from .. import prototype
+from .._types import Complexes, Floats
 from .._validate import instance, positive, whole
+from .._warn import warn
 from ..coupling import CoupledFilter, CouplingMatrix
 from ..coupling.chebyshev import MAX_ORDER
 from ..coupling.placement import Stop, place
 from ..coupling.refinement import Limits, Shape, refine
-from ..errors import FilterWarning, SpecError, UnrealizableError
-from ..io import write_touchstone
-from ..io.files import PathLike
-from ..network import Response
-from ..plot.axes import Subjects
-from ..spec import Report, Requirement, Spec
-from ..spec.sweep import default_sweep
+from ..errors import SpecError, UnrealizableError
+from ..spec import Requirement, Spec
 from ..transforms import Bandpass
+from .finished import Finished
 from .tuning.minimax import margin_db
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # A miss within this is shared among the limits; see `presentable`.
 _NEAR_DB = 3.0
@@ -45,7 +31,7 @@ _ADVICE = {
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class MatrixDesign:
+class MatrixDesign(Finished):
     """Coupled resonators with the mask they were made for. `print` it for the table and the verdict.
 
     Attributes
@@ -58,15 +44,6 @@ class MatrixDesign:
 
     spec: Spec
     circuit: CoupledFilter
-
-    def __repr__(self) -> str:
-        return f"<MatrixDesign: {self._title()}>"
-
-    def __str__(self) -> str:
-        return "\n".join([self._title(), "", str(self.circuit), "", str(self.check())])
-
-    def _repr_html_(self) -> str:
-        return paragraphs([self._title()]) + self.circuit._repr_html_() + self.check()._repr_html_()
 
     @property
     def order(self) -> int:
@@ -82,36 +59,6 @@ class MatrixDesign:
     def zeros(self) -> Floats | Complexes:
         """The transmission zeros in normalised frequency; `circuit.zero_frequencies` has them in hertz."""
         return self.couplings.zeros
-
-    def response(self, frequencies: ArrayLike | None = None) -> Response:
-        """S-parameters at `frequencies` (Hz); by default over the whole mask, densest in the pass band."""
-        return self.circuit.response(self._sweep() if frequencies is None else frequencies)
-
-    def check(self) -> Report:
-        """The filter held against the mask."""
-        return self._report
-
-    def parts(self) -> list[Row]:
-        """One plain dict for each resonator and coupling; see `CoupledFilter.parts`."""
-        return self.circuit.parts()
-
-    def plot(self, overlay: Subjects | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """S21 and S11 against the mask, with any responses in `overlay`. Needs the `plot` extra."""
-        others = {} if overlay is None else overlay if isinstance(overlay, Mapping) else {"overlay": overlay}
-        return plot.response({"design" if others else "": self.circuit, **others}, self.spec, ax=ax)
-
-    def to_touchstone(
-        self, path: PathLike, frequencies: ArrayLike | None = None, *, comment: str = ""
-    ) -> Path:
-        """Write the response at `frequencies` (Hz) as a Touchstone file."""
-        return write_touchstone(self.response(frequencies), path, comment=f"{self._title()}\n{comment}")
-
-    @cached_property
-    def _report(self) -> Report:
-        return self.spec.check(self.circuit)
-
-    def _sweep(self) -> Floats:
-        return default_sweep(self.spec, self.order)
 
     def _title(self) -> str:
         return f"Generalised Chebyshev {self.spec.band}, order {self.order}, {_count(self.zeros.size)}"
@@ -166,7 +113,7 @@ def synthesize_matrix(
     order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
     design = search.presentable(search.design(search.start(order)[0]))
     if not design.check().passed:
-        warnings.warn(f"The design misses its mask: {_explain(design)}", FilterWarning, stacklevel=2)
+        warn(f"The design misses its mask: {_explain(design)}")
     return design
 
 

@@ -7,7 +7,7 @@ from .._text import engineering, hertz, millimetres
 from .._types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
-_LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter"}
+_LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length"}
 _LEADING = ("name", "kind", "connection")
 
 

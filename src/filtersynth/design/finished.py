@@ -1,0 +1,84 @@
+"""What every kind of finished filter can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from .. import plot
+from .._html import paragraphs
+from .._types import Row
+from ..coupling import CoupledFilter
+from ..io import write_touchstone
+from ..io.files import PathLike
+from ..network import Circuit, Response
+from ..plot.axes import Subjects
+from ..spec import Report, Spec
+from ..spec.sweep import default_sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Finished(ABC):
+    """A `circuit` together with the `spec` that it was made for."""
+
+    spec: Spec
+    circuit: Circuit | CoupledFilter
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._title()}>"
+
+    def __str__(self) -> str:
+        return "\n".join([*self._heading(), "", str(self.circuit), "", str(self.check())])
+
+    def _repr_html_(self) -> str:
+        return paragraphs(self._heading()) + self.circuit._repr_html_() + self.check()._repr_html_()
+
+    @property
+    @abstractmethod
+    def order(self) -> int:
+        """The number of resonators."""
+
+    def response(self, frequencies: ArrayLike | None = None) -> Response:
+        """S-parameters at `frequencies` (Hz); by default over the whole mask, densest in the pass band."""
+        return self.circuit.response(
+            default_sweep(self.spec, self.order) if frequencies is None else frequencies
+        )
+
+    def check(self) -> Report:
+        """The circuit held against the mask."""
+        return self._report
+
+    def parts(self) -> list[Row]:
+        """One plain dict a part, source to load, in SI units."""
+        return self.circuit.parts()
+
+    def plot(self, overlay: Subjects | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """S21 and S11 against the mask. `filtersynth.plot` has the other views. Needs the `plot` extra.
+
+        `overlay` is a response to lay over it, such as a measured one, or a dict of several by label.
+        """
+        if overlay is None:
+            return plot.response(self.circuit, self.spec, ax=ax)
+        others = overlay if isinstance(overlay, Mapping) else {"overlay": overlay}
+        return plot.response({"design": self.circuit, **others}, self.spec, ax=ax)
+
+    def to_touchstone(
+        self, path: PathLike, frequencies: ArrayLike | None = None, *, comment: str = ""
+    ) -> Path:
+        """Write the response at `frequencies` (Hz) as a Touchstone file."""
+        return write_touchstone(self.response(frequencies), path, comment=f"{self._title()}\n{comment}")
+
+    @cached_property
+    def _report(self) -> Report:
+        return self.spec.check(self.circuit)
+
+    def _heading(self) -> list[str]:
+        return [self._title()]
+
+    @abstractmethod
+    def _title(self) -> str: ...
