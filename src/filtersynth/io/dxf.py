@@ -1,0 +1,37 @@
+"""A layout as DXF, in millimetres."""
+
+import io
+import re
+
+from .._extras import require
+from .artwork import Artwork
+
+_LAYER_COLOURS = {"COPPER": 30, "GROUND": 33, "VIAS": 5, "NOTES": 8}
+
+
+def document(artwork: Artwork, comment: str) -> str:
+    """The text of an R2010 file, which is in UTF-8."""
+    ezdxf = require("ezdxf", "dxf")
+    drawing = ezdxf.new("R2010", units=ezdxf.units.MM)
+    for layer, colour in _LAYER_COLOURS.items():
+        drawing.layers.add(layer, color=colour)
+    space = drawing.modelspace()
+    for layer, polygons in ("COPPER", artwork.polygons), ("GROUND", artwork.grounds):
+        for polygon in polygons:
+            space.add_lwpolyline([(x * 1e3, y * 1e3) for x, y in polygon], close=True, dxfattribs={"layer": layer})
+    for x, y, diameter in artwork.vias:
+        space.add_circle((x * 1e3, y * 1e3), diameter / 2 * 1e3, dxfattribs={"layer": "VIAS"})
+
+    (left, bottom, _, _), size = artwork.bounds, artwork._lettering
+    notes = [(port.x, port.y + port.width / 2 + size / 2, str(k)) for k, port in enumerate(artwork.ports, start=1)]
+    notes += [(left, bottom - (2 + 1.6 * k) * size, line) for k, line in enumerate(artwork._caption(comment))]
+    for x, y, words in notes:
+        space.add_text(_literal(words), height=size * 1e3, dxfattribs={"layer": "NOTES", "insert": (x * 1e3, y * 1e3)})
+    stream = io.StringIO()
+    drawing.write(stream)
+    return stream.getvalue()
+
+
+def _literal(words: str) -> str:
+    """Hide what a reader would act on: carets, %% codes, %< fields and \\U+ escapes."""
+    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words).replace("^", "^ ")

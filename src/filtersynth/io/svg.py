@@ -1,0 +1,36 @@
+"""A layout as SVG, in millimetres."""
+
+from html import escape
+
+from .artwork import Artwork, mm
+
+
+def document(artwork: Artwork, comment: str, *, pixels: int | None = None) -> str:
+    """The drawing at true size, or `pixels` wide for a screen."""
+    left, bottom, right, top = artwork.bounds
+    size, caption = artwork._lettering, artwork._caption(comment)
+    # A monospaced letter is 0.6 of its size wide.
+    width = max(right - left, 0.61 * size * max(map(len, caption), default=0)) + 6 * size
+    height = top - bottom + (4 + 1.4 * len(caption)) * size
+    box = " ".join(map(mm, (left - 3 * size, -top - 2 * size, width, height)))
+    extent = f'width="{pixels}"' if pixels else f'width="{mm(width)}mm" height="{mm(height)}mm"'
+    lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {extent} viewBox="{box}">']
+
+    # SVG's y runs down.
+    for name, colour, polygons in ("copper", "#b87333", artwork.polygons), ("ground", "#d9b38c", artwork.grounds):
+        corners = (" ".join(f"{mm(x)},{mm(-y)}" for x, y in polygon) for polygon in polygons)
+        lines += [f'<g id="{name}" fill="{colour}">', *(f'<polygon points="{c}"/>' for c in corners), "</g>"]
+    lines.append('<g id="vias" fill="#222">')
+    lines += [f'<circle cx="{mm(x)}" cy="{mm(-y)}" r="{mm(diameter / 2)}"/>' for x, y, diameter in artwork.vias]
+    lines += ["</g>", '<g id="notes" fill="#666" font-family="monospace">']
+
+    def text(x: float, y: float, words: str) -> str:
+        # Scaled down from a large size, because renderers round small ones.
+        place = f"translate({mm(x)} {mm(-y)}) scale({mm(size / 20)})"
+        return f'<text transform="{place}" font-size="20" xml:space="preserve">{escape(words)}</text>'
+
+    for number, port in enumerate(artwork.ports, start=1):
+        outward = 0.6 if port.x > (left + right) / 2 else -1.2
+        lines.append(text(port.x + outward * size, port.y - 0.35 * size, str(number)))
+    lines += [text(left, bottom - (2 + 1.4 * k) * size, words) for k, words in enumerate(caption)]
+    return "\n".join([*lines, "</g>", "</svg>", ""])

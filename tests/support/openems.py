@@ -1,0 +1,53 @@
+"""Handing a board's exported polygons to openEMS, which Debian packages for its own Python."""
+
+import json
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from filtersynth import media
+from filtersynth.io.layout import Layout
+
+PYTHON = os.environ.get("OPENEMS_PYTHON", "/usr/bin/python3")
+SOLVER = Path(__file__).parents[1] / "benchmarks" / "openems_solver.py"
+
+
+def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, steps=200_000, threads=1):
+    """Frequencies, S11 and S21 over `band`, and the feed's impedance. Cells at the edges are `cell` metres."""
+    stripline = isinstance(medium, media.Stripline)
+    height = medium.spacing / 2 if stripline else medium.height
+    # Room for the absorber and the source, and then for the source's near field to die away.
+    feed = 12 * 3e8 / band[1] / np.sqrt(medium.er) / cells_per_wave + 25 * height
+    layout = Layout.of(circuit, feed_length=feed)
+
+    def mm(values):
+        return (1e3 * np.array(values)).round(6).tolist()
+
+    job = {
+        "polygons": list(map(mm, layout.polygons)),
+        "grounds": list(map(mm, layout.grounds)),
+        "vias": mm(layout.vias),
+        "ports": mm(layout.ports),
+        "feed": mm(25 * height),
+        "height": mm(height),
+        "cell": mm(cell),
+        "long_cell": mm(long_cell or cell),
+        "er": medium.er,
+        "stripline": stripline,
+        "band": band,
+        "cells_per_wave": cells_per_wave,
+        "steps": steps,
+        "threads": threads,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        given, found = Path(folder, "job.json"), Path(folder, "result.json")
+        given.write_text(json.dumps(job))
+        run = subprocess.run([PYTHON, "-I", SOLVER, given, found], capture_output=True, text=True)
+        if run.returncode:
+            raise RuntimeError(f"openEMS failed:\n{run.stdout[-1000:]}\n{run.stderr[-2000:]}")
+        result = json.loads(found.read_text())
+    s11, s21 = (np.array(result[name][0]) + 1j * np.array(result[name][1]) for name in ("s11", "s21"))
+    return np.array(result["frequencies"]), s11, s21, result["z0"], run.stdout
