@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-np.float, np.int = float, int  # Debian's openEMS still uses these names.
+vars(np).update(float=float, int=int)  # Debian's openEMS still uses these names.
 
 from CSXCAD import ContinuousStructure  # noqa: E402
 from openEMS import openEMS  # noqa: E402
@@ -95,8 +95,12 @@ def solve(job):
     feed, level = job["feed"], int(np.argmin(abs(z - height)))
     source = x[10]
     for ground in [0, top][: 1 + stripline]:
-        excitation = structure.AddExcitation(f"source{ground}", exc_type=0, exc_val=[0, 0, np.sign(ground - height)])
-        excitation.AddBox([source, first[1] - first[2] / 2, ground], [source, first[1] + first[2] / 2, height])
+        excitation = structure.AddExcitation(
+            f"source{ground}", exc_type=0, exc_val=[0, 0, np.sign(ground - height)]
+        )
+        excitation.AddBox(
+            [source, first[1] - first[2] / 2, ground], [source, first[1] + first[2] / 2, height]
+        )
     planes = []
     for number, (port, at) in enumerate([(first, -0.4 * feed), (last, last[0] + first[0] + 0.5 * feed)]):
         k, middle = int(np.argmin(abs(x - at))), y[np.argmin(abs(y - port[1]))]

@@ -13,7 +13,11 @@ BOARDS = [
     (media.Microstrip.laminate("RO4350B", height=0.508e-3), 2e9, 12e9),
     (media.Microstrip(er=2.2, height=0.787e-3), 1e9, 10e9),
     (media.Stripline.laminate("RO4003C", spacing=1.626e-3), 1e9, 8e9),
-    (media.Microstrip(er=9.8, height=0.635e-3, thickness=5e-6, tan_delta=2e-4, conductivity=4.1e7), 2e9, 12e9),
+    (
+        media.Microstrip(er=9.8, height=0.635e-3, thickness=5e-6, tan_delta=2e-4, conductivity=4.1e7),
+        2e9,
+        12e9,
+    ),
     (media.Microstrip.laminate("RT/duroid 5880", height=0.254e-3), 10e9, 35e9),
 ]
 # Topology, band, and the fractional bandwidths that suit it.

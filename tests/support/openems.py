@@ -16,7 +16,7 @@ SOLVER = Path(__file__).parents[1] / "benchmarks" / "openems_solver.py"
 
 
 def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, steps=200_000, threads=1):
-    """Frequencies, S11 and S21 over `band`, and the feed's impedance. Cells at the edges are `cell` metres."""
+    """Frequencies, S11 and S21 over `band`, and the feed's impedance. Edge cells are `cell` metres."""
     stripline = isinstance(medium, media.Stripline)
     height = medium.spacing / 2 if stripline else medium.height
     # Room for the absorber and the source, and then for the source's near field to die away.

@@ -37,7 +37,9 @@ class Artwork:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """The least x and y of the metal, and the greatest."""
-        x, y = zip(*(corner for polygon in (*self.polygons, *self.grounds) for corner in polygon), strict=True)
+        x, y = zip(
+            *(corner for polygon in (*self.polygons, *self.grounds) for corner in polygon), strict=True
+        )
         return min(x), min(y), max(x), max(y)
 
     @property
@@ -48,7 +50,8 @@ class Artwork:
 
     def _caption(self, comment: str) -> list[str]:
         """The description and the comment, line by line, with what no file can hold written as an escape."""
-        lines = f"{self.description}\n{instance('comment', comment, str, repr('rev B'))}".expandtabs().splitlines()
+        instance("comment", comment, str, "'rev B'")
+        lines = f"{self.description}\n{comment}".expandtabs().splitlines()
         return ["".join(map(_printable, line)) for line in lines if line.strip()]
 
 

@@ -18,15 +18,21 @@ def document(artwork: Artwork, comment: str) -> str:
     space = drawing.modelspace()
     for layer, polygons in ("COPPER", artwork.polygons), ("GROUND", artwork.grounds):
         for polygon in polygons:
-            space.add_lwpolyline([(x * 1e3, y * 1e3) for x, y in polygon], close=True, dxfattribs={"layer": layer})
+            space.add_lwpolyline(
+                [(x * 1e3, y * 1e3) for x, y in polygon], close=True, dxfattribs={"layer": layer}
+            )
     for x, y, diameter in artwork.vias:
         space.add_circle((x * 1e3, y * 1e3), diameter / 2 * 1e3, dxfattribs={"layer": "VIAS"})
 
     (left, bottom, _, _), size = artwork.bounds, artwork._lettering
-    notes = [(port.x, port.y + port.width / 2 + size / 2, str(k)) for k, port in enumerate(artwork.ports, start=1)]
+    notes = [
+        (port.x, port.y + port.width / 2 + size / 2, str(k)) for k, port in enumerate(artwork.ports, start=1)
+    ]
     notes += [(left, bottom - (2 + 1.6 * k) * size, line) for k, line in enumerate(artwork._caption(comment))]
     for x, y, words in notes:
-        space.add_text(_literal(words), height=size * 1e3, dxfattribs={"layer": "NOTES", "insert": (x * 1e3, y * 1e3)})
+        space.add_text(
+            _literal(words), height=size * 1e3, dxfattribs={"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}
+        )
     stream = io.StringIO()
     drawing.write(stream)
     return stream.getvalue()
@@ -34,4 +40,6 @@ def document(artwork: Artwork, comment: str) -> str:
 
 def _literal(words: str) -> str:
     """Hide what a reader would act on: carets, %% codes, %< fields and \\U+ escapes."""
-    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words).replace("^", "^ ")
+    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words).replace(
+        "^", "^ "
+    )

@@ -56,7 +56,7 @@ class Layout(Artwork):
         left, bottom, right, top = self.bounds
         return (
             f"<Layout: {millimetres(right - left)} by {millimetres(top - bottom)}, "
-            f"{len(self.polygons) + len(self.grounds)} polygons, {len(self.vias)} vias, {len(self.ports)} ports>"
+            f"{len(self.polygons)} polygons, {len(self.vias)} vias, {len(self.ports)} ports>"
         )
 
     def _repr_svg_(self) -> str:
@@ -67,11 +67,11 @@ class Layout(Artwork):
         return write_whole(path, svg.document(self, comment))
 
     def to_dxf(self, path: PathLike, *, comment: str = "") -> Path:
-        """Write closed polylines in millimetres, on the layers COPPER, GROUND, VIAS and NOTES. Needs ezdxf."""
+        """Write closed polylines in millimetres, on layers COPPER, GROUND, VIAS and NOTES. Needs ezdxf."""
         return write_whole(path, dxf.document(self, comment))
 
     def to_kicad(self, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
-        """Write a footprint (.kicad_mod) for KiCad 7 or later. Ports are pads 1 and 2, and ground is pad 3."""
+        """Write a footprint (.kicad_mod) for KiCad 7 or later. The ports are pads 1 and 2; ground is 3."""
         return write_whole(path, kicad.document(self, name, comment))
 
 

@@ -14,6 +14,7 @@ from ..media.planar.board import Board
 from ..media.planar.junctions import TEE_REACH
 from ..media.planar.pieces import Strip, Stub
 from ..network import Circuit
+from ..transforms import Band, Bandstop
 from .topology import Limit
 
 _Found = Iterator[tuple[int, str, str, Value]]
@@ -58,6 +59,11 @@ class _SlotLimit(Limit):
     def _values(self, circuit: Circuit) -> _Found:
         for section, row in enumerate(circuit.parts(), start=1):
             yield section, row["name"], "gap", row["gap"]
+
+
+def passes_to(band: Band) -> float:
+    """The top of the pass band, in hertz; a band-stop's upper one is taken to its middle."""
+    return sum(band.edges) if isinstance(band, Bandstop) else band.edges[-1]
 
 
 def widest(medium: Planar, frequency: float) -> float:

@@ -14,10 +14,13 @@ from ..media.planar.base import Planar, Strips
 from ..media.planar.board import Board
 from ..media.planar.pieces import Gap, Pair
 from ..network import Circuit
-from ..transforms import Bandstop
-from .board_limits import board_of
+from ..transforms import Band, Bandpass, Bandstop, Lowpass
+from .board_limits import board_of, impedance_span, passes_to
 from .boards import nearest, shortened
 from .topology import Free, Limit, Target, Tunable, enforce
+
+# A band-stop's lengths are set by its notch, so its other parts can make up only this much in impedance.
+_HOPELESS = 1.65
 
 
 def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: tuple[str, ...]) -> Tunable:
@@ -26,16 +29,45 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     assert isinstance(medium, Planar)
     drawn = nearest(ideal, medium, target.band.reference)
     start = dataclasses.replace(ideal, elements=(shortened(drawn),))
+    objection = _objection(limits, start)
     stage = partial(_stage, limits=limits, symmetric=_mirrored(ideal), held=held)
     if all(piece.kind in held for piece in drawn.pieces):
         enforce([limit for limit in limits if "length" not in limit.fields], start)
+    elif objection and not isinstance(target.band, Bandpass):
+        eased, shortfall = _eased(ideal, medium, target.band)
+        if shortfall > _HOPELESS and isinstance(target.band, Bandstop):
+            raise UnrealizableError(objection)
+        start = dataclasses.replace(
+            ideal, elements=(shortened(nearest(eased, medium, target.band.reference)),)
+        )
     if isinstance(target.band, Bandstop):
         return stage(start, medium, shaped=True)
     lossless = medium._lossless()
-    first = stage(start, lossless, obstacle=_objection(limits, start))
+    first = stage(start, lossless, obstacle=objection)
     if lossless == medium:
         return first
     return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, shaped=True))
+
+
+def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
+    """Lines and open stubs at impedances that the board makes, and the most that one is divided by.
+
+    In a low-pass, a part of another impedance does the same work at the cut-off if its length changes too.
+    """
+    low, high = impedance_span(medium, band.reference, highest=passes_to(band))
+    changes: dict[str, Value] = {}
+    shortfall = 1.0
+    for row in ideal.parts():
+        z0, angle = min(max(row["z0"], low), high), math.radians(row["degrees"])
+        shortfall = max(shortfall, row["z0"] / z0)
+        changes[f"{row['name']}.z0"] = z0
+        if isinstance(band, Lowpass):
+            if row["kind"] == "line":
+                angle = math.asin(min(math.sin(angle) * row["z0"] / z0, 0.95))
+            else:
+                angle = math.atan(math.tan(angle) * z0 / row["z0"])
+            changes[f"{row['name']}.degrees"] = math.degrees(angle)
+    return ideal.with_values(changes), shortfall
 
 
 def _objection(limits: Sequence[Limit], circuit: Circuit) -> str:

@@ -11,9 +11,10 @@ from ..errors import SpecError
 from ..media import Medium, Microstrip, Stripline
 from ..media.planar.base import Planar
 from ..network import Circuit
-from ..transforms import Band, Bandstop
+from ..network.listing import cell
+from ..transforms import Band
 from . import boards
-from .board_limits import ImpedanceLimit, WaysOut, board_limits
+from .board_limits import ImpedanceLimit, WaysOut, board_limits, passes_to
 from .board_tuning import on_board
 from .topology import Limit, Target, Topology, Tunable, enforce
 
@@ -49,7 +50,7 @@ class LineTopology(Topology):
         lines = enforce(self._limits(), self._textbook(target))
         if not isinstance(target.medium, Planar):
             return lines
-        limits = self._board_limits(target)
+        limits = self._board_limits(target.band, target.medium)
         board = boards.exactly(lines, target.medium, target.band.reference, limits)
         return enforce(limits, dataclasses.replace(lines, elements=(board,)))
 
@@ -66,8 +67,21 @@ class LineTopology(Topology):
         if isinstance(medium, Planar):
             boards.accept(medium, band.reference)
 
+    def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
+        limits = self._limits() if medium is None else self._board_limits(band, medium)
+        found = []
+        for limit in limits:
+            near = (
+                each for each in limit._values(circuit) if math.isclose(each[3], limit.bound, rel_tol=0.01)
+            )
+            if at := [f"{section} ({name})" for section, name, *_ in near]:
+                sections = f"Section {at[0]} is" if len(at) == 1 else f"Sections {', '.join(at)} are"
+                bound = cell("", limit.fields[0], limit.bound)
+                found.append(f"{sections} held at {limit.argument} = {bound}. {limit.advice}")
+        return tuple(found)
+
     def _on_board(self, lines: Circuit, target: Target) -> Tunable:
-        return on_board(lines, target, self._board_limits(target), held=self._held())
+        return on_board(lines, target, self._board_limits(target.band, target.medium), held=self._held())
 
     def _held(self) -> tuple[str, ...]:
         """The kinds of part whose impedance is the user's choice, so that tuning leaves their widths."""
@@ -81,11 +95,9 @@ class LineTopology(Topology):
         ]
         return [limit for limit in limits if 0 < limit.bound < math.inf]
 
-    def _board_limits(self, target: Target) -> list[Limit]:
-        assert isinstance(target.medium, Planar)
-        edges = target.band.edges
-        highest = sum(edges) if isinstance(target.band, Bandstop) else edges[-1]
-        return [*self._limits(ImpedanceLimit), *board_limits(target.medium, highest, self._ways_out)]
+    def _board_limits(self, band: Band, medium: Medium | None) -> list[Limit]:
+        assert isinstance(medium, Planar)
+        return [*self._limits(ImpedanceLimit), *board_limits(medium, passes_to(band), self._ways_out)]
 
 
 def width(band: Band) -> float:
