@@ -5,7 +5,7 @@ import math
 import secrets
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from importlib.util import find_spec
@@ -14,17 +14,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._extras import require
+from ..._types import Floats
 from ..._validate import choice, frequency_axis, instance, whole
 from ...errors import SpecError
 from ...network import Circuit
-from ...spec import Spec
+from ...spec import Requirement, Spec
 from ...spec.checking import judge
 from ..design import Design
 from ..tuning.minimax import worst_margin_db
 from .frequencies import dense, landmarks, overview
 from .result import YieldEstimate, influence
-from .trials import Experiment, Tally
-from .variation import DISTRIBUTIONS, variation
+from .trials import Experiment, Tally, planned, searched
+from .variation import DISTRIBUTIONS, Variation, variation
 
 # Trials in a block. The random numbers follow the blocks, so these never depend on the executor.
 _BLOCK, _SLOW_BLOCK = 10_000, 250
@@ -98,14 +99,15 @@ def monte_carlo(
     report = judge(spec, circuit)
     if uncovered := [r for r in report.requirements if not r.covered]:
         raise SpecError(f"No trial could pass: {uncovered[0]._miss()}. Narrow the mask to the parts' data.")
-    experiment = Experiment(varied, spec, report.requirements, landmarks(spec, report.requirements, circuit))
+    marks = landmarks(spec, report.requirements, circuit)
     if frequencies is None:
         order = design.order if isinstance(design, Design) else len(circuit.elements)
-        experiment = _resolving(experiment, max(order, 3)).at(overview(spec))
+        marks = np.append(marks, overview(spec).clip(*circuit._known_range()))
+        experiment = _resolving(varied, spec, report.requirements, marks, max(order, 3))
         shown = experiment.frequencies[experiment.frequencies > 0]
     else:
         shown = frequency_axis(frequencies)
-        experiment = experiment.at(shown)
+        experiment = planned(varied, spec, report.requirements, np.append(marks, shown))
 
     with (
         _progress_bar(trials, progress) as advance,
@@ -149,19 +151,26 @@ def _subject(design: Design | Circuit, spec: Spec | None) -> tuple[Circuit, Spec
     return circuit, spec
 
 
-def _resolving(sparse: Experiment, order: int) -> Experiment:
+def _resolving(
+    varied: Variation, spec: Spec, requirements: Sequence[Requirement], marks: Floats, order: int
+) -> Experiment:
     """The experiment at frequencies that find the true worst points of a few pilot trials.
 
     Errors can open resonances too narrow for any grid, and then every trial has to be searched.
     """
-    build, _ = sparse.variation.batch(np.random.SeedSequence(0), _PILOT_TRIALS)
-    true = sparse.margins_db(np.array([sparse.searched(build, k) for k in range(_PILOT_TRIALS)]).T)
-    grids = [sparse.at(dense(sparse.spec, sparse.requirements, order, density)) for density in (1, 4)]
-    for experiment in grids:
+    build, _ = varied.batch(np.random.SeedSequence(0), _PILOT_TRIALS)
+    worst = np.array([searched(spec, build(trial)) for trial in range(_PILOT_TRIALS)]).T
+    tried = []
+    for density in 1, 4:
+        experiment = planned(
+            varied, spec, requirements, np.append(marks, dense(spec, requirements, order, density))
+        )
+        tried.append(experiment)
+        true = experiment.margins_db(worst)
         seen = experiment.margins_db(experiment.sampled(build(slice(None)), _PILOT_TRIALS)[0])
         if not ((seen > true + _OVERLOOKED_DB) & (true < _NEAR_DB) & (seen > -_NEAR_DB)).any():
             return experiment
-    return dataclasses.replace(grids[0], exact=True)
+    return dataclasses.replace(tried[0], exact=True)
 
 
 def _run(

@@ -1,26 +1,21 @@
 """Running a block of trials, and keeping only sums and extremes of it."""
 
-import dataclasses
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..._types import Floats, Numeric
 from ...network import Circuit
-from ...network.chain import UNITY, Chain
 from ...spec import Requirement, Spec
 from ...spec.checking import judge
 from ...spec.report import _ROUNDING
+from .sweeping import Panel, panels, runs, tiles
 from .variation import Variation
 
-# Trials times frequencies in one pass through the engine: the working arrays stay in cache.
-_POINTS_PER_PASS = 12_000
-# From this many trials up, a pass takes a single frequency, so that numpy's inner loop is over the trials.
-_LONG_BLOCK = 1500
+_PLANNING_TRIALS = 4
 #: Each error is sorted into this many bins, to see how the margin depends on it.
 BINS = 16
 _FAR_DB = 100.0
@@ -70,6 +65,7 @@ class Experiment:
     spec: Spec
     requirements: tuple[Requirement, ...]
     frequencies: Floats
+    plan: list[Panel]
     exact: bool = False
 
     def run(self, seed: np.random.SeedSequence, trials: int) -> Tally:
@@ -78,7 +74,7 @@ class Experiment:
         worst, insertion_loss_db, return_loss_db = self.sampled(build(slice(None)), trials)
         if self.exact:
             for trial in np.flatnonzero(self.met(worst).all(axis=0)).tolist():
-                worst[:, trial] = self.searched(build, trial)
+                worst[:, trial] = searched(self.spec, build(trial))
         met = self.met(worst)
         margin = self.margins_db(worst).min(axis=0)
         return Tally(
@@ -90,10 +86,6 @@ class Experiment:
             np.array([margin.sum(), np.square(margin).sum()]),
             {label: _binned(units, margin) for label, units in dice.drawn.items()},
         )
-
-    def searched(self, build: Callable[[Any], Circuit], trial: int) -> list[Any]:
-        """One trial's true worst value for each requirement."""
-        return [requirement.worst for requirement in judge(self.spec, build(trial)).requirements]
 
     def met(self, worst: Floats) -> np.ndarray:
         """Whether each requirement (a row) is met in each trial, by the rule of `Requirement.passed`."""
@@ -119,46 +111,62 @@ class Experiment:
 
     def sampled(self, batch: Circuit, trials: int) -> tuple[Floats, Floats, Floats]:
         """The worst value of each requirement (a row) in each trial, and the two envelopes."""
-        envelopes = np.empty((2, 2, self.frequencies.size))
-        lowest = np.full((len(self.requirements), trials), np.inf)
-        highest = -lowest
-        with np.errstate(all="ignore"):
-            for where, judged in self._passes(trials):
-                frequencies = self.frequencies[where]
-                loss, mismatch, envelopes[..., where] = _levels(batch, frequencies)
-                for row in judged:
-                    name = self.requirements[row].name
-                    values = mismatch if name in ("return loss", "ripple") else loss
-                    if name == "delay variation":
-                        values = np.atleast_2d(batch.response(frequencies).group_delay)
-                    if name != "rejection":
-                        np.maximum(highest[row], _across(values, np.max), out=highest[row])
-                    if name in ("rejection", "delay variation"):
-                        np.minimum(lowest[row], _across(values, np.min), out=lowest[row])
-            worst = [
-                _worst(r.name, *ends) for r, *ends in zip(self.requirements, lowest, highest, strict=True)
-            ]
-            return np.array(worst), _loss_db(envelopes[0]), _return_loss_db(envelopes[1, ::-1])
-
-    def _passes(self, trials: int) -> Iterator[tuple[slice, list[int]]]:
-        """Runs of frequencies, each with the requirements that apply to all of it."""
+        frequencies, requirements = self.frequencies, self.requirements
         spans = [
-            (int(self.frequencies.searchsorted(r.low)), int(self.frequencies.searchsorted(r.high, "right")))
-            for r in self.requirements
+            (frequencies.searchsorted(r.low), frequencies.searchsorted(r.high, "right")) for r in requirements
         ]
-        cuts = sorted({0, self.frequencies.size, *(end for span in spans for end in span)})
-        width = 1 if trials >= _LONG_BLOCK else math.ceil(_POINTS_PER_PASS / trials)
-        for start, stop in pairwise(cuts):
-            judged = [row for row, (first, last) in enumerate(spans) if first <= start < last]
-            yield from ((slice(k, min(k + width, stop)), judged) for k in range(start, stop, width))
+        least, most = np.full((2, frequencies.size), np.inf), np.full((2, frequencies.size), -np.inf)
+        worst = np.array(
+            [np.full(trials, np.inf if r.name == "rejection" else -np.inf) for r in requirements]
+        )
+        with np.errstate(all="ignore"):
+            for run, columns, loss, mismatch in tiles(batch, trials, frequencies, self.plan):
+                levels = (loss,) if mismatch is loss else (loss, mismatch)
+                np.minimum(least[:, run], [level.min(axis=1) for level in levels], out=least[:, run])
+                np.maximum(most[:, run], [level.max(axis=1) for level in levels], out=most[:, run])
+                for r, (first, last), so_far in zip(requirements, spans, worst[:, columns], strict=True):
+                    if first < run.stop and run.start < last and r.name != "delay variation":
+                        level = mismatch if r.name in ("return loss", "ripple") else loss
+                        worse = np.minimum if r.name == "rejection" else np.maximum
+                        worse(
+                            so_far,
+                            worse.reduce(level[max(first - run.start, 0) : last - run.start]),
+                            out=so_far,
+                        )
+            for r, span, row in zip(requirements, spans, worst, strict=True):
+                if r.name == "delay variation":
+                    row[:] = _delay_variation(batch, trials, frequencies[slice(*span)])
+                else:
+                    row[:] = (_return_loss_db if r.name == "return loss" else _loss_db)(row)
+            return (
+                worst,
+                _loss_db(np.array([least[0], most[0]])),
+                _return_loss_db(np.array([most[1], least[1]])),
+            )
 
-    def at(self, frequencies: Floats) -> "Experiment":
-        """The same experiment at these frequencies too."""
-        return dataclasses.replace(self, frequencies=np.union1d(self.frequencies, frequencies))
+
+def planned(
+    variation: Variation, spec: Spec, requirements: Sequence[Requirement], frequencies: Floats
+) -> Experiment:
+    """The experiment at `frequencies` (Hz, in any order), with its sweep planned on a few trials."""
+    axis = np.unique(frequencies)
+    build, _ = variation.batch(np.random.SeedSequence(0), _PLANNING_TRIALS)
+    with np.errstate(all="ignore"):
+        plan = panels(build(slice(None)), _PLANNING_TRIALS, axis, 0, axis.size)
+    return Experiment(variation, spec, tuple(requirements), axis, plan)
 
 
-def _across(values: Floats, extreme: Callable[..., Floats]) -> Floats:
-    return values[:, 0] if values.shape[1] == 1 else extreme(values, axis=1)
+def searched(spec: Spec, trial: Circuit) -> list[Any]:
+    """One trial's true worst value for each requirement."""
+    return [requirement.worst for requirement in judge(spec, trial).requirements]
+
+
+def _delay_variation(batch: Circuit, trials: int, frequencies: Floats) -> Floats:
+    shortest, longest = np.full(trials, np.inf), np.full(trials, -np.inf)
+    for run in runs(slice(0, frequencies.size), trials):
+        delay = batch.response(frequencies[run]).group_delay
+        shortest, longest = np.minimum(shortest, delay.min(axis=-1)), np.maximum(longest, delay.max(axis=-1))
+    return np.asarray(longest - shortest)
 
 
 def _reflected(ripple_db: Numeric) -> Numeric:
@@ -172,54 +180,6 @@ def _loss_db(level: Floats) -> Floats:
 
 def _return_loss_db(mismatch: Floats) -> Floats:
     return np.asarray(_DB * np.log1p(4 / mismatch))
-
-
-def _worst(name: str, lowest: Floats, highest: Floats) -> Floats:
-    """A requirement's worst value in its own unit, from the extremes of the level or delay it limits."""
-    if name == "delay variation":
-        return highest - lowest
-    if name == "return loss":
-        return _return_loss_db(highest)
-    return _loss_db(lowest if name == "rejection" else highest)
-
-
-def _levels(batch: Circuit, frequencies: Floats) -> tuple[Floats, Floats, Floats]:
-    """The loss and the mismatch, each shaped (trials, F), and the least and most of each at each frequency.
-
-    With T = |S21|**2 and R the worse port's reflected power, they are 4 (1 - T) / T and 4 R / (1 - R).
-    Without dissipation these are one number, which the chain gives for far less than complex S would cost.
-    """
-    chain = Chain(frequencies)
-    for element in batch.elements:
-        element._advance(chain)
-    level = math.sqrt(batch.z_source * batch.z_load)
-    a, b, c, d = chain.a, chain.b * (1 / level), chain.c * level, chain.d
-    if batch.z_source != batch.z_load:
-        a, d = a * (batch.z_load / level), d * (batch.z_source / level)
-    skew, excess = a - d, b - c
-    if chain.forward is chain.backward is UNITY and np.result_type(skew, excess).kind == "f":
-        skew *= skew
-        excess *= excess
-        loss = mismatch = skew + excess
-    else:
-        excess = 1j * excess
-        back = np.maximum(abs(excess + skew), abs(excess - skew)) ** 2
-        total = abs(a + d + 1j * (b + c)) ** 2
-        loss, mismatch = total / abs(chain.forward) ** 2 - 4, 4 * back / np.maximum(total - back, 0)
-    if np.ndim(mismatch) == 2 and mismatch.shape[1] == frequencies.size:
-        extremes = _extremes(loss, mismatch)
-        if not math.isnan(extremes.sum()):
-            return loss, mismatch, extremes
-    # A pole, an overflow, or a circuit in which nothing varies: the engine's careful path takes all three.
-    power = abs(batch.response(frequencies).s.reshape(-1, frequencies.size, 4)) ** 2
-    back = np.maximum(power[..., 0], power[..., 3])
-    loss, mismatch = 4 / power[..., 2] - 4, 4 * back / np.maximum(1 - back, 0)
-    return loss, mismatch, _extremes(loss, mismatch)
-
-
-def _extremes(loss: Floats, mismatch: Floats) -> Floats:
-    first = loss.min(axis=0), loss.max(axis=0)
-    return np.array([first, first if mismatch is loss else (mismatch.min(axis=0), mismatch.max(axis=0))])
 
 
 def _binned(units: Floats, margin: Floats) -> Floats:
