@@ -11,7 +11,6 @@ import numpy as np
 import skrf
 
 import filtersynth as fs
-from filtersynth.design.tolerance.monte_carlo import monte_carlo
 
 MASK = fs.Spec.lowpass(150e6, return_loss_db=16, reject=[(220e6, 400e6, 40)])
 STRICT = fs.Spec.lowpass(153e6, return_loss_db=20)
@@ -34,7 +33,7 @@ def skrf_loop(design, trials):
 
 
 def ours(design, trials, frequencies=FREQUENCIES):
-    return monte_carlo(design, TOLERANCE, trials=trials, seed=1, frequencies=frequencies, spec=MASK)
+    return fs.monte_carlo(design, TOLERANCE, trials=trials, seed=1, frequencies=frequencies, spec=MASK)
 
 
 def seconds_per_trial(run, design, trials):

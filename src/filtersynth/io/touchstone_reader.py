@@ -13,7 +13,8 @@ from .._text import hertz
 from .._types import Complexes, Floats
 from .._validate import instance
 from .._warn import warn
-from ..network import Response
+from ..errors import FilterError
+from ..network import Response, y_to_s
 from .files import PathLike
 from .touchstone_scan import Scan
 
@@ -27,6 +28,8 @@ _MARKS = {
 }
 # Without a mark, wide encodings show in which of the first four bytes are zero.
 _ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
+# For each port, 1 where the matrix takes its voltage and -1 where it takes its current.
+_DRIVES = {"y": (1, 1), "z": (-1, -1), "h": (-1, 1), "g": (1, -1)}
 
 
 def read_touchstone(path: PathLike) -> Response:
@@ -81,18 +84,29 @@ def _parsed(scan: Scan) -> tuple[Floats, Complexes]:
     parser = require("skrf.io.touchstone", "skrf").Touchstone
     stream = io.StringIO(scan.standard_form())
     stream.name = "standard.ts"
-    try:
-        with np.errstate(all="ignore"):
-            frequencies, s = parser(stream).get_sparameter_arrays()
-    except np.linalg.LinAlgError as error:
-        raise scan.error(f"its {scan.parameter.upper()} data have no S matrix. Save them as S.") from error
+    with np.errstate(all="ignore"):
+        frequencies, matrices = parser(stream).get_sparameter_arrays()
     if scan.unit != "hz":
         # 1.1 * 1e9 is not 1.1e9, and a sweep must not miss a mask's edge by that.
         frequencies = np.array([float(f"{frequency:.15g}") for frequency in frequencies.tolist()])
-    bad = ~(np.isfinite(s).all(axis=(1, 2)) & np.isfinite(frequencies))
+    bad = ~(np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(frequencies))
     if bad.any():
-        raise scan.error("this row gives no finite S. Correct or remove it.", scan.row_lines[bad.argmax()])
-    return frequencies, s
+        raise scan.error(
+            "a number in this row is not finite. Correct or remove it.", scan.row_lines[bad.argmax()]
+        )
+    return frequencies, matrices if scan.parameter == "s" else _as_s(scan, matrices)
+
+
+def _as_s(scan: Scan, matrices: Complexes) -> Complexes:
+    """S from Z, Y, H or G. scikit-rf misscales version 1's Y, and has no S for a series part's H."""
+    signs = np.array(_DRIVES[scan.parameter])
+    if scan.version_2:  # Version 1 has normalised them already.
+        scales = np.sqrt(scan.references) ** signs
+        matrices = matrices * np.outer(scales, scales)
+    try:
+        return np.asarray(signs[:, None] * y_to_s(matrices, 1.0))
+    except FilterError as error:
+        raise scan.error(f"its {scan.parameter.upper()} data have no S matrix at some frequency.") from error
 
 
 def _rising(scan: Scan, frequencies: Floats, s: Complexes) -> np.ndarray:

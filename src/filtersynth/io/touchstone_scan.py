@@ -98,24 +98,22 @@ class Scan:
         self._finish()
 
     def standard_form(self) -> str:
-        """The same network as a version 2 file with nothing optional in it."""
-        # Version 1 divides Z, Y, H and G by the resistance, which is to state them against one ohm.
-        normalised = self.parameter != "s" and not self._version_2
+        """The same matrices as a plain version 2 file. They are called S, so that none is converted."""
         # Half a matrix is symmetric, and the parser fills it in rightly only in this order.
         order = self._keywords.get("two-port data order", "21_12") if self._width == 9 else "12_21"
         header = [
             "[Version] 2.0",
-            f"# {self.unit} {self.parameter} {self.format} R 50",
+            f"# {self.unit} s {self.format} R 50",
             "[Number of Ports] 2",
             f"[Two-Port Data Order] {order}",
             f"[Matrix Format] {self._keywords.get('matrix format', 'full')}",
-            "[Reference] {!r} {!r}".format(*((1.0, 1.0) if normalised else self.references)),
             "[Network Data]",
         ]
         return "\n".join([*header, *self._rows, "[End]\n"])
 
     @property
-    def _version_2(self) -> bool:
+    def version_2(self) -> bool:
+        """Whether the file says that it is of version 2."""
         return self._keywords.get("version", "1").startswith("2")
 
     def _option_line(self, content: str) -> None:
@@ -215,7 +213,7 @@ class Scan:
 
     def _starts_noise(self, frequency: float) -> bool:
         """In version 1, noise data start where a rising frequency stops rising."""
-        if self._version_2 or self._pending or not self._rows:
+        if self.version_2 or self._pending or not self._rows:
             return False
         first, last = (float(self._rows[k].partition(" ")[0]) for k in (0, -1))
         return first <= last and frequency <= last
@@ -223,7 +221,7 @@ class Scan:
     def _network_data(self, words: list[str]) -> None:
         if not self._pending:
             self.row_lines.append(self._line)
-        elif len(self._pending) + len(words) > self._width or (len(words) % 2 and not self._version_2):
+        elif len(self._pending) + len(words) > self._width or (len(words) % 2 and not self.version_2):
             # A row may go on in pairs; an odd count has a frequency, and starts the next row.
             self._require_nothing_pending()
         row = self._pending = self._pending + words
@@ -283,12 +281,12 @@ class Scan:
                 self.row_lines[-1],
             )
         self._line = 0
-        if self._version_2 and self._width == 9 and "two-port data order" not in self._keywords:
+        if self.version_2 and self._width == 9 and "two-port data order" not in self._keywords:
             raise self.error(
                 "it does not say if S21 or S12 comes first. Add '[Two-Port Data Order] 21_12' or '12_21'."
             )
         self._take_port_impedances()
-        if self.parameter != "s" and not self._version_2 and len(set(self.references)) > 1:
+        if self.parameter != "s" and not self.version_2 and len(set(self.references)) > 1:
             raise self.error(
                 f"its {self.parameter.upper()} data are normalised to two different resistances, which "
                 "programs do in different ways. Save them as S, or as version 2."

@@ -14,6 +14,7 @@ from ...spec.sweep import default_sweep
 _POINTS_PER_RIPPLE = 32
 _POINTS_PER_STOP_BAND = 48
 _POINTS_FOR_THE_PICTURE = 200
+_LEAST_POINTS_PER_ORDER = 6
 _MOST_PEAKS = 40
 
 
@@ -55,6 +56,15 @@ def dense(spec: Spec, requirements: Sequence[Requirement], order: int, density: 
         even = np.linspace(low, high, density * _POINTS_PER_STOP_BAND)
         points += [shaped[(shaped > low) & (shaped < high)], even]
     return np.unique(np.concatenate(points))
+
+
+def covers(frequencies: Floats, requirements: Sequence[Requirement], order: int) -> bool:
+    """Whether `frequencies` leave no gap in any range that a ripple of this order could hide in."""
+    return all(
+        np.diff(np.unique([r.low, r.high, *frequencies.clip(r.low, r.high)])).max(initial=0)
+        <= (r.high - r.low) / (_LEAST_POINTS_PER_ORDER * order)
+        for r in requirements
+    )
 
 
 def overview(spec: Spec) -> Floats:

@@ -16,13 +16,14 @@ from numpy.typing import ArrayLike
 from ..._extras import require
 from ..._types import Floats
 from ..._validate import choice, frequency_axis, instance, whole
+from ..._warn import muted
 from ...errors import SpecError
 from ...network import Circuit
 from ...spec import Requirement, Spec
 from ...spec.checking import judge
 from ..design import Design
 from ..tuning.minimax import worst_margin_db
-from .frequencies import dense, landmarks, overview
+from .frequencies import covers, dense, landmarks, overview
 from .result import YieldEstimate, influence
 from .trials import Experiment, Tally, planned, searched
 from .variation import DISTRIBUTIONS, Variation, variation
@@ -67,8 +68,8 @@ def monte_carlo(
         "uniform" between plus and minus the tolerance, or "normal" with the tolerance as three standard
         deviations.
     frequencies
-        Hertz at which to judge the trials and keep their envelope; the mask's edges and the nominal peaks
-        are judged as well. By default, enough that no trial passes by being looked at too coarsely.
+        Hertz at which to keep the envelope; by default the whole mask. The trials are judged at these, at
+        every edge and nominal peak, and at more if these are too far apart.
     spec
         The mask to judge by, if not the design's own. A tuned design touches its own mask, so design to a
         stricter one and give the real one here.
@@ -99,15 +100,11 @@ def monte_carlo(
     report = judge(spec, circuit)
     if uncovered := [r for r in report.requirements if not r.covered]:
         raise SpecError(f"No trial could pass: {uncovered[0]._miss()}. Narrow the mask to the parts' data.")
-    marks = landmarks(spec, report.requirements, circuit)
-    if frequencies is None:
-        order = design.order if isinstance(design, Design) else len(circuit.elements)
-        marks = np.append(marks, overview(spec).clip(*circuit._known_range()))
-        experiment = _resolving(varied, spec, report.requirements, marks, max(order, 3))
+    shown = None if frequencies is None else frequency_axis(frequencies)
+    order = design.order if isinstance(design, Design) else len(circuit.elements)
+    experiment = _experiment(varied, spec, report.requirements, shown, max(order, 3))
+    if shown is None:
         shown = experiment.frequencies[experiment.frequencies > 0]
-    else:
-        shown = frequency_axis(frequencies)
-        experiment = planned(varied, spec, report.requirements, np.append(marks, shown))
 
     with (
         _progress_bar(trials, progress) as advance,
@@ -151,13 +148,21 @@ def _subject(design: Design | Circuit, spec: Spec | None) -> tuple[Circuit, Spec
     return circuit, spec
 
 
-def _resolving(
-    varied: Variation, spec: Spec, requirements: Sequence[Requirement], marks: Floats, order: int
+@muted()
+def _experiment(
+    varied: Variation, spec: Spec, requirements: Sequence[Requirement], shown: Floats | None, order: int
 ) -> Experiment:
-    """The experiment at frequencies that find the true worst points of a few pilot trials.
+    """The experiment at the frequencies `shown`, and at as many more as it takes not to flatter the yield.
 
-    Errors can open resonances too narrow for any grid, and then every trial has to be searched.
+    A few pilot trials show whether these find the true worst points. Errors in lines can open resonances too
+    narrow for any grid, and then every trial has to be searched.
     """
+    circuit = varied.circuit
+    marks = landmarks(spec, requirements, circuit)
+    marks = np.append(marks, overview(spec).clip(*circuit._known_range()) if shown is None else shown)
+    lumped = not any(part.distributed for part in circuit._components().values())
+    if shown is not None and lumped and covers(shown, requirements, order):
+        return planned(varied, spec, requirements, marks)
     build, _ = varied.batch(np.random.SeedSequence(0), _PILOT_TRIALS)
     worst = np.array([searched(spec, build(trial)) for trial in range(_PILOT_TRIALS)]).T
     tried = []

@@ -2,14 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._text import span, table
+from ... import plot
+from ..._html import Tabular
+from ..._text import span
 from ..._types import Floats
 from ...network import Response
 from ...spec import Requirement, Spec
 from .trials import Tally
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The 97.5th percentile of the standard normal distribution.
 _Z = 1.959963984540054
@@ -17,7 +23,7 @@ _PARTS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class YieldEstimate:
+class YieldEstimate(Tabular):
     """How many of many slightly wrong copies of a design meet a mask. `print` it for a summary.
 
     Attributes
@@ -56,9 +62,6 @@ class YieldEstimate:
     def __repr__(self) -> str:
         return f"<YieldEstimate: {self.passes} of {self.trials} trials pass>"
 
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
-
     @property
     def yield_fraction(self) -> float:
         """The fraction of trials that pass, from 0 to 1."""
@@ -76,6 +79,10 @@ class YieldEstimate:
     def frequencies(self) -> Floats:
         """The envelope's frequencies in hertz."""
         return self.nominal.frequencies
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """The envelope and the nominal response against the mask. Needs the `plot` extra."""
+        return plot.envelope(self, ax=ax)
 
     def _percent(self, fraction: float) -> str:
         # Enough digits that a single failure does not round to 100 %.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Floats, Numeric
+from ..._warn import muted
 from ...network import Circuit
 from ...spec import Requirement, Spec
 from ...spec.checking import judge
@@ -68,6 +69,7 @@ class Experiment:
     plan: list[Panel]
     exact: bool = False
 
+    @muted()
     def run(self, seed: np.random.SeedSequence, trials: int) -> Tally:
         """Draw, evaluate and judge one block."""
         build, dice = self.variation.batch(seed, trials)
@@ -145,6 +147,7 @@ class Experiment:
             )
 
 
+@muted()
 def planned(
     variation: Variation, spec: Spec, requirements: Sequence[Requirement], frequencies: Floats
 ) -> Experiment:

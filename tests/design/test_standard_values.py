@@ -1,0 +1,144 @@
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+
+import filtersynth as fs
+from filtersynth import realize
+from filtersynth.design.stock import SERIES
+
+E12 = [1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2]
+E24 = sorted([*E12, 1.1, 1.3, 1.6, 2.0, 2.4, 3.0, 3.6, 4.3, 5.1, 6.2, 7.5, 9.1])
+LOWPASS = fs.Spec.lowpass(150e6, return_loss_db=20, reject=[(288e6, 450e6, 45)])
+SHORT = fs.Spec.lowpass(150e6, return_loss_db=18, reject=[(330e6, 30)])
+BANDPASS = fs.Spec.bandpass(140e6, 152e6, return_loss_db=18, reject=[(115e6, 35), (190e6, 30)])
+
+
+def snapped(design, capacitors, inductors, **options):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "With these values")
+        return fs.standard_values(design, capacitors=capacitors, inductors=inductors, **options)
+
+
+def margin(design):
+    return min(requirement.margin for requirement in design.check().requirements)
+
+
+def values(design, kind):
+    return [row["value"] for row in design.parts() if row["kind"] == kind]
+
+
+def decades(mantissas):
+    return np.array([float(f"{m}e{power}") for power in range(-14, -5) for m in mantissas])
+
+
+def test_the_series_are_those_of_the_standard():
+    assert [len(SERIES[f"E{count}"]) for count in (6, 12, 24, 48, 96)] == [6, 12, 24, 48, 96]
+    assert SERIES["E6"] == (10, 15, 22, 33, 47, 68)
+    assert [value / 10 for value in SERIES["E24"]] == E24
+    assert SERIES["E48"][:8] == (100, 105, 110, 115, 121, 127, 133, 140)
+    assert SERIES["E96"][-8:] == (825, 845, 866, 887, 909, 931, 953, 976)
+
+
+def test_rounding_takes_the_nearest_by_ratio_and_warns_of_a_miss():
+    design = fs.synthesize(LOWPASS)
+    with pytest.warns(fs.FilterWarning, match="missed by .* search=True"):
+        rounded = fs.standard_values(design, capacitors="E12", inductors="free", search=False)
+    table = decades(E12)
+    nearest = [table[abs(np.log(table / value)).argmin()] for value in values(design, "capacitor")]
+    assert values(rounded, "capacitor") == nearest
+    assert values(rounded, "inductor") == values(design, "inductor")
+
+
+def test_the_search_passes_where_rounding_fails():
+    design = fs.synthesize(LOWPASS)
+    result = fs.standard_values(design, capacitors="E24", inductors="E24")
+    assert margin(snapped(design, "E24", "E24", search=False)) < -2 < 0 < margin(result)
+    assert {row["value"] for row in result.parts()} <= set(decades(E24))
+    assert result == fs.standard_values(design, capacitors="E24", inductors="E24")
+
+
+@pytest.mark.parametrize(("spec", "order", "each_side"), [(SHORT, 5, 3), (LOWPASS, 7, 2), (BANDPASS, 3, 2)])
+def test_no_combination_of_neighbours_is_better(spec, order, each_side):
+    design, table = fs.synthesize(spec, order=order), decades(E24)
+    places = {row["name"]: table.searchsorted(row["value"]) for row in design.parts()}
+    every = np.array([*itertools.product(*(table[k - each_side : k + each_side] for k in places.values()))])
+    batch, margins = design.circuit.with_values(dict(zip(places, every.T, strict=True))), []
+    for r in spec.requirements:
+        response = batch.response(np.linspace(r.low, r.high, 3 if r.name == "rejection" else 31))
+        loss = response.insertion_loss_db if r.name == "rejection" else response.return_loss_db
+        margins.append(loss.min(axis=-1) - r.limit)
+    leaders = every[np.argsort(np.min(margins, axis=0))[-10:]]
+    reports = [spec.check(design.circuit.with_values(dict(zip(places, row, strict=True)))) for row in leaders]
+    best = max(min(r.margin for r in report.requirements) for report in reports)
+    assert margin(snapped(design, "E24", "E24")) >= best - 1e-9
+
+
+def test_free_inductors_are_retuned_and_keep_their_q():
+    design = fs.synthesize(BANDPASS, realize.CoupledResonators(inductor_q=150, self_resonance=2e9))
+    result = fs.standard_values(design, capacitors="E12", inductors="free")
+    assert margin(snapped(design, "E12", "free", search=False)) < -5 < 0 < margin(result)
+    assert set(values(result, "capacitor")) <= set(decades(E12))
+    coils = [row for row in result.parts() if row["kind"] == "inductor"]
+    assert {(row["q"], row["self_resonance"]) for row in coils} == {(150, 2e9)}
+
+
+def test_a_stock_list_with_free_capacitors():
+    drawer = [150e-9, 68e-9, 82e-9, 68e-9, 1e-6]
+    result = fs.standard_values(fs.synthesize(SHORT), capacitors="free", inductors=iter(drawer))
+    assert set(values(result, "inductor")) <= set(drawer)
+    assert result.check().passed
+
+
+def test_a_stock_of_one_value():
+    result = snapped(fs.synthesize(SHORT), [22e-12], [68e-9])
+    assert {row["value"] for row in result.parts()} == {22e-12, 68e-9}
+
+
+@pytest.mark.parametrize(
+    ("spec", "family", "series"),
+    [
+        (fs.Spec.highpass(30e6, ripple_db=0.1, reject=[(15e6, 35)]), "elliptic", "E6"),
+        (fs.Spec.bandstop(80e6, 120e6, return_loss_db=15, reject=[(95e6, 100e6, 30)]), "chebyshev", "E48"),
+        (
+            fs.Spec.lowpass(1e7, ripple_db=0.5, reject=[(3e7, 20)], max_delay_variation=3e-8),
+            "chebyshev",
+            "E96",
+        ),
+    ],
+)
+def test_never_worse_than_rounding(spec, family, series):
+    from filtersynth.design.tuning.minimax import worst_margin_db
+
+    design = fs.synthesize(spec, approximation=family)
+    plain, best = (snapped(design, series, series, search=search) for search in (False, True))
+    assert worst_margin_db(best.check()) >= worst_margin_db(plain.check())
+
+
+def test_another_mask_is_aimed_for_and_carried():
+    looser = fs.Spec.lowpass(145e6, return_loss_db=15, reject=[(288e6, 40)])
+    result = fs.standard_values(fs.synthesize(LOWPASS), capacitors="E12", inductors="E12", spec=looser)
+    assert result.spec == looser
+    assert margin(result) > 3
+
+
+@pytest.mark.parametrize(
+    ("capacitors", "inductors", "message"),
+    [
+        ("E25", "free", "capacitors must be one of"),
+        ("E24", None, "inductors must be one of"),
+        ([], "free", "capacitors must be one of"),
+        ([1e-12, -2e-12], "free", "each of capacitors"),
+        ([10, 22, 47], "free", "farads or henries"),
+        ("free", "free", "nothing to choose"),
+    ],
+)
+def test_bad_stock_is_refused(capacitors, inductors, message):
+    with pytest.raises(fs.SpecError, match=message):
+        fs.standard_values(fs.synthesize(SHORT), capacitors=capacitors, inductors=inductors)
+
+
+def test_a_design_of_lines_is_refused():
+    with pytest.raises(fs.SpecError, match="no inductors or capacitors"):
+        fs.standard_values(fs.synthesize(BANDPASS, realize.CoupledLines()), capacitors="E24", inductors="E24")
