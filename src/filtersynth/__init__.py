@@ -14,7 +14,7 @@ from .design import (
     synthesize_matrix,
 )
 from .errors import FilterError, FilterWarning, SpecError, UnrealizableError
-from .io import read_touchstone, write_spice, write_touchstone
+from .io import Layout, read_touchstone, write_spice, write_touchstone
 from .network import Circuit, Response
 from .spec import Report, Spec
 
@@ -24,6 +24,7 @@ __all__ = [
     "Design",
     "FilterError",
     "FilterWarning",
+    "Layout",
     "MatrixDesign",
     "Report",
     "Response",

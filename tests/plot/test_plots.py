@@ -19,6 +19,7 @@ IRISES = realize.iris_circuit(
     cavities=[16e-3] * 2,
     thickness=2e-3,
 )
+BOARD = fs.synthesize(SPEC, realize.CoupledLines(), medium=media.Microstrip(er=3.55, height=0.813e-3))
 VIEWS = [
     (plot.response, DESIGN),
     (plot.passband, DESIGN),
@@ -30,6 +31,8 @@ VIEWS = [
     (plot.schematic, fs.synthesize(SPEC, realize.QuarterWaveCoupled())),
     (plot.schematic, IRISES),
     (plot.waveguide, IRISES),
+    (plot.layout, BOARD.layout()),
+    (plot.schematic, BOARD),
     (plot.envelope, fs.monte_carlo(DESIGN, tolerance=0.002, trials=20, seed=1)),
     (plot.coupling_matrix, fs.coupling.generalized_chebyshev(8, return_loss_db=22, zeros=[-1.3, 1.5, 2])),
 ]

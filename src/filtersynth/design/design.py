@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..io import write_spice
+from ..io import Layout, write_spice
 from ..io.files import PathLike
 from ..media import Medium
 from ..network import Circuit
@@ -41,6 +41,10 @@ class Design(Finished):
     def order(self) -> int:
         """The number of resonators, or of arms in the prototype."""
         return self.prototype.order
+
+    def layout(self, *, feed_length: float | None = None) -> Layout:
+        """The polygons, vias and ports of a design on a board, with feed lines `feed_length` metres long."""
+        return Layout.of(self.circuit, feed_length=feed_length)
 
     def to_spice(self, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
         """Write the circuit as `.subckt <name> in out` over ground node 0."""

@@ -1,7 +1,8 @@
 """Files: Touchstone and SPICE."""
 
+from .layout import Layout
 from .spice import write_spice
 from .touchstone import write_touchstone
 from .touchstone_reader import read_touchstone
 
-__all__ = ["read_touchstone", "write_spice", "write_touchstone"]
+__all__ = ["Layout", "read_touchstone", "write_spice", "write_touchstone"]

@@ -1,6 +1,7 @@
 """Figures. Each takes `ax=` and returns the axes that it drew on. They need the `plot` extra."""
 
 from .curves import envelope, group_delay, passband, response
+from .layout_view import layout
 from .matrix_view import coupling_matrix
 from .schematics import schematic
 from .smith_chart import smith
@@ -10,6 +11,7 @@ __all__ = [
     "coupling_matrix",
     "envelope",
     "group_delay",
+    "layout",
     "passband",
     "response",
     "schematic",

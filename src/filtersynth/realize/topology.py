@@ -198,6 +198,10 @@ class Topology(ABC):
         """What to warn of, once, when a filter is made for a band and medium that `_accept` has passed."""
         return ()
 
+    def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
+        """A sentence for each limit that parts of a tuned `circuit` rest against, with a way out."""
+        return ()
+
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         """Refuse what no order of this topology can make."""
         name = type(self).__name__
