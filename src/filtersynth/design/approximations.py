@@ -159,11 +159,13 @@ class _Bessel(Approximation):
             )
         if not isinstance(band, Lowpass):
             return f"A Bessel {band.kind} has no flat delay: the band mapping bends it."
+        if conflict := self._conflict(brief):
+            return conflict
         flat = self._meeting(brief, "delay variation")
         if flat and order >= flat[0]:
             return "The prototype is flat enough, but this structure bends its delay. A Ladder does not."
         needs = f"The delay limit needs order {flat[0]}" if flat else "No order made is that flat"
-        return self._conflict(brief) or f"{needs}. Less loss at the edge keeps the delay flatter."
+        return f"{needs}. Less loss at the edge keeps the delay flatter."
 
     def _conflict(self, brief: Brief) -> str:
         flat, selective = self._meeting(brief, "delay variation"), self._meeting(brief, "rejection")
