@@ -19,6 +19,8 @@ from .space import Space
 # The fit weighs each error against one in |K / epsilon|**2.
 _EDGE_WEIGHT = 30.0
 _SKIRT_WEIGHT = 0.02  # for each dB
+# An error that never goes, so that the fit stops once the others are small beside it.
+_FLOOR = 0.01
 # Where the skirts are watched, in units of the 3 dB frequency, and how much of their loss is to be kept.
 _SKIRT = np.array([1.5, 2.0, 2.5, 3.0])
 _SKIRT_SHARE = 0.8
@@ -99,7 +101,10 @@ class FlatDelay(Goal):
             # Lines add a delay of their own, which does no harm.
             errors -= errors.mean(axis=-1, keepdims=True)
             short = np.maximum(kept - circuit.response(skirts).insertion_loss_db, 0)
-            return np.concatenate([delay_weight * errors, weights * losses, _SKIRT_WEIGHT * short], axis=-1)
+            floor = np.full_like(short[..., :1], _FLOOR)
+            return np.concatenate(
+                [delay_weight * errors, weights * losses, _SKIRT_WEIGHT * short, floor], axis=-1
+            )
 
         fitted = fit(space, point, moving, slack, measured, lambda _: np.zeros(1), np.empty(0))
         return super().settle(space, fitted, moving, slack)
