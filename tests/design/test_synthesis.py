@@ -157,3 +157,11 @@ def test_a_design_prints_in_engineering_units():
 def test_bad_input(call, message):
     with pytest.raises(fs.SpecError, match=message):
         call()
+
+
+def test_a_bessel_report_shows_how_flat_the_delay_came_out():
+    # Order 2 has a delay of 1.3617 / w at DC, and 9 + 3x over 9 + 3x + x**2 of that at x = 1.3617**2.
+    design = fs.synthesize(
+        fs.Spec.lowpass(1e9 / (2 * np.pi), ripple_db=3.0103), order=2, approximation="bessel"
+    )
+    assert "Group delay in the pass band: 1.102 ns to 1.362 ns." in design.check().notes

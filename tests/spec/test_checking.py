@@ -143,3 +143,17 @@ def test_data_must_reach_a_band_edge():
 def test_a_batch_is_refused():
     with pytest.raises(fs.SpecError, match="batch"):
         Spec.lowpass(1e9, ripple_db=1).check(Circuit([Shunt(InParallel(Resistor([1, 2])))]))
+
+
+@pytest.mark.parametrize(
+    ("spec", "frequencies"),
+    [
+        (fs.Spec.lowpass(11e6, return_loss_db=10), [10e6, 11e6, 1e9]),
+        (fs.Spec.highpass(9.99e9, return_loss_db=10), [1e6, 9.99e9, 10e9]),
+        (fs.Spec.bandpass(5e9, 6e9, return_loss_db=10), [4.9e9, 6.1e9]),
+        (fs.Spec.bandpass(5e9, 6e9, return_loss_db=10, reject=[(9e9, 20)]), [5e9, 6e9, 20e9]),
+    ],
+)
+def test_a_range_that_the_data_barely_show_is_not_covered(spec, frequencies):
+    report = spec.check(fs.Response(frequencies, [[[0, 0.01], [0.01, 0]]] * len(frequencies)))
+    assert [failure.covered for failure in report.failures] == [False]

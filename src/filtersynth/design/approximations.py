@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+import numpy as np
+
 from .. import prototype
-from .._text import hertz
+from .._text import engineering, hertz
 from ..errors import SpecError, UnrealizableError
+from ..network import Circuit
 from ..prototype import Prototype
 from ..prototype.base import MAX_ORDER
 from ..prototype.finite_zeros import MAX_ORDER_WITH_ZEROS, buildable, nearest_buildable_edge
@@ -74,6 +77,10 @@ class Approximation(ABC):
         if order is None and not spec.reject:
             raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
 
+    def notes(self, spec: Spec, circuit: Circuit) -> tuple[str, ...]:
+        """What a design's report should add about the family's own aim."""
+        return ()
+
     def obstacle(self, brief: Brief) -> str:
         """Sentences on what to relax when `order_for` finds no order."""
         return "Move the rejection away from the band edge, or ask for less."
@@ -128,6 +135,13 @@ class _Bessel(Approximation):
                 "Nothing sets the order: give the Spec reject=[(f, dB)] or max_delay_variation, "
                 "or give order."
             )
+
+    def notes(self, spec: Spec, circuit: Circuit) -> tuple[str, ...]:
+        # Band mappings and exact stubs bend the prototype's flat delay, and a mask may not ask about it.
+        low, high = spec.passbands[0]
+        delay = circuit.response(np.linspace(low, high, 201)).group_delay
+        least, most = (engineering(float(value), "s", 4) for value in (delay.min(), delay.max()))
+        return (f"Group delay in the pass band: {least} to {most}.",)
 
     def obstacle(self, brief: Brief) -> str:
         if self._meeting(brief, "rejection"):

@@ -10,6 +10,7 @@ from ..network import Circuit
 from ..prototype import Prototype
 from ..realize import Topology
 from ..spec import Spec
+from .approximations import APPROXIMATIONS
 from .finished import Finished
 
 
@@ -49,6 +50,9 @@ class Design(Finished):
     def to_spice(self, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
         """Write the circuit as `.subckt <name> in out` over ground node 0."""
         return write_spice(self.circuit, path, name=name, comment=f"{self._title()}\n{comment}")
+
+    def _notes(self) -> tuple[str, ...]:
+        return APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit)
 
     def _heading(self) -> list[str]:
         return [self._title()] + ([] if self.medium is None else [f"In {self.medium}"])

@@ -11,8 +11,12 @@ from .tuning.minimax import margin_db
 
 def explain(design: Design) -> str:
     """The worst miss of a failing design and its cause, as sentences that start in lower case."""
-    miss = min(design.check().failures, key=margin_db)
-    return f"{miss._miss()}. {_cause(design, miss)}".rstrip()
+    # Tuning spreads a miss over all the limits, but no other one explains too much loss.
+    failures = design.check().failures
+    miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
+    topology = design.topology
+    held = topology._constraints(design.circuit, design.spec.band, design.medium) if design.tuned else ()
+    return " ".join(filter(None, [f"{miss._miss()}.", _cause(design, miss), topology._handicap(), *held]))
 
 
 def _cause(design: Design, miss: Requirement) -> str:

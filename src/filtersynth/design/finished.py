@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -75,7 +76,11 @@ class Finished(ABC):
 
     @cached_property
     def _report(self) -> Report:
-        return self.spec.check(self.circuit)
+        report = self.spec.check(self.circuit)
+        return replace(report, notes=(*report.notes, *self._notes()))
+
+    def _notes(self) -> tuple[str, ...]:
+        return ()
 
     def _heading(self) -> list[str]:
         return [self._title()]

@@ -70,7 +70,9 @@ def synthesize(
         warn(" ".join(beyond))
     if not attempt.report.passed:
         way_out = (
-            "Leave order out to find one that passes." if tune else "This is the closed form; try tune=True."
+            "Leave order out to search the other orders."
+            if tune
+            else "This is the closed form; try tune=True."
         )
         warn(f"The design misses its mask: {explain(attempt.design)} {way_out}")
     return attempt.design

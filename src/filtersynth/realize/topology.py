@@ -176,6 +176,10 @@ class Topology(ABC):
         """Whether inverters let it take any load, and so a classic even-order prototype too."""
         return False
 
+    def _handicap(self) -> str:
+        """A sentence on what in its own settings may keep it from a mask."""
+        return ""
+
     def _target(
         self, prototype: Prototype, band: Band, z0: float, z_load: float | None, medium: Medium | None
     ) -> Target:

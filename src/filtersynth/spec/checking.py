@@ -17,6 +17,9 @@ from . import spurious
 from .report import Report, Requirement
 from .survey import survey
 
+# Data that span less than this ratio show little of a band, and samples further apart little of their gap.
+_FAIR_RATIO = 1.5
+
 
 class Mask(Protocol):
     """What the check reads from a `Spec`."""
@@ -118,12 +121,13 @@ def _closed_ends(mask: Mask, first: float, last: float) -> tuple[list[Requiremen
     requirements, notes = [], []
     for requirement in mask.requirements:
         low, high = requirement.low, requirement.high
-        # No instrument reaches 0 Hz or infinity, so an open-ended pass band stops where the data does.
+        # No instrument reaches 0 Hz or infinity, so an open-ended pass band stops where the data do,
+        # if they show a fair part of it.
         if requirement.name != "rejection":
-            if low == 0 < first < high:
+            if low == 0 < first <= high / _FAIR_RATIO**2:
                 low = first
                 notes.append(f"The pass band is not judged below {hertz(first)}.")
-            if mask.pass_to is None and high > mask.band.edges[-1] and low < last < high:
+            if mask.pass_to is None and high > mask.band.edges[-1] and _FAIR_RATIO * low <= last < high:
                 high = last
                 notes.append(f"The pass band is not judged above {hertz(last)}.")
         requirements.append(dataclasses.replace(requirement, low=low, high=high))
@@ -147,6 +151,18 @@ def _within(frequencies: Floats, values: Floats, low: float, high: float) -> tup
     return points, found
 
 
+def _covers(frequencies: Floats, requirement: Requirement) -> bool:
+    """Whether the samples span the range, and it does not lie unseen between two of them."""
+    if requirement.low < frequencies[0] or frequencies[-1] < requirement.high:
+        return False
+    after = frequencies.searchsorted(requirement.low)
+    if frequencies[after] <= requirement.high:
+        return True
+    return requirement.name == "rejection" and bool(
+        frequencies[after] <= _FAIR_RATIO * frequencies[after - 1]
+    )
+
+
 def _report(mask: Mask, requirements: Sequence[Requirement], response: Response, notes: list[str]) -> Report:
     frequencies = response.frequencies
     names = {"insertion loss", *(requirement.name for requirement in requirements)}
@@ -157,7 +173,7 @@ def _report(mask: Mask, requirements: Sequence[Requirement], response: Response,
         if points.size:
             at = values.argmin() if requirement._is_floor else values.argmax()
             worst = np.ptp(values) if requirement.name == "delay variation" else values[at]
-            covered = bool(frequencies[0] <= requirement.low and requirement.high <= frequencies[-1])
+            covered = _covers(frequencies, requirement)
             found = {"worst": float(worst), "frequency": float(points[at])}
             requirement = dataclasses.replace(requirement, **found, covered=covered)  # type: ignore[arg-type]
         results.append(requirement)
