@@ -150,6 +150,13 @@ def test_z0_is_only_a_label(design):
         labelled.circuit.cascade(design.circuit)
 
 
+def test_machining_errors_cost_yield(design):
+    run = {"trials": 20, "seed": 1, "spec": band(9.8, 10.2, return_loss_db=19)}
+    fine, coarse = (fs.monte_carlo(design, tolerance={"machining": t}, **run) for t in (1e-7, 1e-4))
+    assert fine.yield_fraction == 1
+    assert coarse.yield_fraction < 0.2
+
+
 def test_optimize_mends_a_detuned_cavity(design):
     detuned = design.circuit.with_values({"CAV3.length": 18.3e-3})
     spec = band(9.8, 10.2, return_loss_db=19.9)
@@ -183,6 +190,7 @@ def test_an_overmoded_band_warns_once(spec, guide, message):
         (band(299, 301), {"medium": RectangularGuide(0.864, 0.432)}, fs.SpecError, "millimetres meant"),
         (SPEC, {"topology": WaveguideIris(0.1)}, fs.SpecError, "millimetres meant"),
         (SPEC, {"medium": None}, fs.SpecError, r"RectangularGuide.standard\('WR-90'\)"),
+        (band(0.1, 0.11), {"medium": None}, fs.SpecError, r"RectangularGuide\(a, b\)"),
         (SPEC, {"medium": CircularGuide(0.01)}, fs.SpecError, "takes RectangularGuide"),
         (band(9.8, 10.2, z_load=75), {}, fs.SpecError, "takes no z_load"),
         (fs.Spec.lowpass(1e10, return_loss_db=20), {}, fs.SpecError, "makes band-pass"),

@@ -18,6 +18,7 @@ from ..media.waveguide import RectangularGuide
 from ..media.waveguide.guide import dimension
 from ..media.waveguide.iris_run import REACHES, IrisRun, inverter
 from ..media.waveguide.parts import Cavity, Iris
+from ..media.waveguide.standards import suited
 from ..network import Circuit
 from ..transforms import Band, Bandpass
 from .topology import Free, Target, Topology, Tunable
@@ -137,10 +138,8 @@ class WaveguideIris(Topology):
 
         def with_loss(circuit: Circuit) -> Tunable:
             rows = circuit.parts()
-            apertures, cavities = (
-                [row["aperture"] for row in rows[::2]],
-                [row["length"] for row in rows[1::2]],
-            )
+            apertures = [row["aperture"] for row in rows[::2]]
+            cavities = [row["length"] for row in rows[1::2]]
             return dataclasses.replace(stage(guide, apertures, cavities), shaped=True)
 
         return dataclasses.replace(
@@ -229,10 +228,11 @@ class WaveguideIris(Topology):
                 "TE10 wave, and z0 is only its label in a Touchstone file. Leave z_load out."
             )
         if not isinstance(medium, RectangularGuide):
-            name = RectangularGuide.for_band(low, high).name
+            size = suited(low, high)
+            call = f".standard({size.name!r})" if size else "(a, b), as no standard size suits it"
             raise SpecError(
-                f"WaveguideIris needs a guide. For {span(low, high)}, pass "
-                f"medium=media.RectangularGuide.standard({name!r})."
+                f"WaveguideIris needs a guide. For {span(low, high)}, "
+                f"pass medium=media.RectangularGuide{call}."
             )
         cutoff = medium.cutoff()
         if high < min(cutoff / 300, 1e6):

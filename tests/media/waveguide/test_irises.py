@@ -32,12 +32,12 @@ def first_column(circuit, frequencies):
 def test_single_irises_agree_with_finite_elements():
     for (_, aperture, thickness, ghz), s in zip(*finite_elements("iris_single.csv"), strict=True):
         iris = iris_circuit(WR90, apertures=[aperture * 1e-3], thickness=thickness * 1e-3)
-        assert abs(iris.response(ghz * 1e9).s[0, :, 0] - s).max() < 5e-5
+        assert abs(iris.response(ghz * 1e9).s[0, :, 0] - s).max() < 2e-5
 
 
 def test_the_classic_filter_agrees_with_finite_elements():
     ghz, s = finite_elements("iris_filter.csv")
-    assert abs(first_column(iris_circuit(WR90, **CLASSIC), ghz[:, 0] * 1e9) - s.T).max() < 0.002
+    assert abs(first_column(iris_circuit(WR90, **CLASSIC), ghz[:, 0] * 1e9) - s.T).max() < 0.0012
 
 
 @pytest.mark.parametrize("aperture", [0.05, 0.3, 0.6, 0.97])
@@ -46,7 +46,7 @@ def test_any_thickness_agrees_with_the_second_solver(aperture, thickness):
     iris = {"apertures": [aperture * WR90.a], "cavities": [], "thickness": thickness * WR90.a}
     f = [3e9, 8.2e9, 12.4e9, 25e9, 45e9, 90e9]
     expected = iris_solver.solve(WR90, **iris, frequencies=f, degree=7)
-    assert abs(first_column(iris_circuit(WR90, **iris), f) - expected).max() < 2e-5
+    assert abs(first_column(iris_circuit(WR90, **iris), f) - expected).max() < 1e-5
 
 
 def test_a_small_thin_iris_has_the_quasi_static_reactance():
@@ -120,7 +120,7 @@ def test_a_filled_guide_scales_in_frequency():
     )
 
 
-@pytest.mark.parametrize(("thickness", "within"), [(2e-3, 0.01), (1e-4, 0.02)])
+@pytest.mark.parametrize(("thickness", "within"), [(2e-3, 0.01), (1e-4, 0.02), (0, 0.33)])
 def test_wall_loss_agrees_with_impedance_boundaries(thickness, within):
     dimensions = {**CLASSIC, "thickness": thickness}
     expected = iris_solver.solve(COPPER, **dimensions, frequencies=[10e9], smallest=1e-4)
