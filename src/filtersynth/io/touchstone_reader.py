@@ -1,7 +1,6 @@
 """Reading two-port Touchstone files."""
 
 import codecs
-import io
 import os
 import re
 from pathlib import Path
@@ -16,7 +15,7 @@ from .._warn import warn
 from ..errors import FilterError
 from ..network import Response, y_to_s
 from .files import PathLike
-from .touchstone_scan import Scan
+from .touchstone_scan import Scan, text_stream
 
 _MAX_BYTES = 256_000_000
 # The UTF-32 marks come first: one of them starts with a UTF-16 mark.
@@ -82,10 +81,8 @@ def _decoded(contents: bytes) -> str:
 def _parsed(scan: Scan) -> tuple[Floats, Complexes]:
     """Hertz and S, from scikit-rf's parser."""
     parser = require("skrf.io.touchstone", "skrf").Touchstone
-    stream = io.StringIO(scan.standard_form())
-    stream.name = "standard.ts"
     with np.errstate(all="ignore"):
-        frequencies, matrices = parser(stream).get_sparameter_arrays()
+        frequencies, matrices = parser(text_stream(scan.standard_form())).get_sparameter_arrays()
     if scan.unit != "hz":
         # 1.1 * 1e9 is not 1.1e9, and a sweep must not miss a mask's edge by that.
         frequencies = np.array([float(f"{frequency:.15g}") for frequency in frequencies.tolist()])

@@ -11,9 +11,9 @@ from collections import deque
 
 from ..errors import SpecError
 
-_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?+"
+_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?"
 # Minus infinity is how a magnitude of zero is written in decibels.
-_VALUES = re.compile(rf"(?:(?:{_NUMBER}|-inf(?:inity)?+)(?:\s++|$))++")
+_VALUES = re.compile(rf"(?:(?:{_NUMBER}|-inf(?:inity)?)(?:\s++|$))+")
 _PORT_IMPEDANCE = re.compile(rf"\s*port impedance\s*((?:{_NUMBER}\s*+){{4}}|(?:{_NUMBER}\s*+){{8}})")
 _DOT_IN_DATA = re.compile(r"(?:^|[\r\n])[^!#\[\r\n.]*+\.")
 # Fortran's exponent, a typeset minus, and what spreadsheets put between and around cells.
@@ -32,6 +32,16 @@ _COUNTS = ("number of ports", "number of frequencies", "number of noise frequenc
 _SECTIONS = ("reference", "network data", "noise data", "begin information", "end information", "end")
 _NOISE_WIDTH = 5
 _PORTS_BY_WIDTH = {3: "one-port", 7: "three-port"}
+
+
+class _Named(io.BytesIO):
+    # The parser goes by a file's name.
+    name = "standard.ts"
+
+
+def text_stream(text: str) -> io.TextIOWrapper:
+    """`text` as a file with any line ending, in a quarter of the memory that `StringIO` takes."""
+    return io.TextIOWrapper(_Named(text.encode()), encoding="utf-8")
 
 
 class Scan:
@@ -78,7 +88,7 @@ class Scan:
         if not text or text.isspace():
             raise self.error("it is empty. Save or copy it again.")
         self._decimal_commas = "," in text and not _DOT_IN_DATA.search(text)
-        for self._line, line in enumerate(io.StringIO(text, newline=None), start=1):
+        for self._line, line in enumerate(text_stream(text), start=1):
             content, _, comment = line.lower().partition("!")
             content = content.strip().strip('\ufeff\x1a",; \t')
             if comment and (found := _PORT_IMPEDANCE.fullmatch(comment)):
