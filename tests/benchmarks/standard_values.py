@@ -25,14 +25,13 @@ def main():
     warnings.simplefilter("ignore", fs.FilterWarning)
     for name, arguments in DESIGNS.items():
         design = fs.synthesize(*arguments)
+        parts = len(design.parts())
         for capacitors, inductors in ("E24", "E24"), ("E96", "E96"), ("E24", "free"):
             rounded, searched = (
                 margin_db(design, capacitors=capacitors, inductors=inductors, search=search)
                 for search in (False, True)
             )
-            print(
-                f"{name:20}{len(design.parts()):3} parts  {capacitors} {inductors:5}{rounded:+7.1f}{searched:+7.1f}"
-            )
+            print(f"{name:20}{parts:3} parts  {capacitors} {inductors:5}{rounded:+7.1f}{searched:+7.1f}")
 
 
 if __name__ == "__main__":

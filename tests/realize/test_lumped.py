@@ -82,7 +82,7 @@ def test_a_butterworth_does_not_buy_rejection_with_ripple():
 def test_the_loss_limit_is_kept_or_the_design_is_refused():
     spec = fs.Spec.bandpass(140e6, 152e6, return_loss_db=20, max_loss_db=1.5, reject=[(120e6, 40)])
     assert fs.synthesize(spec, Ladder(inductor_q=200)).check().passband_loss_db[1] <= 1.5
-    with pytest.raises(fs.UnrealizableError) as caught:
+    with pytest.raises(fs.UnrealizableError, match=r"dissipation.*inductor_q = 30") as caught:
         fs.synthesize(spec, Ladder(inductor_q=30))
     assert not caught.value.best.check().passed
 
