@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from filtersynth import SpecError, couplers
-from filtersynth.network import Capacitor
-from filtersynth.network.wiring import Wiring
+from filtersynth.network import Capacitor, Wiring
 from tests.support import wired
 
 F0 = 3e9

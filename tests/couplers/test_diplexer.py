@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from filtersynth import Circuit, Spec, SpecError, couplers, prototype, transforms
-from filtersynth.network import Capacitor, Inductor, Line, Series, Shunt
-from filtersynth.network.wiring import Wiring
+from filtersynth.network import Capacitor, Inductor, Line, Series, Shunt, Wiring
 from tests.support import wired
 
 OCTAVE = np.linspace(0.7e9, 1.4e9, 41)

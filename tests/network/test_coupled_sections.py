@@ -2,10 +2,7 @@ import numpy as np
 import pytest
 
 from filtersynth import Circuit, FilterError, SpecError
-from filtersynth.network import CoupledLine
-from filtersynth.network.coupled_four_port import CoupledFourPort
-from filtersynth.network.coupled_sections import CoupledSection
-from filtersynth.network.wiring import Wiring
+from filtersynth.network import CoupledFourPort, CoupledLine, CoupledSection, Wiring
 from tests.support import wired
 
 EVEN, ODD, F0 = 110.0, 35.0, 1e9

@@ -5,10 +5,17 @@ import pytest
 import skrf
 
 from filtersynth import Circuit, SpecError, write_touchstone
-from filtersynth.network import Capacitor, Inductor, Line, Resistor, Series, Shunt
-from filtersynth.network.isolator import Isolator
-from filtersynth.network.multiport import MultiportResponse
-from filtersynth.network.wiring import Wiring
+from filtersynth.network import (
+    Capacitor,
+    Inductor,
+    Isolator,
+    Line,
+    MultiportResponse,
+    Resistor,
+    Series,
+    Shunt,
+    Wiring,
+)
 from tests.support import wired
 
 OCTAVE = np.linspace(0.67e9, 1.34e9, 21)

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from filtersynth import Circuit, FilterError, Response, prototype, transforms
-from filtersynth.network import Capacitor, Inductor, InSeries, Line, Resistor, Series
-from filtersynth.network.resonance import resonance
+from filtersynth.network import Capacitor, Inductor, InSeries, Line, Resistor, Series, resonance
 
 F0 = 2e9
 

@@ -4,9 +4,18 @@ import numpy as np
 import pytest
 
 from filtersynth import Circuit, FilterError, SpecError
-from filtersynth.network import Capacitor, Inductor, InSeries, Line, Resistor, Series, Shunt
-from filtersynth.network.isolator import Isolator
-from filtersynth.network.termination import input_impedance, input_reflection
+from filtersynth.network import (
+    Capacitor,
+    Inductor,
+    InSeries,
+    Isolator,
+    Line,
+    Resistor,
+    Series,
+    Shunt,
+    input_impedance,
+    input_reflection,
+)
 
 F = np.linspace(0.1e9, 3e9, 12)
 LINE = Circuit([Line(75, 50, 1e9, q=25)], 50, 20).response(F)

@@ -6,15 +6,19 @@ from typing import Any
 
 from .._validate import number, positive
 from ..errors import SpecError
+from ..media import Medium
 from ..network import Line, Resistor
 from ..network.coupled_four_port import CoupledFourPort
 from ..network.wiring import Wiring
 from .coupler import Coupler
+from .printed import print_divider, print_pair, print_ring
 
 _MAX_DB = 100
 
 
-def wilkinson(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coupler:
+def wilkinson(
+    center: float, *, z0: float = 50.0, split_db: float = 0.0, medium: Medium | None = None
+) -> Coupler:
     """The Wilkinson divider: port 1 feeds ports 2 and 3 in phase, and a resistor isolates them.
 
     Parameters
@@ -26,6 +30,8 @@ def wilkinson(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coup
     split_db
         How much more power port 2 gets than port 3; negative for less. An unequal split adds a quarter-wave
         transformer to each output, which brings it back to `z0`.
+    medium
+        A board. The parts then have dimensions, and the response has their dispersion and loss.
 
     Examples
     --------
@@ -46,10 +52,13 @@ def wilkinson(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coup
             (Line(z0 * math.sqrt(k), 90.0, center), "a", "2"),
             (Line(z0 / math.sqrt(k), 90.0, center), "b", "3"),
         ]
-    return _coupler("Wilkinson divider", center, z0, ("input", "output", "output"), parts)
+    ideal = _coupler("Wilkinson divider", center, z0, ("input", "output", "output"), parts)
+    return ideal if medium is None else print_divider(ideal, medium)
 
 
-def branch_line(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coupler:
+def branch_line(
+    center: float, *, z0: float = 50.0, split_db: float = 0.0, medium: Medium | None = None
+) -> Coupler:
     """The branch-line (90 degree) hybrid: port 3 lags port 2 by 90 degrees, and port 4 is isolated.
 
     The ports run round the square in order. The arguments are those of `wilkinson`.
@@ -61,10 +70,13 @@ def branch_line(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Co
     through, coupled = _shares(split_db)
     main, branch = Line(z0 * through, 90.0, center), Line(z0 * through / coupled, 90.0, center)
     roles = ("input", "through", "coupled", "isolated")
-    return _coupler("Branch-line hybrid", center, z0, roles, _ring(main, branch, main, branch))
+    ideal = _coupler("Branch-line hybrid", center, z0, roles, _ring(main, branch, main, branch))
+    return ideal if medium is None else print_ring(ideal, medium, square=True)
 
 
-def rat_race(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coupler:
+def rat_race(
+    center: float, *, z0: float = 50.0, split_db: float = 0.0, medium: Medium | None = None
+) -> Coupler:
     """The rat-race (180 degree) hybrid, with its ports in order round the ring and the long arc from 4 to 1.
 
     Port 1 feeds ports 2 and 4 in opposite phase and port 3 feeds them in phase, so signals into 2 and 4
@@ -81,13 +93,17 @@ def rat_race(center: float, *, z0: float = 50.0, split_db: float = 0.0) -> Coupl
         for share, degrees in ((near, 90), (far, 90), (near, 90), (far, 270))
     ]
     roles = ("difference", "output", "sum", "inverted output")
-    return _coupler("Rat-race hybrid", center, z0, roles, _ring(*arcs))
+    ideal = _coupler("Rat-race hybrid", center, z0, roles, _ring(*arcs))
+    return ideal if medium is None else print_ring(ideal, medium, square=False)
 
 
-def coupled_line(center: float, *, coupling_db: float, z0: float = 50.0) -> Coupler:
+def coupled_line(
+    center: float, *, coupling_db: float, z0: float = 50.0, medium: Medium | None = None
+) -> Coupler:
     """The quarter-wave directional coupler, whose port 3 is `coupling_db` below the input at `center` (Hz).
 
-    Port 1 goes through to port 2. Port 3 lies beside port 1, and port 4, beside port 2, is isolated.
+    Port 1 goes through to port 2. Port 3 lies beside port 1, and port 4, beside port 2, is isolated. In
+    microstrip the two modes travel at different speeds, and the response shows the isolation that is left.
 
     >>> (part,) = coupled_line(1e9, coupling_db=20).parts()
     >>> round(part["z_even"], 2), round(part["z_odd"], 2)
@@ -99,7 +115,8 @@ def coupled_line(center: float, *, coupling_db: float, z0: float = 50.0) -> Coup
     spread = math.sqrt(math.tanh(coupling_db * math.log(10) / 40))
     lines = CoupledFourPort(z0 / spread, z0 * spread, 90.0, center, z0=z0)
     roles = ("input", "through", "coupled", "isolated")
-    return _coupler("Coupled-line coupler", center, z0, roles, [(lines, "1", "3", "4", "2")])
+    ideal = _coupler("Coupled-line coupler", center, z0, roles, [(lines, "1", "3", "4", "2")])
+    return ideal if medium is None else print_pair(ideal, medium)
 
 
 def _decibels(name: str, value: float) -> float:

@@ -1,26 +1,34 @@
 """Transformers made of lines that are each a quarter wave long at the centre frequency."""
 
 from .._validate import choice, positive
+from ..media import Medium
 from ..network import Circuit, Line
 from .exact import exact_impedances
 from .mismatch import improvement, reflection_limit, section_count, terminations
+from .printed import flat_on_board, rippled_on_board
 from .shapes import EqualRipple, Flat, Shape
 from .small_reflections import approximate_impedances, approximate_improvement
 
 _METHODS = ("exact", "small_reflection")
 
 
-def quarter_wave(z_source: float, z_load: float, *, center: float) -> Circuit:
-    """One line that matches `z_source` to `z_load` (ohms) at `center` (Hz).
+def quarter_wave(z_source: float, z_load: float, *, center: float, medium: Medium | None = None) -> Circuit:
+    """One line that matches `z_source` to `z_load` (ohms) at `center` (Hz): `binomial` with one section.
 
     >>> round(quarter_wave(50, 200, center=1e9).parts()[0]["z0"], 9)
     100.0
     """
-    return binomial(z_source, z_load, 1, center=center)
+    return binomial(z_source, z_load, 1, center=center, medium=medium)
 
 
 def binomial(
-    z_source: float, z_load: float, sections: int, *, center: float, method: str = "exact"
+    z_source: float,
+    z_load: float,
+    sections: int,
+    *,
+    center: float,
+    medium: Medium | None = None,
+    method: str = "exact",
 ) -> Circuit:
     """The maximally flat transformer.
 
@@ -32,6 +40,9 @@ def binomial(
         The number of lines, 1 to 40.
     center
         Where each line is a quarter wave (Hz): the arithmetic middle of the band.
+    medium
+        A board. The parts then have widths and lengths, fitted with the steps between them, dispersion
+        and loss in place.
     method
         "exact", or "small_reflection" for the textbook approximation with binomial steps in ln Z.
 
@@ -42,7 +53,8 @@ def binomial(
     """
     z_source, z_load = terminations(z_source, z_load)
     shape = Flat(section_count(sections))
-    return _transformer(z_source, z_load, shape, center, choice("method", method, _METHODS))
+    ideal = _transformer(z_source, z_load, shape, center, choice("method", method, _METHODS))
+    return ideal if medium is None else flat_on_board(ideal, medium, center)
 
 
 def chebyshev(
@@ -52,6 +64,7 @@ def chebyshev(
     *,
     center: float,
     max_reflection: float,
+    medium: Medium | None = None,
     method: str = "exact",
 ) -> Circuit:
     """The equal-ripple transformer: the widest band over which |S11| stays within `max_reflection`.
@@ -65,7 +78,8 @@ def chebyshev(
     z_source, z_load = terminations(z_source, z_load)
     needed = improvement if choice("method", method, _METHODS) == "exact" else approximate_improvement
     shape = EqualRipple(section_count(sections), needed(z_source, z_load, reflection_limit(max_reflection)))
-    return _transformer(z_source, z_load, shape, center, method)
+    ideal = _transformer(z_source, z_load, shape, center, method)
+    return ideal if medium is None else rippled_on_board(ideal, medium, center, shape.edge, max_reflection)
 
 
 def _transformer(z_source: float, z_load: float, shape: Shape, center: float, method: str) -> Circuit:

@@ -1,0 +1,152 @@
+"""From a coupler of ideal lines to one in dimensions."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._text import millimetres
+from ..errors import SpecError, UnrealizableError
+from ..media.planar import junctions
+from ..media.planar.base import Planar, Strips
+from ..media.planar.board import Board
+from ..media.planar.pieces import Pair, Strip
+from ..media.planar.ranges import outside, warn
+from ..media.planar.sizing import planar, strip_for
+from ..network import Line, Wiring
+from .coupler import Coupler
+from .strips import PrintedLine, PrintedPair
+
+_WAY_OUT = "Bring split_db nearer to 0 or z0 nearer to 50 ohm"
+_UNMODELLED = "bends, radiation and coupling between the lines"
+
+
+def print_divider(ideal: Coupler, medium: Any) -> Coupler:
+    """The Wilkinson divider on a board."""
+    blocks = _sized(ideal, planar(medium, ideal.center))
+    note = (
+        "Lengths run along the middle of each strip, from the fork to the resistor and on to the port. "
+        f"Not modelled: the junctions, the resistor's pads and parasitics, {_UNMODELLED}."
+    )
+    return _finished(ideal, medium, blocks, note)
+
+
+def print_ring(ideal: Coupler, medium: Any, *, square: bool) -> Coupler:
+    """A hybrid on a board. Feeds continue sides 1-2 and 3-4 of a `square` one, and are otherwise radial."""
+    medium = planar(medium, ideal.center)
+    sides = _sized(ideal, medium)
+    if not isinstance(medium, Strips):
+        note = (
+            "Not modelled: the four tees and their air bridges, which move the centre by several percent, "
+            f"{_UNMODELLED}."
+        )
+        return _finished(ideal, medium, sides, note)
+    arms = [_arm(medium, side.board.feeds[0], ideal.center) for side in sides]
+    feed = _arm(medium, _feed(ideal, medium).width, ideal.center)
+    drawn, cautions = [side.board.pieces[0].length for side in sides], []
+    for one, other in (0, 1), (2, 1), (2, 3), (0, 3):
+        around = (arms[one], feed, arms[other]) if square else (arms[one], arms[other], feed)
+        shifts = _tee_shifts(medium, around, ideal.center, (0, 2) if square else (0, 1))
+        drawn[one], drawn[other] = drawn[one] + shifts[0], drawn[other] + shifts[1]
+        cautions += junctions.tee_cautions(*around)
+    _check_opening(medium, drawn, [float(arm.width) for arm in arms], square)
+    widest = max(arm.width for arm in (*arms, feed))
+    reach = ideal.center / medium._transverse_resonance(widest)
+    cautions += outside("tee", "the frequency over the transverse resonance", reach, 0, junctions.TEE_REACH)
+    note = (
+        "Draw each line drawn_length long, between the points where centre lines cross; that allows for the "
+        f"tees. The response is that of length, joined at points. "
+        f"Not modelled in it: the tees, {_UNMODELLED}."
+    )
+    blocks = [PrintedLine(side.board, float(length)) for side, length in zip(sides, drawn, strict=True)]
+    return _finished(ideal, medium, blocks, note, cautions)
+
+
+def print_pair(ideal: Coupler, medium: Any) -> Coupler:
+    """The coupled-line coupler on a board: a quarter wave for the mean of its two modes."""
+    medium, center, lines = planar(medium, ideal.center), ideal.center, ideal.wiring.connections[0][0]
+    if not isinstance(medium, Strips):
+        raise SpecError(f"{type(medium).__name__} has single lines only. Use Microstrip or Stripline.")
+    width, gap = map(float, medium._width_and_gap(lines.z_even, lines.z_odd, center))
+    even, odd = medium._modes(width, gap, center)
+    found = np.array([even.z0 + odd.z0, even.z0 - odd.z0], dtype=float)
+    exists = np.allclose(found, [lines.z_even + lines.z_odd, lines.z_even - lines.z_odd], rtol=1e-5, atol=0)
+    if not exists or width < medium.min_width or gap < medium.min_gap:
+        raise UnrealizableError(
+            f"This coupling needs z_even = {lines.z_even:.4g} and z_odd = {lines.z_odd:.4g} ohm. The nearest "
+            f"strips are {millimetres(width)} wide and {millimetres(gap)} apart, and couple "
+            f"{20 * math.log10(found[0] / max(found[1], 1e-12)):.1f} dB; min_width is "
+            f"{millimetres(medium.min_width)} and min_gap {millimetres(medium.min_gap)}. Change coupling_db, "
+            "use a thicker substrate, or for tight coupling use branch_line."
+        )
+    pair = Pair(width, gap, math.pi / float(even.beta(center) + odd.beta(center)))
+    note = "Not modelled: the bends and steps to the feed lines, their own coupling, and radiation."
+    return _finished(ideal, medium, [PrintedPair(medium, pair, center, lines.z0)], note)
+
+
+def _sized(ideal: Coupler, medium: Planar) -> list[Any]:
+    """The blocks, with a strip for each ideal line."""
+    blocks = []
+    for row, (block, *_) in zip(ideal.parts(), ideal.wiring.connections, strict=True):
+        if isinstance(block, Line):
+            strip = strip_for(medium, block, f"Line {row['name']} ({row['nodes']})", _WAY_OUT)
+            block = PrintedLine(Board(medium, (strip,), (strip.width, strip.width), ideal.center))
+        blocks.append(block)
+    return blocks
+
+
+def _feed(ideal: Coupler, medium: Planar) -> Strip:
+    return strip_for(medium, Line(ideal.wiring.z0[0], 90.0, ideal.center), "A feed line", "Change z0")
+
+
+def _arm(medium: Strips, width: Any, frequency: float) -> junctions.Arm:
+    mode = medium._mode(width, frequency)
+    return junctions.Arm(width, mode, medium._open_end(width, mode))
+
+
+def _tee_shifts(
+    medium: Strips,
+    arms: tuple[junctions.Arm, junctions.Arm, junctions.Arm],
+    frequency: float,
+    ring: tuple[int, int],
+) -> list[float]:
+    """The metres that a tee takes from the two of its `arms` (before, after, stub) that are in the `ring`."""
+    tee, (before, after, stub) = junctions.tee(medium, *arms, frequency), arms
+    # From the tee's middle to each arm's reference plane.
+    planes = (
+        stub.width / 2 - tee.before,
+        stub.width / 2 - tee.after,
+        max(before.width, after.width) / 2 - tee.stub,
+    )
+    # A quarter-wave line with the susceptance b at both ends is b * z0 radians too long.
+    radians = tee.susceptance / (2 * sum(1 / arms[k].mode.z0 for k in ring))
+    return [float(planes[k] - radians / arms[k].mode.beta(frequency)) for k in ring]
+
+
+def _check_opening(medium: Planar, lengths: Sequence[Any], widths: Sequence[float], square: bool) -> None:
+    across = (
+        (lengths[0] - widths[1], lengths[1] - widths[0])
+        if square
+        else (sum(lengths) / math.pi - max(widths),)
+    )
+    if min(across) < max(medium.min_gap, 2 * medium._depth):
+        raise UnrealizableError(
+            f"The lines are up to {millimetres(max(widths))} wide, and leave "
+            f"{millimetres(max(min(across), 0))} open inside the ring, so they would not act as separate "
+            "lines. Use a thinner substrate."
+        )
+
+
+def _finished(
+    ideal: Coupler, medium: Planar, blocks: Sequence[Any], note: str, cautions: Sequence[str] = ()
+) -> Coupler:
+    boards = [block.board for block in blocks if isinstance(block, PrintedLine | PrintedPair)]
+    feed = f"{medium}. The feed lines are {millimetres(float(_feed(ideal, medium).width))} wide."
+    warn([*cautions, *(text for board in boards for text in board._cautions(ideal.center))])
+    connections = [
+        (block, *nodes) for block, (_, *nodes) in zip(blocks, ideal.wiring.connections, strict=True)
+    ]
+    wiring = Wiring(connections, ideal.wiring.ports, ideal.wiring.z0)
+    return dataclasses.replace(ideal, wiring=wiring, notes=(feed, note))
