@@ -165,3 +165,10 @@ def test_a_bessel_report_shows_how_flat_the_delay_came_out():
         fs.Spec.lowpass(1e9 / (2 * np.pi), ripple_db=3.0103), order=2, approximation="bessel"
     )
     assert "Group delay in the pass band: 1.102 ns to 1.362 ns." in design.check().notes
+
+
+def test_heavy_loss_that_the_mask_does_not_limit_is_not_passed_in_silence():
+    options = {"topology": realize.CoupledResonators(inductor_q=40), "order": 4}
+    with pytest.warns(fs.FilterWarning, match=r"loses up to \d\d\.\d dB.*max_loss_db"):
+        fs.synthesize(fs.Spec.bandpass(144e6, 148e6, return_loss_db=15), **options)
+    assert fs.synthesize(fs.Spec.bandpass(144e6, 148e6, return_loss_db=15, max_loss_db=40), **options).check()

@@ -2,7 +2,6 @@
 
 from .._text import hertz, span
 from ..spec import Requirement
-from ..spec.spurious import THRESHOLD_DB
 from .approximations import APPROXIMATIONS
 from .attempt import Job
 from .design import Design
@@ -39,7 +38,7 @@ def _cause(design: Design, miss: Requirement) -> str:
                 f"The cause is a spurious pass band at {hertz(float(f'{(low + high) / 2:.3g}'))} "
                 f"({span(low, high)}). End the rejection range before it, or add a filter that stops it."
             )
-    passes_there = miss.worst is not None and miss.worst < THRESHOLD_DB
-    if passes_there and miss.low < where < miss.high and not design.prototype.zeros:
+    # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
+    if miss.low < where < miss.high and not design.prototype.zeros:
         return f"The cause is a spurious pass band at {hertz(where)}. Keep the rejection range clear of it."
     return "The skirt is not steep enough."

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from .. import plot
-from .._html import paragraphs
+from .._html import html_table, paragraphs
+from .._text import table
 from .._types import Row
 from ..coupling import CoupledFilter
 from ..io import write_touchstone
@@ -34,10 +35,13 @@ class Finished(ABC):
         return f"<{type(self).__name__}: {self._title()}>"
 
     def __str__(self) -> str:
-        return "\n".join([*self._heading(), "", str(self.circuit), "", str(self.check())])
+        return "\n".join(
+            [*self._heading(), "", table(*self.circuit._cells()), *self._ports(), "", str(self.check())]
+        )
 
     def _repr_html_(self) -> str:
-        return paragraphs(self._heading()) + self.circuit._repr_html_() + self.check()._repr_html_()
+        parts = html_table(*self.circuit._cells()) + paragraphs(self._ports())
+        return paragraphs(self._heading()) + parts + self.check()._repr_html_()
 
     @property
     @abstractmethod
@@ -81,6 +85,10 @@ class Finished(ABC):
 
     def _notes(self) -> tuple[str, ...]:
         return ()
+
+    def _ports(self) -> list[str]:
+        """The circuit's remarks, less those that the report repeats."""
+        return [remark for remark in self.circuit._remarks() if remark not in self.check().notes]
 
     def _heading(self) -> list[str]:
         return [self._title()]

@@ -34,9 +34,10 @@ class _Search:
             if self.passes(order):
                 return order
             margin = self.built[order].margin_db if order in self.built else best
-            # Low orders can be impossible where higher ones are not, so their refusals do not count.
-            counts = not self._may_move_clear(order) if order in self.built else order > 4
-            idle = 0 if margin > best + _GAIN_DB else idle + counts
+            # A gain counts if, kept up, it could close most of the gap by the last order.
+            last = self.ceiling if self.job.medium is None else MAX_TUNED_ORDER
+            gained = margin > best + max(_GAIN_DB, -margin / (1.5 * max(last - order, 1)))
+            idle = 0 if gained else idle + self._discouragement(order)
             best, order = max(best, margin), order + 1
         return None
 
@@ -53,10 +54,17 @@ class _Search:
                 break
         return least
 
-    def _may_move_clear(self, order: int) -> bool:
-        """Whether a spurious band could move away at a later order. Ideal lines are quick to try."""
-        lines = self.built[order].design.circuit._spurious_limit() > 0
-        return lines and self.job.medium is None and order < MAX_TUNED_ORDER
+    def _discouragement(self, order: int) -> int:
+        """How much of the search's patience an order that brought no gain uses up."""
+        if order not in self.built:
+            # Low orders can be impossible where higher ones are not.
+            return order > 4
+        attempt = self.built[order]
+        if any(failure.name == "insertion loss" for failure in attempt.report.failures):
+            return 2  # Loss only grows with the order.
+        # A spurious band may move away at a later order, and ideal lines are quick to try.
+        lines = attempt.design.circuit._spurious_limit() > 0
+        return not (lines and self.job.medium is None and order < MAX_TUNED_ORDER)
 
     def _lacks_selectivity(self, order: int) -> bool:
         """Whether rejection is missed, and by more than one order up, so that lower orders miss it too."""
@@ -97,7 +105,7 @@ def least_passing(job: Job, start: int) -> Attempt:
         ending = f"Orders above {search.ceiling} are not made. Relax the mask, or cascade two filters."
     else:
         ending = (
-            "A higher order does not help. Relax that requirement, or let compare() find another topology."
+            "Higher orders gain too little. Relax that requirement, or let compare() find another topology."
         )
     raise UnrealizableError(
         f"{opening} In the best, of order {order}, {explain(best)} {ending} "

@@ -4,6 +4,7 @@ from .._validate import choice, instance, whole
 from .._warn import muted, warn
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
+from ..prototype import ripple_db
 from ..realize import Ladder, Topology
 from ..spec import Spec
 from ..spec.checking import highest
@@ -14,6 +15,7 @@ from .diagnosis import explain
 from .order_search import least_passing
 
 _LADDER = Ladder()
+_HEAVY_LOSS_DB = 10.0
 
 
 def synthesize(
@@ -55,7 +57,8 @@ def synthesize(
     Warns
     -----
     FilterWarning
-        The design misses the mask, which can happen only with `order` given or `tune=False`.
+        The design misses the mask, which can happen only with `order` given or `tune=False`; or a model is
+        outside its range; or it dissipates over 10 dB in a pass band that has no `max_loss_db`.
 
     Examples
     --------
@@ -64,10 +67,18 @@ def synthesize(
     (7, True)
     """
     attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
-    for caution in topology._cautions(spec.band, medium):
-        warn(caution)
-    if beyond := attempt.design.circuit._cautions(highest(spec)):
-        warn(" ".join(beyond))
+    topology._warn_of(attempt.design.circuit, spec.band, medium, highest(spec))
+    losses = attempt.report.passband_loss_db
+    if (
+        attempt.report.passed
+        and spec.max_loss_db is None
+        and losses
+        and losses[1] > ripple_db(spec.epsilon) + _HEAVY_LOSS_DB
+    ):
+        warn(
+            f"The design meets its mask, but loses up to {losses[1]:.1f} dB in the pass band, which the mask "
+            "does not limit. Set max_loss_db to the loss that you can accept."
+        )
     if not attempt.report.passed:
         way_out = (
             "Leave order out to search the other orders."

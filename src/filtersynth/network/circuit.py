@@ -66,7 +66,7 @@ class Circuit(Tabular, Model):
 
     def _remarks(self) -> list[str]:
         ports = self.reference_wave or f"source {self.z_source:.6g} ohm, load {self.z_load:.6g} ohm"
-        return [f"Ports: {ports}"]
+        return [f"Ports: {ports}", *self._notes()]
 
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz. Array values add leading axes to the result."""

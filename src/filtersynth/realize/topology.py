@@ -155,10 +155,7 @@ class Topology(ABC):
         own load, which the circuit shows as its `z_load`.
         """
         circuit = self.closed_form(self._target(prototype, band, z0, z_load, medium))
-        for caution in self._cautions(band, medium):
-            warn(caution)
-        if beyond := circuit._cautions(band.edges[-1]):
-            warn(" ".join(beyond))
+        self._warn_of(circuit, band, medium, band.edges[-1])
         return circuit
 
     @abstractmethod
@@ -205,6 +202,11 @@ class Topology(ABC):
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """A sentence for each limit that parts of a tuned `circuit` rest against, with a way out."""
         return ()
+
+    def _warn_of(self, circuit: Circuit, band: Band, medium: Medium | None, highest: float) -> None:
+        """One warning for every doubt about a finished circuit that is used up to `highest` hertz."""
+        if doubts := (*self._cautions(band, medium), *circuit._cautions(highest)):
+            warn(" ".join(doubts))
 
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         """Refuse what no order of this topology can make."""

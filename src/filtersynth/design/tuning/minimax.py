@@ -120,9 +120,11 @@ def minimax(space: Space, spec: Spec, point: Floats, enough_db: float = math.inf
             margin, report = score(here)
         except FilterError:
             margin = promised = -math.inf
-        if margin > best + 1e-3:
+        # When only a pass is wanted, a round that closes little of the gap shows that there will be none.
+        least_gain = 1e-3 if math.isinf(enough_db) else max(-0.1 * best, 1e-3)
+        if margin > best + least_gain:
             idle = 0
-        elif (idle := idle + 1) == 3 or abs(promised - best) < 1e-3:
+        elif (idle := idle + 1) == 3 or abs(promised - best) < least_gain:
             return here if margin > best else point
         if margin > best:
             point, best = here, margin
@@ -175,7 +177,7 @@ def _descend(
         jac=lambda x: last + pull * x,
         method="SLSQP",
         constraints=constraints,
-        options={"maxiter": _STEPS_PER_ROUND, "ftol": 1e-8},
+        options={"maxiter": _STEPS_PER_ROUND, "ftol": 1e-8 if math.isinf(enough_db) else 1e-6},
     )
     found = place(result.x) if np.isfinite(result.x).all() else point
     return found, float(-DB_PER_NEPER * _level(ratios(space.circuit(found))).max())
