@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def coupling_matrix(matrix: CouplingMatrix, *, ax: "Axes | None" = None) -> "Axes":
+def coupling_matrix(couplings: CouplingMatrix, *, ax: "Axes | None" = None) -> "Axes":
     """The normalised couplings, red if positive and blue if negative. Returns the axes drawn on."""
-    instance("matrix", matrix, CouplingMatrix, "coupling.generalized_chebyshev(4, return_loss_db=20)")
-    values, size = matrix.matrix, matrix.order + 2
+    instance("couplings", couplings, CouplingMatrix, "coupling.generalized_chebyshev(4, return_loss_db=20)")
+    values, size = couplings.matrix, couplings.order + 2
     inches = max(3.5, 0.6 + 0.55 * size)
     ax = new_axes(ax, (inches, inches))
     largest = abs(values).max()
