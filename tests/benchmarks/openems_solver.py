@@ -53,9 +53,14 @@ def solve(job):
     height, cell, low, high = job["height"], job["cell"], *job["band"]
     coarse = 299.79e9 / high / np.sqrt(job["er"]) / job["cells_per_wave"]
     stripline, (first, last) = job["stripline"], job["ports"]
-    fdtd = openEMS(NrTS=job["steps"], EndCriteria=1e-5)
-    fdtd.SetGaussExcite((low + high) / 2, (high - low) / 2)
-    fdtd.SetBoundaryCond(["PML_8", "PML_8", "MUR", "MUR", "PEC", "PEC" if stripline else "MUR"])
+    # The edge of a coplanar ground. Only coplanar waveguide with no plane below is set up here.
+    slot = min((abs(y) for polygon in job["grounds"] for _, y in polygon), default=0)
+    fdtd = openEMS(NrTS=job["steps"], EndCriteria=2e-5)
+    # A pulse that reaches 0 Hz leaves a static charge behind, and the run never ends.
+    fdtd.SetGaussExcite((low + high) / 2, min((high - low) / 2, 0.29 * (low + high)))
+    fdtd.SetBoundaryCond(
+        ["PML_8", "PML_8", "MUR", "MUR", "MUR" if slot else "PEC", "PEC" if stripline else "MUR"]
+    )
     structure = ContinuousStructure()
     fdtd.SetCSX(structure)
     mesh = structure.GetGrid()
@@ -82,6 +87,8 @@ def solve(job):
     below = graded([0, height, top], cell, height / 3)
     above = graded([0, height, top], cell, height / 3 if stripline else 1.5 * coarse)
     z = np.concatenate([below[below < height - 1e-9], [height], above[above > height + 1e-9]])
+    if slot:
+        z = np.union1d(graded([-top, 0, height], height / 3, 1.5 * coarse).clip(max=0).round(9), z)
     for axis, lines in zip("xyz", (x, y, z), strict=True):
         mesh.AddLine(axis, lines)
 
@@ -94,18 +101,22 @@ def solve(job):
 
     feed, level = job["feed"], int(np.argmin(abs(z - height)))
     source = x[10]
-    for ground in [0, top][: 1 + stripline]:
-        excitation = structure.AddExcitation(
-            f"source{ground}", exc_type=0, exc_val=[0, 0, np.sign(ground - height)]
-        )
-        excitation.AddBox(
-            [source, first[1] - first[2] / 2, ground], [source, first[1] + first[2] / 2, height]
-        )
+    # Coplanar waveguide is driven and measured across its slots, and the others from strip to plane.
+    for side in (-1, 1)[: 1 + bool(stripline or slot)]:
+        if slot:
+            field, start = [0, side, 0], [source, side * first[2] / 2, height]
+            stop = [source, side * slot, height]
+        else:
+            field, start = [0, 0, side], [source, first[1] - first[2] / 2, height]
+            stop = [source, first[1] + first[2] / 2, top if side > 0 else 0]
+        structure.AddExcitation(f"source{side}", exc_type=0, exc_val=field).AddBox(start, stop)
     planes = []
     for number, (port, at) in enumerate([(first, -0.4 * feed), (last, last[0] + first[0] + 0.5 * feed)]):
         k, middle = int(np.argmin(abs(x - at))), y[np.argmin(abs(y - port[1]))]
         planes.append(x[k - 1 : k + 2])
-        structure.AddProbe(f"u{number}", p_type=0).AddBox([x[k], middle, height], [x[k], middle, 0])
+        structure.AddProbe(f"u{number}", p_type=0).AddBox(
+            [x[k], middle, height], [x[k], slot + cell, height] if slot else [x[k], middle, 0]
+        )
         for n, position in enumerate((planes[-1][1:] + planes[-1][:-1]) / 2):
             reach = port[2] / 2 + 1.3 * cell
             structure.AddProbe(f"i{number}{n}", p_type=1, norm_dir=0).AddBox(
@@ -114,7 +125,7 @@ def solve(job):
 
     frequencies = np.linspace(low, high, 1201)
     with tempfile.TemporaryDirectory() as folder:
-        fdtd.Run(folder, verbose=0, numThreads=job["threads"])
+        fdtd.Run(folder, verbose=0, numThreads=1)
 
         def spectrum(name):
             time, signal = np.loadtxt(f"{folder}/{name}", comments="%").T
@@ -136,8 +147,8 @@ def solve(job):
         "frequencies": frequencies.tolist(),
         "s11": [s11.real.tolist(), s11.imag.tolist()],
         "s21": [s21.real.tolist(), s21.imag.tolist()],
-        "z0": z0,
-        "cells": x.size * y.size * z.size,
+        # How far outside the filter's two ends the waves were measured.
+        "beyond": [-planes[0][1], planes[1][1] - last[0] - first[0]],
     }
 
 

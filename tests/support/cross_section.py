@@ -1,6 +1,6 @@
 """Laplace's equation over a line's cross-section, by finite differences on a mesh graded to the corners.
 
-It shares nothing with the closed forms. On exact stripline its impedances are 0.2 % low.
+It shares nothing with the closed forms. On exact stripline its impedances are 0.3 % low.
 """
 
 from itertools import pairwise
@@ -12,7 +12,7 @@ from scipy.sparse.linalg import spsolve
 ETA = 376.730313412
 
 
-def graded(marks, finest, growth=1.25):
+def graded(marks, finest, growth=1.35):
     """Mesh lines through `marks`, closest beside each."""
     lines = []
     for low, high in pairwise(np.unique(marks)):

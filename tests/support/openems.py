@@ -15,8 +15,8 @@ PYTHON = os.environ.get("OPENEMS_PYTHON", "/usr/bin/python3")
 SOLVER = Path(__file__).parents[1] / "benchmarks" / "openems_solver.py"
 
 
-def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, steps=200_000, threads=1):
-    """Frequencies, S11 and S21 over `band`, and the feed's impedance. Edge cells are `cell` metres."""
+def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, steps=70_000):
+    """Frequencies, S11 and S21 over `band`, at the circuit's ports. Edge cells are `cell` metres."""
     stripline = isinstance(medium, media.Stripline)
     height = medium.spacing / 2 if stripline else medium.height
     # Room for the absorber and the source, and then for the source's near field to die away.
@@ -40,7 +40,6 @@ def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, ste
         "band": band,
         "cells_per_wave": cells_per_wave,
         "steps": steps,
-        "threads": threads,
     }
     with tempfile.TemporaryDirectory() as folder:
         given, found = Path(folder, "job.json"), Path(folder, "result.json")
@@ -50,4 +49,6 @@ def solve(circuit, medium, band, *, cell, long_cell=None, cells_per_wave=24, ste
             raise RuntimeError(f"openEMS failed:\n{run.stdout[-1000:]}\n{run.stderr[-2000:]}")
         result = json.loads(found.read_text())
     s11, s21 = (np.array(result[name][0]) + 1j * np.array(result[name][1]) for name in ("s11", "s21"))
-    return np.array(result["frequencies"]), s11, s21, result["z0"], run.stdout
+    frequencies, (before, after) = np.array(result["frequencies"]), np.array(result["beyond"]) * 1e-3
+    beta = 2 * np.pi / medium.line(layout.ports[0].width, frequencies).wavelength
+    return frequencies, s11 * np.exp(2j * beta * before), s21 * np.exp(1j * beta * (before + after))

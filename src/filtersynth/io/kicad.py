@@ -11,12 +11,12 @@ _MARGIN = 0.25e-3
 
 
 def document(artwork: Artwork, name: str, comment: str) -> str:
-    """The footprint in KiCad 7's format. All its pads are one net tie, as its metal may join any of them."""
+    """The footprint in KiCad 7's format. The pads that its metal may join are declared a net tie."""
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+ -]*", name):
         raise SpecError(f"name must be letters, digits, spaces and any of _ . + -, got {name!r}.")
     left, bottom, right, top = artwork.bounds
     ground = len(artwork.ports) + 1
-    pads = range(1, ground + bool(artwork.vias))
+    pads = range(1, ground + bool(artwork.vias and not artwork.grounds))
     lines = [
         f'(footprint "{name}" (version 20221018) (generator filtersynth) (layer "F.Cu")',
         f'(descr "{_literal("; ".join(artwork._caption(comment)))}")',

@@ -291,7 +291,7 @@ class Strips(Planar):
 
     @property
     def _gap_span(self) -> tuple[float, float]:
-        return 2e-3 * self._depth, 15 * self._depth
+        return 5e-3 * self._depth, 15 * self._depth
 
     def _width_and_gap(self, z_even: Numeric, z_odd: Numeric, frequency: float) -> tuple[Numeric, Numeric]:
         """Newton's method on the level and the coupling. It stops at the ends of the spans."""
@@ -300,7 +300,7 @@ class Strips(Planar):
             return np.log(np.stack([even * odd, np.maximum(even / odd - 1, 1e-14)], axis=-1))
 
         wanted = measures(np.asarray(z_even), np.asarray(z_odd))
-        low, high = np.log([(5e-3 * self._depth, 40 * self._depth), self._gap_span]).T
+        low, high = np.log([(0.01 * self._depth, 40 * self._depth), self._gap_span]).T
         width = self._width(np.sqrt(z_even * z_odd), frequency)
         point = np.log(np.stack(np.broadcast_arrays(width, 0.3 * self._depth), axis=-1)).clip(low, high)
         steps = 1e-6 * np.array([[0, 0], [1, 0], [0, 1]])

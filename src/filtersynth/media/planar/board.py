@@ -224,7 +224,7 @@ class Board(Printed):
             else:
                 row = {"capacitance": model.gaps[k][0]}
             rows.append(
-                {key: value.item() if value.ndim == 1 else value[..., 0] for key, value in row.items()}
+                {key: value.item() if value.ndim < 2 else value[..., 0] for key, value in row.items()}
             )
         return rows
 

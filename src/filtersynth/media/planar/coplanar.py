@@ -112,9 +112,14 @@ class Coplanar(Planar):
         integrals = elliptic_k(k) * elliptic_k(np.sqrt(1 - k**2))
         return self._surface_resistance(frequency) * edges / (4 * ETA * integrals * (1 - k**2))
 
+    @property
+    def _plate_height(self) -> Numeric:
+        """The distance to whichever ground is nearer in effect: the plane below, or those beside."""
+        return self.height if self.opening is None else 1 / np.hypot(1 / self.height, 4 / self.opening)
+
     def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
-        """Beilenhoff's quarter of the opening."""
-        return (width + 2 * self._slot(width)) / 4
+        """An estimate from microstrip, for the steps of a grounded line."""
+        return 0.35 * self._plate_height
 
     def _transverse_resonance(self, width: Numeric) -> Numeric:
         return LIGHT / (

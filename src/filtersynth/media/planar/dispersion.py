@@ -51,7 +51,8 @@ def _impedance_ratio(
     r17 = r7 * (1 - 1.1241 / (1 + 0.00245 * u**2) / r16 * np.exp(-0.026 * fn**1.15656 - r15))
     r13 = np.maximum(0.9408 * eeff**r8 - 0.9603, 0.01)
     r14 = np.maximum((0.9408 - r9) * static**r8 - 0.9603, 0.01)
-    return np.where(er < _FOAM, eeff / static, r13 / r14) ** r17
+    # The bounds act only far outside the range, where the fit runs away.
+    return np.clip(np.where(er < _FOAM, eeff / static, r13 / r14) ** r17, 0.3, 3)
 
 
 def single(static: Mode, u: Numeric, fn: Numeric, er: Numeric) -> Mode:
@@ -102,4 +103,4 @@ def odd(static: Mode, alone: tuple[Mode, Mode], u: Numeric, g: Numeric, fn: Nume
     q24 = 2.506 * q28 * u**0.894 / (3.575 + u**0.894) * (1 + 1.3 * u) ** 4.29 * (fn / 99.25) ** 4.29
     z0 = alone[1].z0
     excess = (static.z0 * (eeff / static.eeff) ** q22 - z0 * q23) / (1 + q24 + (0.46 * g) ** 2.2 * q25)
-    return Mode(z0 + excess, eeff)
+    return Mode(np.maximum(z0 + excess, 0.3 * static.z0), eeff)

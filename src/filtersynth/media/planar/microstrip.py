@@ -58,7 +58,8 @@ class Microstrip(Strips):
         return self._with_loss(mode, mode.z0, width, frequency)
 
     def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
-        u, g, fn = width / self.height, gap / self.height, np.minimum(self._normalized(frequency), _HELD)
+        u, g = np.clip(width / self.height, 8e-3, 100), np.clip(gap / self.height, 4e-3, 16)
+        fn = np.minimum(self._normalized(frequency), _HELD)
         even, odd = quasi_static.pair(u, g, self.thickness / self.height, self._er)
         alone = self._waves(width, frequency)
         even, odd = (

@@ -1,8 +1,10 @@
 """The metal of a board, from the same dimensions as its model. The filter starts at the origin, along x."""
 
+import math
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
+from ..conductors import SPEED_OF_LIGHT
 from .board import Board
 from .coplanar import Coplanar
 from .pieces import Gap, GroundedStub, Pair, Strip, Stub
@@ -54,8 +56,8 @@ def outline(board: Board, feed_length: float) -> Outline:
             islands.append(_Island())
             x += float(piece.gap)
         elif isinstance(piece, Stub):
-            through = max(widths[k - 1], widths[k + 1])
-            vias += _stub(islands[-1], piece, (x, y), through, side, board.medium.via_diameter)
+            lines = widths[k - 1], widths[k + 1]
+            vias += _stub(islands[-1], piece, (x, y), lines, side, board.medium.via_diameter)
             x, side = x + widths[k], -side
         else:
             assert isinstance(piece, Strip | Pair)
@@ -68,7 +70,10 @@ def outline(board: Board, feed_length: float) -> Outline:
                 islands[-1].run(x, end, y, widths[k])
             x = end
         previous = piece
-    grounds = _grounds(board.medium, -feed_length, x) if isinstance(board.medium, Coplanar) else []
+    grounds = []
+    if isinstance(board.medium, Coplanar):
+        grounds = _grounds(board.medium, -feed_length, x)
+        vias = _fence(board.medium, -feed_length, x, board.frequency) if board.medium.grounded else []
     ends = _snapped((-feed_length, 0.0)), _snapped((x, y))
     return Outline([island.polygon() for island in islands], grounds, list(map(_snapped, vias)), ends)
 
@@ -84,12 +89,13 @@ def _offset(before: object, after: object, width_before: float, width_after: flo
     return -growth if isinstance(after, Pair) else 0.0
 
 
-def _stub(island: _Island, stub: Stub, at: Point, through: float, side: int, diameter: float) -> list[Point]:
-    """Trace a stub and its share of the through line. Returns the centres of its vias."""
+def _stub(
+    island: _Island, stub: Stub, at: Point, lines: tuple[float, float], side: int, diameter: float
+) -> list[Point]:
+    """Trace a stub, and the two lines as far as its centre line. Returns the centres of its vias."""
     (left, y), width = at, float(stub.width)
-    right, root = left + width, y + side * through / 2
-    tip = root + side * float(stub.length)
-    island.edges[-side] += [(left, y - side * through / 2), (right, y - side * through / 2)]
+    middle, right, tip = left + width / 2, left + width, y + side * (max(lines) / 2 + float(stub.length))
+    island.edges[-side] += [(middle, y - side * line / 2) for line in lines]
     if not isinstance(stub, GroundedStub):
         island.edges[side] += [(left, tip), (right, tip)]
         return []
@@ -107,3 +113,10 @@ def _grounds(medium: Coplanar, start: float, end: float) -> list[Polygon]:
     for side, island in zip((-1, 1), islands, strict=True):
         island.run(start, end, side * opening, opening)
     return [island.polygon() for island in islands]
+
+
+def _fence(medium: Coplanar, start: float, end: float, frequency: float) -> list[Point]:
+    """Vias that tie both grounds to the plane below, at most a twentieth of a wave apart if there is room."""
+    pitch = max(SPEED_OF_LIGHT / (20 * frequency * math.sqrt(medium.er)), 5 * medium.via_diameter)
+    count, y = math.ceil((end - start) / pitch), (medium.opening or 0.0) / 2 + 1.5 * medium.via_diameter
+    return [(start + (n + 0.5) * (end - start) / count, side * y) for side in (-1, 1) for n in range(count)]
