@@ -1,4 +1,4 @@
-"""Single stubs and steps in openEMS. It prints the model's error, and rewrites the values that the tests hold.
+"""Single stubs and steps in openEMS. It prints the model's error, and rewrites the tests' values.
 
 python -m tests.benchmarks.junction_openems
 """

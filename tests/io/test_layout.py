@@ -1,3 +1,4 @@
+import re
 import sys
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
@@ -64,7 +65,9 @@ def test_a_stub_has_the_corners_that_its_dimensions_say():
 
 
 def test_the_metal_adds_up_and_the_gaps_are_as_listed():
-    first = 5 * 2 + 1 * (8 + 2) + 0.5 * 10 + 3.2 * (1 + 7 + 0.3) + 4
+    lines = 2 * 5.5 + 0.5 * (0.5 + 10 + 1.6) + 1 * (1.6 + 4)
+    # Each stub starts at the wider line's edge, and reaches down to the narrower one over half its width.
+    first = lines + (1 * 8 + 0.5 * 0.75) + (3.2 * (7 + 0.3) + 1.6 * 0.25)
     np.testing.assert_allclose([area(p) / MM**2 for p in MIXED.polygons], [first, 3 + 9.6, 9.6 + 10])
     assert [clearance(*pair) for pair in pairwise(MIXED.polygons)] == pytest.approx([0.2e-3, 0.3e-3])
     np.testing.assert_allclose(MIXED.vias, np.array([(11.8, -7.5, 0.3), (13.4, -7.5, 0.3)]) * MM)
@@ -117,7 +120,11 @@ def test_dxf_reads_back(tmp_path):
         np.testing.assert_allclose(np.array(found.get_points("xy")) * MM, polygon, atol=1e-9)
     vias = [(c.dxf.center.x, c.dxf.center.y, 2 * c.dxf.radius) for c in space.query("CIRCLE")]
     np.testing.assert_allclose(np.array(vias) * MM, MIXED.vias)
-    texts = [text.plain_text() for text in space.query("TEXT")]
+    # A CAD program shows %%nnn as the character of that code.
+    texts = [
+        re.sub(r"%%(\d{3})", lambda code: chr(int(code[1])), text.plain_text())
+        for text in space.query("TEXT")
+    ]
     assert texts[-4:] == [*AWKWARD.splitlines()[:3], ') (pad "9"\\x00\\x1b']
 
 

@@ -20,7 +20,7 @@ def _potential(cells, x, y, z):
     total = 0.0
     for xs, ys, sign in (1, 3, 1), (0, 3, -1), (1, 2, -1), (0, 2, 1):
         a, b = cells[:, xs] - x[:, None], cells[:, ys] - y[:, None]
-        term = a * np.arcsinh(b / np.hypot(a, z)) + b * np.arcsinh(a / np.hypot(b, z))
+        term = a * np.arcsinh(b / np.hypot(a, z or 1e-30)) + b * np.arcsinh(a / np.hypot(b, z or 1e-30))
         if z:
             term -= z * np.arctan(a * b / (z * np.sqrt(a * a + b * b + z * z)))
         total = total + sign * term

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from .._types import Value
 from ..errors import UnrealizableError
 from ..media.planar.base import Planar, Strips
@@ -19,8 +17,11 @@ from .board_limits import board_of, impedance_span, passes_to
 from .boards import nearest, shortened
 from .topology import Free, Limit, Target, Tunable, enforce
 
-# A band-stop's lengths are set by its notch, so its other parts can make up only this much in impedance.
-_HOPELESS = 1.65
+# The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
+_WITHIN_REACH: dict[type[Band], float] = {Lowpass: math.inf, Bandpass: 1.25, Bandstop: 1.65}
+# How far resonators' widths move once there is loss, unless min_gap needs them to. Left free, they thin
+# until dissipation alone meets the rejection.
+_FINISH = 1.25
 
 
 def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: tuple[str, ...]) -> Tunable:
@@ -33,33 +34,33 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     stage = partial(_stage, limits=limits, symmetric=_mirrored(ideal), held=held)
     if all(piece.kind in held for piece in drawn.pieces):
         enforce([limit for limit in limits if "length" not in limit.fields], start)
-    elif objection and not isinstance(target.band, Bandpass):
-        eased, shortfall = _eased(ideal, medium, target.band)
-        if shortfall > _HOPELESS and isinstance(target.band, Bandstop):
+    elif objection and not any(isinstance(piece, Pair | Gap) for piece in drawn.pieces):
+        eased, factor = _eased(ideal, medium, target.band)
+        if factor < _WITHIN_REACH[type(target.band)]:
+            drawn, objection = nearest(eased, medium, target.band.reference), ""
+            start = dataclasses.replace(ideal, elements=(shortened(drawn),))
+        elif isinstance(target.band, Bandstop):
             raise UnrealizableError(objection)
-        start = dataclasses.replace(
-            ideal, elements=(shortened(nearest(eased, medium, target.band.reference)),)
-        )
     if isinstance(target.band, Bandstop):
         return stage(start, medium, shaped=True)
     lossless = medium._lossless()
     first = stage(start, lossless, obstacle=objection)
     if lossless == medium:
         return first
-    return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, shaped=True))
+    return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, finish=True, shaped=True))
 
 
 def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
-    """Lines and open stubs at impedances that the board makes, and the most that one is divided by.
+    """Lines and open stubs at impedances that the board makes, and the largest factor that one moves by.
 
     In a low-pass, a part of another impedance does the same work at the cut-off if its length changes too.
     """
     low, high = impedance_span(medium, band.reference, highest=passes_to(band))
     changes: dict[str, Value] = {}
-    shortfall = 1.0
+    factor = 1.0
     for row in ideal.parts():
         z0, angle = min(max(row["z0"], low), high), math.radians(row["degrees"])
-        shortfall = max(shortfall, row["z0"] / z0)
+        factor = max(factor, row["z0"] / z0, z0 / row["z0"])
         changes[f"{row['name']}.z0"] = z0
         if isinstance(band, Lowpass):
             if row["kind"] == "line":
@@ -67,11 +68,13 @@ def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
             else:
                 angle = math.atan(math.tan(angle) * z0 / row["z0"])
             changes[f"{row['name']}.degrees"] = math.degrees(angle)
-    return ideal.with_values(changes), shortfall
+    return ideal.with_values(changes), factor
 
 
 def _objection(limits: Sequence[Limit], circuit: Circuit) -> str:
     try:
+        # A line that has no length left is a symptom, if the stubs beside it are too wide.
+        enforce([limit for limit in limits if "length" not in limit.fields], circuit)
         enforce(limits, circuit)
     except UnrealizableError as error:
         return str(error)
@@ -87,37 +90,43 @@ def _mirrored(circuit: Circuit) -> bool:
     )
 
 
-def _stage(circuit: Circuit, medium: Planar, *, held: tuple[str, ...], **options: Any) -> Tunable:
+def _stage(
+    circuit: Circuit, medium: Planar, *, held: tuple[str, ...], finish: bool = False, **options: Any
+) -> Tunable:
     board = dataclasses.replace(board_of(circuit), medium=medium)
-    owners = {
-        name: [
-            k
-            for k, piece in enumerate(board.pieces)
-            if name in piece._fields() and not (name == "width" and piece.kind in held)
-        ]
-        for name in ("width", "gap", "length")
-    }
+    pieces, free = board.pieces, {}
+    # A family is one dimension of a piece and of its mirror image, so that each has bounds of its own.
+    owners: dict[str, tuple[str, list[int]]] = {}
+    for k, piece in enumerate(pieces):
+        twins = sorted({k, len(pieces) - 1 - k}) if options["symmetric"] else [k]
+        for name in ("width", "gap", "length"):
+            if k == twins[0] and name in piece._fields() and not (name == "width" and piece.kind in held):
+                owners[f"{name}{k}"] = name, twins
+                free[f"{name}{k}"] = _family(board, name, getattr(piece, name), finish)
 
     def build(**values: Sequence[Value]) -> Circuit:
-        changes: list[dict[str, Value]] = [{} for _ in board.pieces]
-        for name, family in values.items():
-            for k, value in zip(owners[name], family, strict=True):
-                changes[k][name] = value
-        pieces = (type(piece)(**vars(piece) | new) for piece, new in zip(board.pieces, changes, strict=True))
-        return dataclasses.replace(circuit, elements=(dataclasses.replace(board, pieces=tuple(pieces)),))
+        fields = [vars(piece).copy() for piece in pieces]
+        for key, (value,) in values.items():
+            name, twins = owners[key]
+            for k in twins:
+                fields[k][name] = value
+        moved = tuple(type(piece)(**own) for piece, own in zip(pieces, fields, strict=True))
+        return dataclasses.replace(circuit, elements=(dataclasses.replace(board, pieces=moved),))
 
-    free = {name: _family(board, name, positions) for name, positions in owners.items() if positions}
     return Tunable(build, free, **options)
 
 
-def _family(board: Board, name: str, positions: list[int]) -> Free:
-    medium, start = board.medium, [getattr(board.pieces[k], name) for k in positions]
+def _family(board: Board, name: str, start: float, finish: bool) -> Free:
+    medium = board.medium
     if name == "length":
         # A length that has nearly vanished cannot be found again through its logarithm.
-        return Free(np.maximum(start, medium.min_gap).tolist(), low=1e-6, high=3 * max(start) + medium._depth)
+        return Free([max(start, medium.min_gap)], low=1e-6, high=3 * start + 10 * medium._depth)
     if name == "gap":
         assert isinstance(medium, Strips)
-        return Free(start, low=medium._gap_span[0], high=medium._gap_span[1])
+        return Free([start], low=medium._gap_span[0], high=medium._gap_span[1])
+    low, high = medium._width_span
     # Gaps and lengths can shape a filter that has gaps; its widths are the impedance level, kept for need.
-    reserve = any(isinstance(piece, Pair | Gap) for piece in board.pieces)
-    return Free(start, low=medium._width_span[0], high=medium._width_span[1], reserve=reserve)
+    gaps = [piece.gap for piece in board.pieces if isinstance(piece, Pair | Gap)]
+    if finish and gaps and min(gaps) > 1.1 * medium.min_gap:
+        low, high = max(low, start / _FINISH), min(high, start * _FINISH)
+    return Free([start], low=low, high=high, reserve=bool(gaps))

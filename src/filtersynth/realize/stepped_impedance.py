@@ -52,9 +52,10 @@ class SteppedImpedance(LineTopology):
         low, high = _LOW, _HIGH
         if isinstance(target.medium, Planar):
             cutoff = target.band.reference
-            # The wide lines should carry one mode well into the stop band.
-            least, most = impedance_span(target.medium, cutoff, highest=2 * cutoff)
-            low, high = max(low, least), min(high, most)
+            least, most = impedance_span(target.medium, cutoff, highest=cutoff)
+            # The wide lines should carry one mode well into the stop band, if that leaves enough of a step.
+            safer = min(impedance_span(target.medium, cutoff, highest=2 * cutoff)[0], 0.6 * target.z0)
+            low, high = max(low, least, safer), min(high, most)
         return self.z_low or low, self.z_high or high
 
     def _textbook(self, target: Target) -> Circuit:

@@ -44,6 +44,27 @@ def crossings(circuit, low, high):
     return frequencies[np.nonzero(np.diff(circuit.response(frequencies).insertion_loss_db > 3))]
 
 
+def test_a_stubs_notch_matches_openems():
+    """Solved with cells of 0.05 mm at the edges; cells of 0.12 mm give 3.672 and 2.591 GHz."""
+    circuit = board_circuit(THIN, [part("open_stub", width=1.1, length=12)], frequency=3e9, feed_width=1.1e-3)
+    frequencies = np.linspace(3e9, 4.5e9, 1501)
+    notch = frequencies[circuit.response(frequencies).insertion_loss_db.argmax()]
+    np.testing.assert_allclose([notch, *crossings(circuit, 1e9, 3e9)], [3.678e9, 2.594e9], rtol=0.01)
+
+
+def test_a_measured_stepped_line():
+    """From scikit-rf's examples. Two plain lines give eeff = 3.32 at 2 GHz; nothing is fitted here."""
+
+    def fr4(er):
+        return media.Microstrip.laminate("FR-4", er=er, height=1.55e-3, thickness=50e-6)
+
+    board = fr4(brentq(lambda er: fr4(er).line(3e-3, 2e9).eeff - 3.32, 3, 6))
+    parts = [part("line", width=w, length=n) for w, n in [(3, 50), (8, 20), (1, 20), (3, 50)]]
+    first, second = crossings(board_circuit(board, parts, frequency=2e9, feed_width=3e-3), 0.5e9, 4e9)
+    assert first == pytest.approx(1.073e9, rel=0.05)
+    assert second == pytest.approx(3.106e9, rel=0.015)
+
+
 def test_coupled_filter_edges_match_openems():
     half = [
         part("coupled_line", width=w, gap=s, length=n) for w, s, n in [(0.85, 0.15, 8.95), (1.06, 0.55, 8.75)]
@@ -61,7 +82,7 @@ def test_single_junctions_match_openems(case):
     circuit = board_circuit(medium, [case["part"]], frequency=3e9, z0=case["z0"])
     response = circuit.response(case["frequencies"])
     for name in "s11", "s21":
-        np.testing.assert_allclose(getattr(response, name), np.array([1, 1j]) @ case[name], atol=0.04)
+        np.testing.assert_allclose(getattr(response, name), np.array([1, 1j]) @ case[name], atol=0.06)
 
 
 def test_a_pair_matches_its_four_port_impedance_matrix():

@@ -204,6 +204,10 @@ class Board(Printed):
                 # Between two pairs lies a resonator's middle, where only inductance counts.
                 henries = sum(model.steps[max(k, j)].inductance for j in (k - 1, k + 1) if j in model.pairs)
                 extra = model.arms[k].open_end + henries / (2 * model.arms[k].mode.inductance)
+                # The even mode is the slower, and weighs more in the resonance, by its higher impedance.
+                even, odd = model.pairs[k]
+                lag = (np.sqrt(even.eeff) - np.sqrt(odd.eeff)) / (np.sqrt(even.eeff) + np.sqrt(odd.eeff))
+                extra = extra + piece.length * lag * (even.z0 - odd.z0) / (even.z0 + odd.z0)
             elif isinstance(piece, Strip):
                 extra = _into_tees(model, k) + _beside(model, k, k - 1) + _beside(model, k, k + 1)
             found.append(float(np.squeeze(extra)))

@@ -74,7 +74,7 @@ def step(medium: Planar, a: Arm, b: Arm, *, flush: bool) -> Step:
         return Step(0.3 * edge * henries, 0.15 * edge * farads)
     crowding = -np.log(np.sin(math.pi / 2 * np.minimum(one, other) / np.maximum(one, other)))
     crowding = crowding * (MU_0 * medium._plate_height / math.pi * (2 if flush else 1))
-    end = np.where(a.width > b.width, a.open_end, b.open_end)
+    end: Numeric = np.where(a.width > b.width, a.open_end, b.open_end)
     return Step(crowding - _fit(medium).displacement * end * henries, 0.9 * end * farads)
 
 
