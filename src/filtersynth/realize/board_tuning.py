@@ -19,7 +19,7 @@ from .topology import Free, Limit, Target, Tunable, enforce
 
 # The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
 _WITHIN_REACH: dict[type[Band], float] = {Lowpass: math.inf, Bandpass: 1.25, Bandstop: 1.65}
-# How far resonators' widths move once there is loss, unless min_gap needs them to. Left free, they thin
+# How much thinner resonators may get once there is loss, unless min_gap needs more. Left free, they thin
 # until dissipation alone meets the rejection.
 _FINISH = 1.25
 
@@ -128,5 +128,5 @@ def _family(board: Board, name: str, start: float, finish: bool) -> Free:
     # Gaps and lengths can shape a filter that has gaps; its widths are the impedance level, kept for need.
     gaps = [piece.gap for piece in board.pieces if isinstance(piece, Pair | Gap)]
     if finish and gaps and min(gaps) > 1.1 * medium.min_gap:
-        low, high = max(low, start / _FINISH), min(high, start * _FINISH)
+        low = max(low, start / _FINISH)
     return Free([start], low=low, high=high, reserve=bool(gaps))
