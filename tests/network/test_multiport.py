@@ -5,10 +5,10 @@ import pytest
 import skrf
 
 from filtersynth import Circuit, SpecError, write_touchstone
+from filtersynth.couplers import Isolator
 from filtersynth.network import (
     Capacitor,
     Inductor,
-    Isolator,
     Line,
     MultiportResponse,
     Resistor,

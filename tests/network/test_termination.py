@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from filtersynth import Circuit, FilterError, SpecError
+from filtersynth.couplers import Isolator
 from filtersynth.network import (
     Capacitor,
     Inductor,
     InSeries,
-    Isolator,
     Line,
     Resistor,
     Series,

@@ -134,3 +134,14 @@ def test_bad_input_leaves_no_figure(call, message):
     with pytest.raises(fs.SpecError, match=message):
         call()
     assert plt.get_fignums() == []
+
+
+def test_default_sweeps_stay_inside_a_boards_models():
+    board = media.Microstrip(er=4.4, height=1.6e-3)
+    design = fs.synthesize(
+        fs.Spec.lowpass(2.5e9, return_loss_db=15), realize.SteppedImpedance(), order=5, medium=board
+    )
+    with pytest.warns(fs.FilterWarning):
+        design.response(7.5e9)
+    assert 2.5e9 < design.response().frequencies[-1] < 7.5e9
+    assert line(design.plot(), "S21")[0][-1] < 7.5

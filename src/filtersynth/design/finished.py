@@ -19,7 +19,7 @@ from ..io.files import PathLike
 from ..network import Circuit, Response
 from ..plot.axes import Subjects
 from ..spec import Report, Spec
-from ..spec.sweep import default_sweep
+from ..spec.sweep import default_sweep, within_reach
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,9 +50,9 @@ class Finished(ABC):
 
     def response(self, frequencies: ArrayLike | None = None) -> Response:
         """S-parameters at `frequencies` (Hz); by default over the whole mask, densest in the pass band."""
-        return self.circuit.response(
-            default_sweep(self.spec, self.order) if frequencies is None else frequencies
-        )
+        if frequencies is None:
+            frequencies = within_reach(default_sweep(self.spec, self.order), self.circuit, self.spec)
+        return self.circuit.response(frequencies)
 
     def check(self) -> Report:
         """The circuit held against the mask."""

@@ -24,7 +24,6 @@ from .conversions import (
 from .coupled_four_port import CoupledFourPort
 from .coupled_sections import CoupledSection
 from .elements import CoupledLine, JInverter, KInverter, Line, Negative, Series, Shunt, Transformer
-from .isolator import Isolator
 from .multiport import Multiport, MultiportResponse
 from .resonance import Resonance, resonance
 from .response import Model, Response
@@ -43,7 +42,6 @@ __all__ = [
     "InParallel",
     "InSeries",
     "Inductor",
-    "Isolator",
     "JInverter",
     "KInverter",
     "Line",

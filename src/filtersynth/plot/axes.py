@@ -11,6 +11,7 @@ from .._validate import instance
 from ..errors import SpecError
 from ..network import Circuit, Model, Response
 from ..spec import Spec
+from ..spec.sweep import within_reach
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,11 +71,11 @@ def gather(subjects: Subjects, spec: Spec | None) -> tuple[dict[str, Model | Res
 def sample(subject: Model | Response, spec: Spec | None, sweep: Floats | None) -> Response:
     """A model over `sweep`, or a response as it is, in rising frequency, between the mask's terminations."""
     if isinstance(subject, Model):
-        if sweep is None:
+        if sweep is None or spec is None:
             raise SpecError(
                 "A circuit alone does not say which frequencies to show. Give spec=, or a response."
             )
-        subject = subject.response(sweep)
+        subject = subject.response(within_reach(sweep, subject, spec))
     subject._require_single("A plot")
     frequencies, index = np.unique(subject.frequencies, return_index=True)
     model, wave = subject.model, subject.reference_wave

@@ -3,7 +3,9 @@
 import numpy as np
 
 from .._types import Floats
+from ..network import Model
 from ..transforms import Bandpass, Lowpass
+from .checking import highest
 from .mask import Spec
 
 
@@ -32,3 +34,11 @@ def default_sweep(spec: Spec, order: int = 10) -> Floats:
     sweep = np.union1d(others[apart], marks)
     # Many tools refuse 0 Hz, so the sweep starts just above it.
     return np.asarray(sweep if sweep[0] > 0 else np.append(sweep[1] / 10, sweep[1:]))
+
+
+def within_reach(sweep: Floats, model: Model, spec: Spec) -> Floats:
+    """`sweep`, less what lies beyond both the mask and the range of the model, or outside its data."""
+    first, last = model._known_range()
+    last = min(last, max(model._spurious_limit() or np.inf, highest(spec)))
+    kept = sweep[(sweep >= first) & (sweep <= last)]
+    return kept if kept.size else sweep
