@@ -35,6 +35,7 @@ CASES = {
     "stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, MICROSTRIP, (2e9, 8e9), 1e-4, 1e-4),
     "half-wave": (bandpass(6e9, 8e9), realize.HalfWaveStubs(), 3, MICROSTRIP, (4e9, 10e9), 1e-4, 1e-4),
     "coupled": (bandpass(5.7e9, 6.3e9), realize.CoupledLines(), 3, MICROSTRIP, (3e9, 9e9), 6e-5, 1e-4),
+    "gaps": (bandpass(19.8e9, 20.2e9), realize.EndCoupled(), 2, MICROSTRIP, (14e9, 26e9), 8e-5, 4e-5),
     "stripline-stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, STRIPLINE, (2e9, 8e9), 1e-4, 1e-4),
     "stripline-gaps": (
         bandpass(13.85e9, 14.15e9),

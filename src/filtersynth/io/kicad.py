@@ -20,7 +20,7 @@ def document(artwork: Artwork, name: str, comment: str) -> str:
     lines = [
         f'(footprint "{name}" (version 20221018) (generator filtersynth) (layer "F.Cu")',
         f'(descr "{_literal("; ".join(artwork._caption(comment)))}")',
-        "(attr exclude_from_pos_files exclude_from_bom)",
+        "(attr exclude_from_pos_files exclude_from_bom allow_soldermask_bridges)",
         f'(net_tie_pad_groups "{", ".join(map(str, pads))}")',
         f'(fp_text reference "REF**" (at {_at((left + right) / 2, top + 1.5e-3)}) (layer "F.Fab") {_FONT})',
         f'(fp_text value "{name}" (at {_at((left + right) / 2, bottom - 1.5e-3)}) (layer "F.Fab") {_FONT})',

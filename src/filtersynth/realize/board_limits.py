@@ -13,6 +13,7 @@ from ..media.planar.base import Planar, Strips, falling_root
 from ..media.planar.board import Board
 from ..media.planar.junctions import TEE_REACH
 from ..media.planar.pieces import Strip, Stub
+from ..media.planar.sizing import width_range
 from ..network import Circuit
 from ..transforms import Band, Bandstop
 from .topology import Limit
@@ -73,9 +74,10 @@ def widest(medium: Planar, frequency: float) -> float:
 
 def impedance_span(medium: Planar, frequency: float, *, highest: float) -> tuple[float, float]:
     """The lowest and the highest impedance at `frequency` of a line that is used up to `highest` hertz."""
-    narrowest, most = max(medium.min_width, medium._width_span[0]), medium._width_span[1]
+    narrowest, most = width_range(medium)
     if isinstance(medium, Coplanar):
-        most = min(most, (medium.opening or math.inf) - 2 * max(medium.min_gap, 2.5 * medium.thickness))
+        # The model also wants a slot of two and a half times the metal's thickness.
+        most = min(most, (medium.opening or math.inf) - 5 * medium.thickness)
     else:
         most = widest(medium, highest)
     # A hair inside, so that finding the widths again cannot cross a limit.

@@ -14,7 +14,7 @@ from ..media.planar.pieces import Gap, Pair
 from ..network import Circuit
 from ..transforms import Band, Bandpass, Bandstop, Lowpass
 from .board_limits import board_of, impedance_span, passes_to
-from .boards import nearest, shortened
+from .boards import exactly, nearest, shortened
 from .topology import Free, Limit, Target, Tunable, enforce
 
 # The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
@@ -28,16 +28,17 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     """The dimensions of `ideal`: shaped without loss, where the ripple is sharp, and finished with it."""
     medium = target.medium
     assert isinstance(medium, Planar)
-    drawn = nearest(ideal, medium, target.band.reference)
+    frequency = target.band.reference
+    drawn = exactly(ideal, medium, frequency, limits) if held else nearest(ideal, medium, frequency)
     start = dataclasses.replace(ideal, elements=(shortened(drawn),))
     objection = _objection(limits, start)
     stage = partial(_stage, limits=limits, symmetric=_mirrored(ideal), held=held)
     if all(piece.kind in held for piece in drawn.pieces):
-        enforce([limit for limit in limits if "length" not in limit.fields], start)
-    elif objection and not any(isinstance(piece, Pair | Gap) for piece in drawn.pieces):
+        enforce(_across(limits), start)
+    elif objection and not held and not any(isinstance(piece, Pair | Gap) for piece in drawn.pieces):
         eased, factor = _eased(ideal, medium, target.band)
         if factor < _WITHIN_REACH[type(target.band)]:
-            drawn, objection = nearest(eased, medium, target.band.reference), ""
+            drawn, objection = nearest(eased, medium, frequency), ""
             start = dataclasses.replace(ideal, elements=(shortened(drawn),))
         elif isinstance(target.band, Bandstop):
             raise UnrealizableError(objection)
@@ -71,10 +72,15 @@ def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
     return ideal.with_values(changes), factor
 
 
+def _across(limits: Sequence[Limit]) -> list[Limit]:
+    """The limits on widths, gaps and impedances."""
+    return [limit for limit in limits if "length" not in limit.fields]
+
+
 def _objection(limits: Sequence[Limit], circuit: Circuit) -> str:
     try:
         # A line that has no length left is a symptom, if the stubs beside it are too wide.
-        enforce([limit for limit in limits if "length" not in limit.fields], circuit)
+        enforce(_across(limits), circuit)
         enforce(limits, circuit)
     except UnrealizableError as error:
         return str(error)

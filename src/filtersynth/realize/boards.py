@@ -16,6 +16,7 @@ from ..media.planar.board import Board
 from ..media.planar.junctions import Arm
 from ..media.planar.pieces import Gap, GroundedStub, Pair, Piece, Strip, Stub, via_count
 from ..media.planar.ranges import warn
+from ..media.planar.sizing import accept
 from ..network import Capacitor, Circuit, CoupledLine, Element, Line, OpenStub, Series, ShortStub, Shunt
 from ..network.conversions import references
 from .board_limits import WaysOut, board_limits
@@ -25,7 +26,6 @@ _KINDS: dict[str, Any] = {piece.kind: piece for piece in (Strip, Stub, GroundedS
 # What `parts()` lists beside the dimensions. It follows from them, so it is not read back.
 _DERIVED = {"name", "kind", "connection", "z0", "z_even", "z_odd", "degrees", "capacitance", "frequency"}
 _EXAMPLE = "media.Microstrip(er=3.55, height=0.8e-3)"
-_LOWEST = 1e6
 
 
 def board_circuit(
@@ -109,20 +109,6 @@ def to_board(circuit: Circuit, medium: Planar, *, frequency: float | None = None
     made = enforce(limits, dataclasses.replace(circuit, elements=(board,)))
     warn(board._cautions(frequency))
     return made
-
-
-def accept(medium: Planar, frequency: float) -> None:
-    """Refuse a board and a frequency that no circuit can be made with."""
-    if frequency < _LOWEST:
-        raise SpecError(
-            f"At {engineering(frequency, 'Hz')} a quarter wave on this board is longer than 20 m. "
-            f"Frequencies are in hertz: was {frequency:.4g} meant as GHz or MHz?"
-        )
-    if isinstance(medium, Coplanar) and medium.opening is None:
-        raise SpecError(
-            "A circuit in Coplanar needs opening, the distance between straight grounds, in place of gap: "
-            "grounds that follow each change of width have no model here."
-        )
 
 
 def feed_widths(medium: Planar, z_source: float, z_load: float, frequency: float) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from .._validate import non_negative, positive, store
 from ..errors import SpecError
 from ..media import Medium, Microstrip, Stripline
 from ..media.planar.base import Planar
+from ..media.planar.sizing import accept
 from ..network import Circuit
 from ..network.listing import cell
 from ..transforms import Band
@@ -65,7 +66,7 @@ class LineTopology(Topology):
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         super()._accept(band, z0, z_load, medium)
         if isinstance(medium, Planar):
-            boards.accept(medium, band.reference)
+            accept(medium, band.reference)
 
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         limits = self._limits() if medium is None else self._board_limits(band, medium)

@@ -100,7 +100,8 @@ def _stub(
         island.edges[side] += [(left, tip), (right, tip)]
         return []
     # Each via gets a ring half its diameter wide, on a pad if the stub is too narrow for that.
-    flare, neck, end = max(stub.vias * diameter - width / 2, 0), tip - side * diameter, tip + side * diameter
+    flare = max(stub.vias * diameter - width / 2, 0)
+    neck, end = tip - side * min(diameter, float(stub.length)), tip + side * diameter
     island.edges[side] += [(left, neck), (left - flare, neck), (left - flare, end)]
     island.edges[side] += [(right + flare, end), (right + flare, neck), (right, neck)]
     pitch = (width + 2 * flare) / stub.vias
