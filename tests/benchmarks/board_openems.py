@@ -35,15 +35,15 @@ CASES = {
     "stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, MICROSTRIP, (2e9, 8e9), 1e-4, 1e-4),
     "half-wave": (bandpass(6e9, 8e9), realize.HalfWaveStubs(), 3, MICROSTRIP, (4e9, 10e9), 1e-4, 1e-4),
     "coupled": (bandpass(5.7e9, 6.3e9), realize.CoupledLines(), 3, MICROSTRIP, (3e9, 9e9), 6e-5, 1e-4),
-    "gaps": (bandpass(19.8e9, 20.2e9), realize.EndCoupled(), 2, MICROSTRIP, (14e9, 26e9), 8e-5, 4e-5),
+    "gaps": (bandpass(19.85e9, 20.15e9), realize.EndCoupled(), 2, MICROSTRIP, (14e9, 26e9), 4e-5, 4e-5),
     "stripline-stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, STRIPLINE, (2e9, 8e9), 1e-4, 1e-4),
     "stripline-gaps": (
-        bandpass(13.85e9, 14.15e9),
+        bandpass(19.85e9, 20.15e9),
         realize.EndCoupled(),
         2,
         STRIPLINE,
-        (9e9, 19e9),
-        8e-5,
+        (14e9, 26e9),
+        4e-5,
         4e-5,
     ),
     "coplanar": (lowpass(4e9), realize.SteppedImpedance(30, 100), 3, COPLANAR, (1e9, 9e9), 5e-5, 1e-4),
@@ -51,8 +51,8 @@ CASES = {
 
 
 def crossings(frequencies, s21):
-    """The 3 dB points on the two sides of the first pass band, or a low-pass's one."""
-    excess = -20 * np.log10(abs(s21)) - 3
+    """The points 3 dB below the peak, on the two sides of the first pass band or on a low-pass's one."""
+    excess = -20 * np.log10(abs(s21) / abs(s21).max()) - 3
     (k,) = np.nonzero(np.diff(excess > 0))
     found = frequencies[k] + np.diff(frequencies)[k] * excess[k] / (excess[k] - excess[k + 1])
     return found[: 2 if excess[0] > 0 else 1]
@@ -70,7 +70,8 @@ def compare(design, frequencies, s11, s21):
         for shift in (1, np.mean(solved / model))
     ]
     return (
-        f"3 dB at {edges}; return loss {worst[0]:.1f} dB in the band, {worst[1]:.1f} dB in the shifted band"
+        f"3 dB at {edges}; return loss {worst[0]:.1f} dB in the band, {worst[1]:.1f} dB in the shifted band; "
+        f"least loss {-20 * np.log10(abs(s21).max()):.1f} dB"
     )
 
 

@@ -48,7 +48,7 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     first = stage(start, lossless, obstacle=objection)
     if lossless == medium:
         return first
-    return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, finish=True, shaped=True))
+    return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, shaped=True))
 
 
 def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
@@ -96,9 +96,7 @@ def _mirrored(circuit: Circuit) -> bool:
     )
 
 
-def _stage(
-    circuit: Circuit, medium: Planar, *, held: tuple[str, ...], finish: bool = False, **options: Any
-) -> Tunable:
+def _stage(circuit: Circuit, medium: Planar, *, held: tuple[str, ...], **options: Any) -> Tunable:
     board = dataclasses.replace(board_of(circuit), medium=medium)
     pieces, free = board.pieces, {}
     # A family is one dimension of a piece and of its mirror image, so that each has bounds of its own.
@@ -108,7 +106,9 @@ def _stage(
         for name in ("width", "gap", "length"):
             if k == twins[0] and name in piece._fields() and not (name == "width" and piece.kind in held):
                 owners[f"{name}{k}"] = name, twins
-                free[f"{name}{k}"] = _family(board, name, getattr(piece, name), finish)
+                free[f"{name}{k}"] = _family(
+                    board, name, getattr(piece, name), finish=options.get("shaped", False)
+                )
 
     def build(**values: Sequence[Value]) -> Circuit:
         fields = [vars(piece).copy() for piece in pieces]
@@ -122,17 +122,21 @@ def _stage(
     return Tunable(build, free, **options)
 
 
-def _family(board: Board, name: str, start: float, finish: bool) -> Free:
+def _family(board: Board, name: str, start: float, *, finish: bool) -> Free:
     medium = board.medium
     if name == "length":
         # A length that has nearly vanished cannot be found again through its logarithm.
         return Free([max(start, medium.min_gap)], low=1e-6, high=3 * start + 10 * medium._depth)
+    gaps = [piece.gap for piece in board.pieces if isinstance(piece, Pair | Gap)]
     if name == "gap":
         assert isinstance(medium, Strips)
-        return Free([start], low=medium._gap_span[0], high=medium._gap_span[1])
-    low, high = medium._width_span
+        (low, high), finest = medium._gap_span, medium.min_gap
+    else:
+        (low, high), finest = medium._width_span, medium.min_width
+    if finish:
+        # A search that does not converge may end a hair outside a limit, but never outside a bound.
+        low = max(low, finest * (1 + 1e-7))
+        if name == "width" and gaps and min(gaps) > 1.1 * medium.min_gap:
+            low = max(low, start / _FINISH)
     # Gaps and lengths can shape a filter that has gaps; its widths are the impedance level, kept for need.
-    gaps = [piece.gap for piece in board.pieces if isinstance(piece, Pair | Gap)]
-    if finish and gaps and min(gaps) > 1.1 * medium.min_gap:
-        low = max(low, start / _FINISH)
-    return Free([start], low=low, high=high, reserve=bool(gaps))
+    return Free([start], low=low, high=high, reserve=name == "width" and bool(gaps))

@@ -195,7 +195,9 @@ def _cut(piece: Any, extra: float) -> Any:
 def _gap(medium: Strips, capacitance: float, widths: tuple[float, float], frequency: float) -> float:
     a, b = (Arm(width, medium._mode(width, frequency), 0.0) for width in widths)
     return float(
-        falling_root(lambda gap: gaps.capacitances(medium, a, b, gap)[0], capacitance, *medium._gap_span)
+        falling_root(
+            lambda gap: gaps.capacitances(medium, a, b, gap, frequency)[0], capacitance, *medium._gap_span
+        )
     )
 
 

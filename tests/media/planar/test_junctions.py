@@ -136,7 +136,7 @@ def test_on_a_vanishingly_thin_board_the_lines_are_ideal():
 def test_gaps_match_the_method_of_moments_between_the_fitted_points(stripline, er, left, right, gap):
     medium = (media.Stripline if stripline else media.Microstrip)(er, MM)
     ends = (Arm(width * MM, medium._mode(width * MM, 0.0), 0.0) for width in (left, right))
-    found = np.array(gaps.capacitances(medium, *ends, gap * MM)) / (8.8541878e-12 * MM) * [1, -1, -1]
+    found = np.array(gaps.capacitances(medium, *ends, gap * MM, 0.0)) / (8.8541878e-12 * MM) * [1, -1, -1]
     np.testing.assert_allclose(
         found, patches.series_gap(left, right, gap, er, stripline=stripline), rtol=0.08
     )

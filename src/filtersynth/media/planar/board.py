@@ -129,7 +129,9 @@ class Board(Printed):
             if isinstance(piece, Stub):
                 model.tees[k] = junctions.tee(self._strips, arms[k - 1], arms[k + 1], arms[k], frequencies)
             elif isinstance(piece, Gap):
-                model.gaps[k] = gaps.capacitances(self._strips, arms[k - 1], arms[k + 1], column(piece.gap))
+                model.gaps[k] = gaps.capacitances(
+                    self._strips, arms[k - 1], arms[k + 1], column(piece.gap), frequencies
+                )
         through = arms.keys() - model.tees.keys()
         for k in through:
             if k - 1 in through:
@@ -291,10 +293,13 @@ class Board(Printed):
 
     def _notes(self) -> tuple[str, ...]:
         feeds = " and ".join(dict.fromkeys(millimetres(float(np.mean(feed))) for feed in self.feeds))
-        return (
+        notes = [
             f"The feed lines are {feeds} wide.",
             "Radiation, an enclosure, and coupling between parts that are not side by side are not modelled.",
-        )
+        ]
+        if not self.medium._homogeneous and any(isinstance(piece, Gap) for piece in self.pieces):
+            notes.append("Open gaps radiate: without a cover, a narrow band can lose several dB more.")
+        return tuple(notes)
 
 
 def _unstacked(*stacks: Numeric) -> list[list[Numeric]]:

@@ -1,7 +1,8 @@
 """The series gap: a capacitance across it, and one to ground on each side.
 
 The published fits are for alumina, and err by up to 40 % at the narrow gaps that filters need. This one
-corrects the exact gap between endless planes by a polynomial, fitted to the method of moments.
+corrects the exact gap between endless planes by a polynomial, fitted to the method of moments. Its growth with
+frequency is fitted to openEMS.
 """
 
 import math
@@ -51,10 +52,12 @@ class _Fit(NamedTuple):
     shadow: _Polynomial
     widths: tuple[float, float]
     gaps: tuple[float, float]
+    #: The logarithm of the coupling grows by (beta depth)**2 times the first plus the second times the gap.
+    growth: tuple[float, float]
 
 
-_MICROSTRIP = _Fit(_MICROSTRIP_ACROSS, _MICROSTRIP_SHADOW, (0.3, 8), (0.04, 2.5))
-_STRIPLINE = _Fit(_STRIPLINE_ACROSS, _STRIPLINE_SHADOW, (0.1, 3), (0.02, 0.8))
+_MICROSTRIP = _Fit(_MICROSTRIP_ACROSS, _MICROSTRIP_SHADOW, (0.3, 8), (0.04, 2.5), (0.8, 0.75))
+_STRIPLINE = _Fit(_STRIPLINE_ACROSS, _STRIPLINE_SHADOW, (0.1, 3), (0.02, 0.8), (0.022, 0.16))
 _WIDEST_RATIO = 3
 
 
@@ -65,7 +68,9 @@ def _value(polynomial: _Polynomial, *variables: Numeric) -> Numeric:
     )
 
 
-def capacitances(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+def capacitances(
+    medium: Strips, a: Arm, b: Arm, gap: Numeric, frequency: Numeric
+) -> tuple[Numeric, Numeric, Numeric]:
     """Farads across the gap, and to ground from the end of `a` and from that of `b`."""
     filled, er = medium._homogeneous, medium.er
     fit, mean, g = _STRIPLINE if filled else _MICROSTRIP, np.sqrt(a.width * b.width), gap / medium._depth
@@ -80,6 +85,10 @@ def capacitances(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> tuple[Numeric,
         arm.open_end * arm.mode.capacitance - across * np.exp(_value(fit.shadow, x, y, side, mismatch))
         for arm, side in ((a, skew), (b, -skew))
     )
+    # The field reaches further across as the frequency nears the cut-off of the region between the ends.
+    phase_squared = (a.mode.beta(frequency) * medium._depth) * (b.mode.beta(frequency) * medium._depth)
+    start, slope = fit.growth
+    across = across * np.exp(np.tanh(phase_squared * slope) * (start / slope + y**2))
     facing = medium.thickness * mean / np.cosh(skew) ** 0.5
     return across + _EPSILON_0 * (er if filled else 1) * facing / gap * np.exp(-g), before, after
 
