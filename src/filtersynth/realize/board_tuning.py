@@ -133,7 +133,7 @@ def _family(board: Board, name: str, start: float, *, finish: bool) -> Free:
         (low, high), finest = medium._gap_span, medium.min_gap
     else:
         (low, high), finest = medium._width_span, medium.min_width
-    if finish:
+    if finish or (not gaps and start >= finest):
         # A search that does not converge may end a hair outside a limit, but never outside a bound.
         low = max(low, finest * (1 + 1e-7))
         if name == "width" and gaps and min(gaps) > 1.1 * medium.min_gap:

@@ -1,8 +1,8 @@
 """The series gap: a capacitance across it, and one to ground on each side.
 
 The published fits are for alumina, and err by up to 40 % at the narrow gaps that filters need. This one
-corrects the exact gap between endless planes by a polynomial, fitted to the method of moments. Its growth with
-frequency is fitted to openEMS.
+corrects the exact gap between endless planes by a polynomial, fitted to the method of moments. Its growth
+with frequency is fitted to openEMS.
 """
 
 import math
