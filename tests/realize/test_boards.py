@@ -99,6 +99,15 @@ def test_special_cases_pass(spec, topology, order, board):
     assert_buildable(fs.synthesize(spec, topology, order=order, medium=board))
 
 
+def test_the_report_says_when_gaps_radiate():
+    """Without loss, openEMS finds 7.9 dB in this filter, which takes resonators with a Q of about 30."""
+    spec = bandpass(19.85e9, 20.15e9)
+    boards = media.Microstrip(er=3.66, height=0.508e-3), media.Stripline(er=3.55, spacing=1.6e-3)
+    exposed, buried = (fs.synthesize(spec, realize.EndCoupled(), order=2, medium=m).check() for m in boards)
+    assert "limits a resonator's Q to about 3" in str(exposed)
+    assert "gaps radiate" not in str(buried)
+
+
 def test_a_maximally_flat_board_stays_flat():
     design = fs.synthesize(
         bandpass(2.2e9, 2.6e9, return_loss_db=10),

@@ -297,8 +297,13 @@ class Board(Printed):
             f"The feed lines are {feeds} wide.",
             "Radiation, an enclosure, and coupling between parts that are not side by side are not modelled.",
         ]
-        if not self.medium._homogeneous and any(isinstance(piece, Gap) for piece in self.pieces):
-            notes.append("Open gaps radiate: without a cover, a narrow band can lose several dB more.")
+        model = self._at_reference
+        if model.gaps and not self.medium._homogeneous:
+            q = min(gaps.radiation_q(self._strips, model.arms[k + 1], self.frequency) for k in model.gaps)
+            notes.append(
+                f"Open gaps radiate, which limits a resonator's Q to about {float(f'{q:.2g}'):g}. "
+                "The loss shown is that of a filter under a cover."
+            )
         return tuple(notes)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..._types import Numeric
-from ..conductors import MU_0, SPEED_OF_LIGHT
+from ..conductors import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
 from .base import Strips
 from .junctions import Arm
 from .ranges import outside
@@ -91,6 +91,12 @@ def capacitances(
     across = across * np.exp(np.tanh(phase_squared * slope) * (start / slope + y**2))
     facing = medium.thickness * mean / np.cosh(skew) ** 0.5
     return across + _EPSILON_0 * (er if filled else 1) * facing / gap * np.exp(-g), before, after
+
+
+def radiation_q(medium: Strips, arm: Arm, frequency: float) -> float:
+    """The Q that its two ends leave an uncovered half-wave microstrip (Belohoubek and Denlinger)."""
+    height_in_waves = medium._depth * frequency / SPEED_OF_LIGHT
+    return float(np.min(3 * arm.mode.eeff * arm.mode.z0 / (32 * FREE_SPACE_IMPEDANCE * height_in_waves**2)))
 
 
 def cautions(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> list[str]:
