@@ -18,6 +18,7 @@ from tests.support import openems
 MICROSTRIP = media.Microstrip(er=3.66, height=0.508e-3)
 STRIPLINE = media.Stripline(er=3.55, spacing=1.6e-3)
 COPLANAR = media.Coplanar(er=9.8, height=1.27e-3, opening=3e-3)
+GROUNDED = media.Coplanar(er=3.55, height=1.2e-3, opening=5e-3, grounded=True)
 
 
 def lowpass(cutoff):
@@ -46,6 +47,7 @@ CASES = {
         4e-5,
         4e-5,
     ),
+    "grounded": (lowpass(4e9), realize.SteppedImpedance(25, 100), 5, GROUNDED, (1e9, 8e9), 7e-5, 1e-4),
     "coplanar": (lowpass(4e9), realize.SteppedImpedance(30, 100), 3, COPLANAR, (1e9, 9e9), 5e-5, 1e-4),
 }
 

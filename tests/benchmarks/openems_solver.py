@@ -53,8 +53,10 @@ def solve(job):
     height, cell, low, high = job["height"], job["cell"], *job["band"]
     coarse = 299.79e9 / high / np.sqrt(job["er"]) / job["cells_per_wave"]
     stripline, (first, last) = job["stripline"], job["ports"]
-    # The edge of a coplanar ground. Only coplanar waveguide with no plane below is set up here.
-    slot = min((abs(y) for polygon in job["grounds"] for _, y in polygon), default=0)
+    # Coplanar grounds with vias stand over a plane, and their two rows of vias are solved as walls.
+    fence = abs(job["vias"][0][1]) if job["grounds"] and job["vias"] else 0
+    # The edge of a coplanar ground that has no plane below.
+    slot = 0 if fence else min((abs(y) for polygon in job["grounds"] for _, y in polygon), default=0)
     fdtd = openEMS(NrTS=job["steps"], EndCriteria=2e-5)
     # A pulse that reaches 0 Hz leaves a static charge behind, and the run never ends.
     fdtd.SetGaussExcite((low + high) / 2, min((high - low) / 2, 0.29 * (low + high)))
@@ -72,7 +74,11 @@ def solve(job):
     ends, sides = (first[0], last[0]), (min(ys) - margin, max(ys) + margin)
     x = [*ends, *edge_lines(polygons, 0, job["long_cell"], ends)]
     y = [*sides, *edge_lines(polygons, 1, cell, sides)]
-    for via_x, via_y, diameter in job["vias"]:
+    for side in (-1, 1) if fence else ():
+        y.append(side * fence)
+        corners = [ends[0], side * (fence - 1e-4), 0], [ends[1], side * sides[1], height]
+        structure.AddMetal("fence").AddBox(*corners, priority=10)
+    for via_x, via_y, diameter in [] if fence else job["vias"]:
         # A square post of this side has the round one's inductance.
         half = diameter / 2 / 1.18
         for lines, centre in (x, via_x), (y, via_y):

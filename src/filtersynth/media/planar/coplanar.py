@@ -115,11 +115,11 @@ class Coplanar(Planar):
     @property
     def _plate_height(self) -> Numeric:
         """The distance to whichever ground is nearer in effect: the plane below, or those beside."""
-        return self.height if self.opening is None else 1 / np.hypot(1 / self.height, 4 / self.opening)
+        return self.height if self.opening is None else 1 / np.hypot(1 / self.height, 6 / self.opening)
 
     def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
-        """An estimate from microstrip, for the steps of a grounded line."""
-        return 0.35 * self._plate_height
+        """For the steps of a grounded line; fitted to openEMS, as is the plate height."""
+        return 0.42 * self._plate_height
 
     def _transverse_resonance(self, width: Numeric) -> Numeric:
         return LIGHT / (
