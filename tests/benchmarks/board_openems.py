@@ -47,7 +47,7 @@ CASES = {
         4e-5,
         4e-5,
     ),
-    "grounded": (lowpass(4e9), realize.SteppedImpedance(25, 100), 5, GROUNDED, (1e9, 8e9), 7e-5, 1e-4),
+    "grounded": (lowpass(4e9), realize.SteppedImpedance(28, 100), 5, GROUNDED, (1e9, 8e9), 7e-5, 1e-4),
     "coplanar": (lowpass(4e9), realize.SteppedImpedance(30, 100), 3, COPLANAR, (1e9, 9e9), 5e-5, 1e-4),
 }
 
