@@ -172,3 +172,27 @@ def test_heavy_loss_that_the_mask_does_not_limit_is_not_passed_in_silence():
     with pytest.warns(fs.FilterWarning, match=r"loses up to \d\d\.\d dB.*max_loss_db"):
         fs.synthesize(fs.Spec.bandpass(144e6, 148e6, return_loss_db=15), **options)
     assert fs.synthesize(fs.Spec.bandpass(144e6, 148e6, return_loss_db=15, max_loss_db=40), **options).check()
+
+
+def test_spare_rejection_is_traded_for_a_delay_limit():
+    spec = fs.Spec.bandpass(0.9e9, 1.1e9, return_loss_db=20, max_delay_variation=1e-9, reject=[(1.5e9, 20)])
+    design = fs.synthesize(spec)
+    match, delay, _ = design.check().requirements
+    assert (design.order, design.check().passed) == (3, True)
+    assert 20 < match.worst < 23
+    assert delay.worst == pytest.approx(1e-9, rel=0.01)
+
+
+def test_a_miss_in_an_open_ended_pass_band_suggests_pass_to():
+    topology = realize.Ladder(inductor_q=60, self_resonance=400e6)
+    with pytest.raises(fs.UnrealizableError, match=r"held up to 1\.46 GHz.*pass_to"):
+        fs.synthesize(fs.Spec.highpass(146e6, return_loss_db=20, reject=[(70e6, 40)]), topology)
+    assert fs.synthesize(
+        fs.Spec.highpass(146e6, return_loss_db=20, reject=[(70e6, 40)], pass_to=200e6), topology
+    )
+
+
+def test_a_rejection_that_rests_on_a_notch_is_pointed_out():
+    spec = fs.Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])
+    assert "rests on a notch: 100 MHz to either side" in str(fs.synthesize(spec, realize.KurodaStubs()))
+    assert "notch" not in str(fs.synthesize(spec))

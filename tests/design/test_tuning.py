@@ -174,3 +174,24 @@ def test_a_lossy_topology_is_finished_against_the_mask():
 def test_same_input_same_output():
     first, second = (fs.synthesize(WIDE, realize.QuarterWaveCoupled(z_max=120), order=4) for _ in range(2))
     assert first == second
+
+
+@pytest.mark.parametrize(
+    ("topology", "spec", "stop"),
+    [
+        (realize.QuarterWaveCoupled(), fs.Spec.bandpass(0.8e9, 1.2e9, return_loss_db=20), 1.5e9),
+        (realize.CoupledLines(), fs.Spec.bandpass(2.77e9, 3.65e9, return_loss_db=13.6), 4.2e9),
+    ],
+)
+def test_a_butterworth_skirt_steepens_with_every_order(topology, spec, stop):
+    designs = (
+        fs.synthesize(spec, topology, order=order, approximation="butterworth") for order in range(3, 12)
+    )
+    assert np.all(np.diff([design.response(stop).insertion_loss_db[0] for design in designs]) > 3)
+
+
+def test_a_lossy_butterworth_does_not_throw_its_rejection_away():
+    spec = fs.Spec.lowpass(146e6, return_loss_db=20, reject=[(219e6, 40)])
+    with pytest.warns(fs.FilterWarning):
+        design = fs.synthesize(spec, realize.Ladder(inductor_q=30), approximation="butterworth", order=17)
+    assert min(requirement.margin for requirement in design.check().requirements) > -2.7  # the closed form's

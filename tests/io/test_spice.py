@@ -127,3 +127,15 @@ def test_what_spice_cannot_hold_is_refused_and_the_old_file_kept(tmp_path, eleme
 def test_a_batch_is_refused(tmp_path):
     with pytest.raises(fs.SpecError, match="batch"):
         fs.write_spice(Circuit([Series(Resistor([1, 2]))]), tmp_path / "f.cir")
+
+
+@pytest.mark.parametrize("z0", [5, 50, 200])
+@pytest.mark.parametrize("order", [2, 7, 10])
+@pytest.mark.parametrize(("topology", "band"), [case for case in CASES if hasattr(case[0], "z_min")], ids=str)
+def test_lines_of_exactly_a_quarter_or_a_half_wave_agree_with_ngspice(topology, band, order, z0):
+    if isinstance(topology, realize.SteppedImpedance):
+        topology = realize.SteppedImpedance(0.4 * z0, 2.4 * z0)
+    band = band if band is LOWPASS else type(band)(1.8e9, 2.2e9)
+    circuit = fs.synthesize(fs.Spec(band, return_loss_db=20, z0=z0), topology, order=order).circuit
+    frequencies, s = simulate(circuit, [(1.8e9, 2.2e9, 21), (0.25e9, 8e9, 32), (1e9, 6e9, 6), (2e9, 4e9, 3)])
+    np.testing.assert_allclose(circuit.response(frequencies).s, s, rtol=0, atol=1e-6)

@@ -239,7 +239,7 @@ def test_segments_that_share_a_frequency(read):
 def test_a_verdict_on_a_file_at_another_impedance(read):
     # 50 ohm in series: 1/4 is reflected between 75 ohm ports, and 1/3 between 50 ohm ports.
     measured = read(
-        "# GHz RI R 75\n" + "".join(f"{f} 0.25 0 0.75 0 0.75 0 0.25 0\n" for f in (1.1, 2.2, 4.1))
+        "# GHz RI R 75\n" + "".join(f"{f} 0.25 0 0.75 0 0.75 0 0.25 0\n" for f in (1.1, 1.6, 2.2, 4.1))
     )
     report = fs.Spec.bandpass(1.1e9, 2e9, return_loss_db=9, reject=[(4.1e9, 3), (4e9, 5e9, 3)]).check(
         measured

@@ -157,3 +157,11 @@ def test_a_batch_is_refused():
 def test_a_range_that_the_data_barely_show_is_not_covered(spec, frequencies):
     report = spec.check(fs.Response(frequencies, [[[0, 0.01], [0.01, 0]]] * len(frequencies)))
     assert [failure.covered for failure in report.failures] == [False]
+
+
+def test_a_wide_gap_in_the_data_is_not_covered():
+    spec = Spec.lowpass(1e9, return_loss_db=19, reject=[(2e9, 8e9, 25)])
+    low, high = np.linspace(1e5, 3e9, 201), np.linspace(3e9, 8e9, 11)
+    assert spec.check(bare(np.append(low, high))).passed
+    assert [r.covered for r in spec.check(bare(np.append(low, 8e9))).requirements] == [True, False]
+    assert [r.covered for r in spec.check(bare(np.append([1e5, 2e9], high))).requirements] == [False, True]

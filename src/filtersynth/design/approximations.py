@@ -22,7 +22,8 @@ from ..spec.checking import judge
 from ..transforms import Bandpass, Lowpass, ladder
 from .stop_edge import Stop, buildable_edge, ideal_edge
 from .tuning.flat_delay import FlatDelay
-from .tuning.goals import EqualRipple, Goal, MaximallyFlat
+from .tuning.goals import EqualRipple, Goal
+from .tuning.maximally_flat import MaximallyFlat
 from .tuning.minimax import margin_db
 
 

@@ -13,6 +13,7 @@ from ..spec import Report, Spec
 from ..spec.checking import judge
 from .approximations import APPROXIMATIONS, Brief
 from .design import Design
+from .tuning.goals import EqualRipple
 from .tuning.minimax import margin_db, worst_margin_db
 from .tuning.tuner import tune
 
@@ -28,6 +29,8 @@ class Attempt:
 
     design: Design
     report: Report
+    #: How much more return loss it was designed for than the mask needs.
+    extra_db: float = 0.0
 
     @property
     def margin_db(self) -> float:
@@ -58,8 +61,33 @@ class Job:
             epsilon = prototype.epsilon(return_loss_db=prototype.return_loss_db(epsilon) + extra_db)
         return Brief(spec, epsilon, not self.topology.inverter_coupled(spec.band))
 
-    def attempt(self, order: int, extra_db: float = 0.0) -> Attempt:
+    def attempt(self, order: int) -> Attempt:
         """Design at this order. Raises `UnrealizableError` if there is no such circuit."""
+        plain = self._design(order, 0.0)
+        rippled = self.tuned and APPROXIMATIONS[self.approximation].goal is EqualRipple
+        if not rippled or {failure.name for failure in plain.report.failures} != {"delay variation"}:
+            return plain
+        # Less ripple moves the delay's peaks out of the band, for as long as there is rejection to spare.
+        low, high, best = 0.0, self._most_extra_db(), plain
+        while high - low > 0.02:
+            extra = min((low + high) / 2, 2 * low + 3)
+            try:
+                trial = self._design(order, extra)
+            except UnrealizableError:
+                high = extra
+                continue
+            if {failure.name for failure in trial.report.failures} == {"delay variation"}:
+                low = extra
+            else:
+                high = extra
+            if trial.report.passed or (low == extra and trial.margin_db > best.margin_db and not best.report):
+                best = trial
+        return best
+
+    def _most_extra_db(self) -> float:
+        return _MOST_RETURN_LOSS_DB - prototype.return_loss_db(self.brief().epsilon)
+
+    def _design(self, order: int, extra_db: float) -> Attempt:
         spec, family, brief = self.spec, APPROXIMATIONS[self.approximation], self.brief(extra_db)
         start = family.prototype(order, brief)
         target = self.topology._target(start, spec.band, spec.z0, spec.z_load, self.medium)
@@ -76,7 +104,7 @@ class Job:
                 else circuit
             )
             report = judge(spec, circuit)
-        return Attempt(Design(**vars(self), prototype=start, circuit=circuit), report)
+        return Attempt(Design(**vars(self), prototype=start, circuit=circuit), report, extra_db)
 
     def spend(self, plain: Attempt, spare: str) -> Attempt:
         """Turn the rejection that a passing design has left over into return loss, all of it or half."""
@@ -87,14 +115,13 @@ class Job:
             kept = attempt.least_margin("return loss", "ripple") if spare == "balanced" else 0.0
             return attempt.least_margin("rejection") - kept
 
-        most = _MOST_RETURN_LOSS_DB - prototype.return_loss_db(self.brief().epsilon)
-        return self._use_up(plain, surplus, 2.0 if spare == "balanced" else 1.0, most)
+        return self._use_up(plain, surplus, 2.0 if spare == "balanced" else 1.0, self._most_extra_db())
 
     def _use_up(
         self, best: Attempt, surplus: Callable[[Attempt], float], rate: float, most: float
     ) -> Attempt:
         """Raise the return loss until `surplus`, which falls about `rate` dB for each dB, is just gone."""
-        low, high, left = 0.0, math.inf, surplus(best)
+        low, high, left = best.extra_db, math.inf, surplus(best)
         last = (low, left)
         for _ in range(24):
             if left < _CLOSE_DB or min(high, most) - low < _CLOSE_DB:
@@ -103,7 +130,7 @@ class Job:
             if not low < extra < high:
                 extra = (low + min(high, most)) / 2
             try:
-                trial = self.attempt(best.design.order, extra)
+                trial = self._design(best.design.order, extra)
             except UnrealizableError:
                 high = extra
                 if high - low < 0.1:

@@ -15,7 +15,19 @@ def explain(design: Design) -> str:
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
     topology = design.topology
     held = topology._constraints(design.circuit, design.spec.band, design.medium) if design.tuned else ()
-    return " ".join(filter(None, [f"{miss._miss()}.", _cause(design, miss), topology._handicap(), *held]))
+    return " ".join(
+        filter(
+            None, [f"{miss._miss()}.", _cause(design, miss), topology._handicap(), *held, _open_end(design)]
+        )
+    )
+
+
+def _open_end(design: Design) -> str:
+    """A hint if the miss may come from an upper pass band that the mask left to run on."""
+    spec, end = design.spec, design.spec.passbands[-1][1]
+    if spec.pass_to or end in spec.band.edges or not any(f.high == end for f in design.check().failures):
+        return ""
+    return f"The pass band is held up to {hertz(end)}; if it may end sooner, set pass_to."
 
 
 def _cause(design: Design, miss: Requirement) -> str:
@@ -41,4 +53,6 @@ def _cause(design: Design, miss: Requirement) -> str:
     # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
     if miss.low < where < miss.high and not design.prototype.zeros:
         return f"The cause is a spurious pass band at {hertz(where)}. Keep the rejection range clear of it."
+    if design.tuned and any(each.name != "rejection" for each in design.check().failures):
+        return "The pass band is missed too: tuning shares the shortfall among the requirements."
     return "The skirt is not steep enough."

@@ -4,6 +4,7 @@ from ..errors import UnrealizableError
 from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
 from .diagnosis import explain
+from .tuning.goals import EqualRipple
 from .tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 
 # The search upward ends after this many orders in a row that bring no gain.
@@ -42,8 +43,9 @@ class _Search:
         return None
 
     def downward(self, start: int, least: int | None) -> int | None:
-        # Without inverters, odd and even orders are two families, and each must be seen to fall short.
-        enough = 1 if self.job.topology.inverter_coupled(self.job.spec.band) else 2
+        # Only equal ripple between inverters gains with every order. Else two in a row must fall short.
+        rippled = APPROXIMATIONS[self.job.approximation].goal is EqualRipple
+        enough = 1 if rippled and self.job.topology.inverter_coupled(self.job.spec.band) else 2
         short = refusals = 0
         for order in range(start, 0, -1):
             if self.passes(order):

@@ -8,6 +8,10 @@ GROUND = "0"
 # Too large and too small to show in S, but enough for a matrix to be solved at DC.
 _LEAK_OHMS = 1e15
 _LOOP_OHMS = 1e-11
+# ngspice picks its pivots once a sweep, and returns noise where one vanishes: at lengths of exactly a
+# quarter or a half wave, which round frequencies hit. These keep the pivots off zero, and move S by 1e-7.
+_STUB_STRETCH = 1 + 2.5e-10
+COUPLED_LEAK_OHMS = 1e11
 
 
 def plain(value: Value) -> str:
@@ -36,19 +40,21 @@ class _Groups:
 class Netlist:
     """The cards of one subcircuit between the nodes "in" and "out"."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, open_stubs: bool) -> None:
+        self._stretch = _STUB_STRETCH if open_stubs else 1.0
         self.cards: list[str] = []
         self.needs_hertz = False
-        self._nodes: list[str] = []
+        self._leaks: dict[str, Value] = {}
         self._numbers = count(1)
         self._conducting, self._shorted = _Groups(), _Groups()
         for port in ("in", "out"):
             self._conducting.join(port, GROUND)
 
-    def node(self) -> str:
-        """A new internal node."""
-        self._nodes.append(f"n{next(self._numbers)}")
-        return self._nodes[-1]
+    def node(self, leak: Value = _LEAK_OHMS) -> str:
+        """A new internal node, which gets `leak` ohms to ground if it turns out to float."""
+        name = f"n{next(self._numbers)}"
+        self._leaks[name] = leak
+        return name
 
     def add(self, *words: str) -> None:
         """One card."""
@@ -80,9 +86,9 @@ class Netlist:
     def line(self, name: str, near: tuple[str, str], far: str, z0: Value, delay: Value) -> None:
         """A lossless line from the pair of nodes `near` to `far` over ground."""
         self._conducting.join(near[0], near[1] if far == GROUND else far)
-        self.add(name, *near, far, GROUND, f"Z0={plain(z0)}", f"TD={plain(delay)}")
+        self.add(name, *near, far, GROUND, f"Z0={plain(z0)}", f"TD={plain(delay * self._stretch)}")
 
     def finish(self) -> list[str]:
         """All cards, with a leak to ground wherever a node would float."""
-        floating = [node for node in self._nodes if self._conducting.join(node, GROUND)]
-        return self.cards + [f"Rleak_{node} {node} {GROUND} {plain(_LEAK_OHMS)}" for node in floating]
+        floating = [node for node in self._leaks if self._conducting.join(node, GROUND)]
+        return self.cards + [f"Rleak_{node} {node} {GROUND} {plain(self._leaks[node])}" for node in floating]

@@ -33,7 +33,7 @@ from ..network.base import Component
 from ..network.branches import TAU, TemLength
 from ..network.chain import is_lossless
 from .files import PathLike, comment_lines, write_whole
-from .netlist import GROUND, Netlist, plain
+from .netlist import COUPLED_LEAK_OHMS, GROUND, Netlist, plain
 
 # Simulators act on comments such as "*#"; the bar keeps a user's text from being one.
 _COMMENT = "* | "
@@ -51,14 +51,16 @@ def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comme
     if any(isinstance(value, np.ndarray) for row in circuit.parts() for value in row.values()):
         raise SpecError("circuit is a batch, and a netlist holds one circuit. Build it with plain numbers.")
 
-    netlist, names = Netlist(), iter(circuit._components())
+    components = circuit._components()
+    netlist = Netlist(open_stubs=any(isinstance(part, OpenStub) for part in components.values()))
+    names = iter(components)
     through = [index for index, element in enumerate(circuit.elements) if not isinstance(element, Shunt)]
     here = "in"
     for index, element in enumerate(circuit.elements):
         if isinstance(element, Shunt):
             _branch(netlist, element.branch, here, GROUND, names)
         else:
-            there = "out" if index == through[-1] else netlist.node()
+            there = "out" if index == through[-1] else _node_after(netlist, element)
             _element(netlist, element, here, there, names)
             here = there
     if not through:
@@ -92,6 +94,10 @@ def _ideal_delay(line: TemLength) -> float:
     return float(line.delay)
 
 
+def _node_after(netlist: Netlist, element: Element) -> str:
+    return netlist.node(COUPLED_LEAK_OHMS) if isinstance(element, CoupledLine) else netlist.node()
+
+
 def _element(netlist: Netlist, element: Element, a: str, b: str, names: Iterator[str]) -> None:
     match element:
         case Series():
@@ -100,12 +106,8 @@ def _element(netlist: Netlist, element: Element, a: str, b: str, names: Iterator
             netlist.line(next(names), (a, GROUND), b, element.z0, _ideal_delay(element))
         case CoupledLine():
             # Exactly a line of (z_even - z_odd) / 2 between two open series stubs of z_odd.
-            name, delay, left, right = (
-                f"T{next(names)}",
-                _ideal_delay(element),
-                netlist.node(),
-                netlist.node(),
-            )
+            name, delay = f"T{next(names)}", _ideal_delay(element)
+            left, right = _node_after(netlist, element), _node_after(netlist, element)
             netlist.line(f"{name}a", (a, left), netlist.node(), element.z_odd, delay)
             netlist.line(name, (left, GROUND), right, (element.z_even - element.z_odd) / 2, delay)
             netlist.line(f"{name}b", (b, right), netlist.node(), element.z_odd, delay)

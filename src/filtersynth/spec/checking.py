@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._text import hertz, span
+from .._text import engineering, hertz, span
 from .._types import Floats, Numeric
 from .._validate import instance
 from .._warn import muted
@@ -19,6 +19,7 @@ from .survey import survey
 
 # Data that span less than this ratio show little of a band, and samples further apart little of their gap.
 _FAIR_RATIO = 1.5
+_UNSEEN_SHARE = 0.25
 
 
 class Mask(Protocol):
@@ -78,8 +79,24 @@ def check(mask: Mask, subject: Response | Model) -> Report:
         return dataclasses.replace(report, notes=(*notes, *report.notes))
     report = judge(mask, response.model)
     bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
+    found += _notches(mask, report, response.model)
     notes += [*report.notes, *found, *response.model._notes(), *response.model._cautions(highest(mask))]
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(notes))
+
+
+def _notches(mask: Mask, report: Report, model: Model) -> list[str]:
+    """A note for each single frequency that passes only because a transmission zero sits on it."""
+    notes = []
+    for point in report.requirements:
+        if point.name == "rejection" and point.low == point.high and point.passed:
+            step = 0.1 * min(point.low, *(abs(point.low - edge) for edge in mask.band.edges))
+            beside = np.clip([point.low - step, point.low + step], *model._known_range())
+            if (loss := model.response(beside).insertion_loss_db.max()) < point.limit:
+                notes.append(
+                    f"The rejection at {hertz(point.low)} rests on a notch: {engineering(step, 'Hz', 3)} to "
+                    f"either side it is {loss:.1f} dB or less. To stop more than one frequency, give a range."
+                )
+    return notes
 
 
 @muted()
@@ -151,16 +168,19 @@ def _within(frequencies: Floats, values: Floats, low: float, high: float) -> tup
     return points, found
 
 
-def _covers(frequencies: Floats, requirement: Requirement) -> bool:
-    """Whether the samples span the range, and it does not lie unseen between two of them."""
-    if requirement.low < frequencies[0] or frequencies[-1] < requirement.high:
+def _covers(response: Response, requirement: Requirement) -> bool:
+    """Whether the samples span the range and, if they are all there is, leave no great part of it unseen."""
+    frequencies, low, high = response.frequencies, requirement.low, requirement.high
+    if low < frequencies[0] or frequencies[-1] < high:
         return False
-    after = frequencies.searchsorted(requirement.low)
-    if frequencies[after] <= requirement.high:
+    if response.model is not None:
         return True
-    return requirement.name == "rejection" and bool(
-        frequencies[after] <= _FAIR_RATIO * frequencies[after - 1]
-    )
+    if requirement.name != "rejection" and not np.any((frequencies >= low) & (frequencies <= high)):
+        return False
+    below, above = frequencies[:-1], frequencies[1:]
+    unseen = np.minimum(above, high) - np.maximum(below, low)
+    wide = (above > _FAIR_RATIO * below) & (below < high) & (above > low)
+    return not np.any(wide & (unseen >= _UNSEEN_SHARE * (high - low)))
 
 
 def _report(mask: Mask, requirements: Sequence[Requirement], response: Response, notes: list[str]) -> Report:
@@ -173,7 +193,7 @@ def _report(mask: Mask, requirements: Sequence[Requirement], response: Response,
         if points.size:
             at = values.argmin() if requirement._is_floor else values.argmax()
             worst = np.ptp(values) if requirement.name == "delay variation" else values[at]
-            covered = _covers(frequencies, requirement)
+            covered = _covers(response, requirement)
             found = {"worst": float(worst), "frequency": float(points[at])}
             requirement = dataclasses.replace(requirement, **found, covered=covered)  # type: ignore[arg-type]
         results.append(requirement)

@@ -9,11 +9,9 @@ from ... import prototype
 from ..._types import Floats
 from ...network import Circuit, Response
 from ...spec import Spec
-from ...spec.checking import judge
-from ...spec.mask import Rejection
 from ...transforms import Lowpass, ladder
 from .fitting import fit
-from .goals import Goal
+from .goals import Goal, held_rejection
 from .space import Space
 
 # The fit weighs each error against one in |K / epsilon|**2.
@@ -48,13 +46,8 @@ class FlatDelay(Goal):
         variation = max(float(np.ptp(delay)) for delay in delays)
         held = variation + _GIVE * max(float(abs(delay).mean()) for delay in delays)
         asked = spec.max_delay_variation or math.inf
-        found = [r for r in judge(spec, circuit).requirements if r.name == "rejection"]
-        reject = [Rejection(r.low, r.high, r.limit if r.passed else (r.worst or 0.0) - 0.1) for r in found]
-        return dataclasses.replace(
-            spec,
-            max_delay_variation=min(asked, held) if variation < _REACH * asked else held,
-            reject=tuple(entry for entry in reject if entry.loss_db > prototype.ripple_db(spec.epsilon)),
-        )
+        limit = min(asked, held) if variation < _REACH * asked else held
+        return dataclasses.replace(held_rejection(spec, circuit), max_delay_variation=limit)
 
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
         edges = np.array([1.0, -1.0] if self.two_sided else [1.0])

@@ -13,16 +13,22 @@ import numpy as np
 
 from ..._types import Complexes, Floats
 from ...network import Circuit
-from ...spec import Spec
+from ...prototype import ripple_db
+from ...spec import Rejection, Spec
+from ...spec.checking import judge
 from ...spec.survey import vertices
 from ...transforms import Band, Bandpass
-from .fitting import fit
 from .newton import newton
 from .space import Space
 
-_POINTS_PER_RIPPLE = 24
-# The most that a flat |K| may fall back on its way to the edge, relative to epsilon.
-_UNEVEN = 0.01
+POINTS_PER_RIPPLE = 24
+
+
+def held_rejection(spec: Spec, circuit: Circuit) -> Spec:
+    """`spec`, with each rejection that `circuit` misses lowered to just under what it has."""
+    found = [r for r in judge(spec, circuit).requirements if r.name == "rejection"]
+    held = [Rejection(r.low, r.high, r.limit if r.passed else (r.worst or 0.0) - 0.1) for r in found]
+    return dataclasses.replace(spec, reject=tuple(e for e in held if e.loss_db > ripple_db(spec.epsilon)))
 
 
 class Goal(ABC):
@@ -52,6 +58,10 @@ class Goal(ABC):
     def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
         """The mask for the minimax stage: `spec`, and whatever else it must not spoil in `circuit`."""
         return spec
+
+    def rough(self) -> "Goal | None":
+        """A goal close to this one that is easier to reach from afar, if that helps."""
+        return None
 
     def exchange(self, circuit: Circuit) -> float:
         """Move the nodes to suit `circuit`. Returns by how much its peaks miss, relative to epsilon."""
@@ -117,7 +127,7 @@ class EqualRipple(Goal):
     def exchange(self, circuit: Circuit) -> float:
         """Move the nodes to the peaks of |K|, and the valleys to its zeros."""
         reach = np.pi if self.two_sided else np.pi / 2
-        grid = np.cos(np.linspace(0, reach, round(_POINTS_PER_RIPPLE * self.order * reach / np.pi) + 1))
+        grid = np.cos(np.linspace(0, reach, round(POINTS_PER_RIPPLE * self.order * reach / np.pi) + 1))
         k = self.characteristic(circuit, grid if self.two_sided else abs(grid))
         size = abs(k).astype(np.float64)
         # Between two nodes of opposite sign lies a zero, and between two zeros a peak.
@@ -143,56 +153,3 @@ class EqualRipple(Goal):
         if np.count_nonzero(slopes[1:] != slopes[:-1]) > len(spans) and self.two_sided:
             return math.inf
         return max(float(size.max()) - 1, 0.0)
-
-
-class MaximallyFlat(Goal):
-    """K reaches epsilon at the edges and rises to them from a zero that is as flat as can be.
-
-    An exact N-fold zero is too ill-conditioned to solve for, and short lines may not have one. So the shape
-    is fitted, and only the edges are solved for.
-    """
-
-    @classmethod
-    def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
-        """The pass band alone, or rejection would be bought with ripple."""
-        return dataclasses.replace(spec, reject=())
-
-    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
-        edges = np.array([1.0, -1.0] if self.two_sided else [1.0])
-        return edges, edges**self.order, np.empty(0)
-
-    def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
-        """Fit K to omega**N, give or take a shifted centre and a slow droop, then pin the edges."""
-        positions = np.cos(np.linspace(0, np.pi if self.two_sided else np.pi / 2, 3 * self.order + 5))
-        # Errors count relative to the curve, so the flat middle is held closest.
-        weights = np.where(abs(positions) == 1, 30.0, 1 / (abs(positions) ** self.order + 0.05))
-
-        def measured(circuit: Circuit) -> Floats:
-            k = self.characteristic(circuit, abs(positions) if not self.two_sided else positions)
-            if self.symmetric:
-                return np.asarray(np.arcsinh(k.real) * weights)
-            # Asymmetry turns K slowly, which is harmless where it is large, but must not fill in the zero.
-            size = (
-                k.real
-                + (abs(k) - abs(k.real)) * np.sign(positions) ** self.order * abs(positions) ** self.order
-            )
-            return np.concatenate(
-                [np.arcsinh(size) * weights, np.arcsinh(k.imag) * (1 - positions**2) ** 2 * weights], -1
-            )
-
-        def wanted(parameters: Floats) -> Floats:
-            droop, center = parameters[0], parameters[1] if self.two_sided else 0.0
-            omega = (positions - center) / (1 - center * positions)
-            curve = np.arcsinh(omega**self.order * np.exp(droop * (1 - omega**2))) * weights
-            return np.asarray(curve if self.symmetric else np.append(curve, 0 * curve))
-
-        reach = np.array([1.5, 0.5] if self.two_sided else [1.5])
-        return super().settle(space, fit(space, point, moving, slack, measured, wanted, reach), moving, slack)
-
-    def exchange(self, circuit: Circuit) -> float:
-        """See that |K| only rises from its lowest point."""
-        positions = np.cos(np.linspace(0, np.pi, _POINTS_PER_RIPPLE * self.order))
-        size = abs(self.characteristic(circuit, positions if self.two_sided else abs(positions)))
-        lowest = int(size.argmin())
-        dips = [np.max(np.maximum.accumulate(side) - side) for side in (size[lowest:], size[lowest::-1])]
-        return math.inf if max(dips) > _UNEVEN or size[lowest] > 0.15 else max(float(size.max()) - 1, 0.0)

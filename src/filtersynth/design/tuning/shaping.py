@@ -1,7 +1,7 @@
 """Driving Newton's method to a goal from afar, and then inside the limits."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .goals import Goal
 from .space import Space
 
 MakeGoal = Callable[[Band, bool], Goal]
+Solved = tuple[Floats, Goal]
 
 
 def shape(
@@ -24,18 +25,35 @@ def shape(
     `restart` gives the same structure for a narrower band, where the closed form is closer.
     """
     everything = np.ones_like(space.reserve)
-    for moving in (~space.reserve, everything)[: 1 + space.reserve.any()]:
-        found = _from(space, target.band, make_goal, space.start, moving)
-        if found is None and restart is not None and isinstance(target.band, Bandpass):
-            found = _widen(space, target, make_goal, restart, moving)
-        if found is not None:
-            return _confine(space, *found)
-    return None
+    choices = (~space.reserve, everything)[: 1 + space.reserve.any()]
+
+    def direct(make: MakeGoal, moving: np.ndarray) -> Solved | None:
+        return _from(space, target.band, make, space.start, moving)
+
+    def gradual(make: MakeGoal, moving: np.ndarray) -> Solved | None:
+        if restart is None or not isinstance(target.band, Bandpass):
+            return None
+        return _widen(space, target, make, restart, moving)
+
+    def make_rough(band: Band, symmetric: bool) -> Goal:
+        goal = make_goal(band, symmetric)
+        return goal.rough() or goal
+
+    def routes() -> Iterator[Solved | None]:
+        two_steps = make_goal(target.band, True).rough() is not None
+        for moving in choices:
+            found = direct(make_rough, moving) or gradual(make_rough, moving)
+            yield _from(space, target.band, make_goal, found[0], moving) if found and two_steps else found
+        if two_steps:
+            # Where even the rough goal has no solution, the fit may still come near enough.
+            yield gradual(make_goal, everything)
+            yield from (direct(make_goal, moving) for moving in choices)
+
+    solved = next(filter(None, routes()), None)
+    return None if solved is None else _confine(space, *solved)
 
 
-def _from(
-    space: Space, band: Band, make_goal: MakeGoal, point: Floats, moving: np.ndarray
-) -> tuple[Floats, Goal] | None:
+def _from(space: Space, band: Band, make_goal: MakeGoal, point: Floats, moving: np.ndarray) -> Solved | None:
     # Too few values cannot both level the peaks and keep the zeros deep; then the peaks come first.
     for valley_weight in (1.0,) if space.tunable.symmetric else (1.0, 1e-4):
         goal = make_goal(band, space.tunable.symmetric)
@@ -52,7 +70,7 @@ def _widen(
     make_goal: MakeGoal,
     restart: Callable[[Target], Tunable],
     moving: np.ndarray,
-) -> tuple[Floats, Goal] | None:
+) -> Solved | None:
     """Solve a narrow band first, and carry the correction outward in steps."""
     low, high = target.band.edges
     reached, stride, correction = 0.0, 0.25, np.zeros_like(space.start)
@@ -63,6 +81,9 @@ def _widen(
         try:
             narrow = space if share == 1 else Space(restart(dataclasses.replace(target, band=band)))
             guess = narrow.clip(narrow.start + correction * (share / reached if reached else 0))
+            rough = make_goal(band, narrow.tunable.symmetric).rough()
+            if rough is not None and (near := _from(narrow, band, lambda *_: rough, guess, moving)):  # noqa: B023
+                guess = near[0]
             found = _from(narrow, band, make_goal, guess, moving)
         except FilterError:
             found = None

@@ -70,7 +70,8 @@ def tune(topology: Topology, target: Target, spec: Spec, goal: type[Goal] | None
     # A lossless equal-ripple circuit is already the best of its order.
     settled = found is not None and abs(circuit.response(target.band.edges)._absorbed).max() < 1e-6
     outside = space.excess(circuit).max(initial=0) > 0
-    if stage.free and (outside or not (report.passed or settled)):
+    movable = stage.free and target.prototype.order <= MAX_TUNED_ORDER
+    if movable and (outside or not (report.passed or settled)):
         within_reach = all(margin_db(r) > _HOPELESS_DB for r in report.failures if r.name == "rejection")
         mask = spec if within_reach else dataclasses.replace(spec, reject=())
         mask = mask if goal is None else goal.guarded(mask, circuit)

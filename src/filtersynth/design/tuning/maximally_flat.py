@@ -1,0 +1,126 @@
+"""The goal for a Butterworth response."""
+
+import math
+
+import numpy as np
+
+from ..._types import Floats
+from ...network import Circuit
+from ...spec import Spec
+from .fitting import fit
+from .goals import POINTS_PER_RIPPLE, Goal, held_rejection
+from .space import Space
+
+# The most that a flat |K| may fall back on its way to the edge, relative to epsilon.
+_UNEVEN = 0.01
+_SKIRT_WEIGHT = 0.1
+
+
+class MaximallyFlat(Goal):
+    """K reaches epsilon at the edges and rises to them from a zero that is as flat as can be.
+
+    An exact N-fold zero is too ill-conditioned to solve for, and short lines may not have one. So the shape
+    is fitted, and only the edges are solved for.
+    """
+
+    def rough(self) -> Goal:
+        """Interpolation: from afar, the fit alone can end on a wider band with a dip at each edge."""
+        return _Interpolating(self.band, self.order, self.epsilon, symmetric=self.symmetric)
+
+    @classmethod
+    def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
+        """More rejection than there is would be bought with ripple."""
+        return held_rejection(spec, circuit)
+
+    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
+        edges = np.array([1.0, -1.0] if self.two_sided else [1.0])
+        return edges, edges**self.order, np.empty(0)
+
+    def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """Fit K to omega**N, give or take a shifted centre and a slow droop, then pin the edges."""
+        positions = np.cos(np.linspace(0, np.pi if self.two_sided else np.pi / 2, 3 * self.order + 5))
+        # Errors count relative to the curve, so the flat middle is held closest.
+        weights = np.where(abs(positions) == 1, 30.0, 1 / (abs(positions) ** self.order + 0.05))
+
+        def measured(circuit: Circuit) -> Floats:
+            return np.concatenate(
+                [inside(circuit), _SKIRT_WEIGHT * self._lag(self._growth(circuit), 0.5)], -1
+            )
+
+        def inside(circuit: Circuit) -> Floats:
+            k = self.characteristic(circuit, abs(positions) if not self.two_sided else positions)
+            if self.symmetric:
+                return np.asarray(np.arcsinh(k.real) * weights)
+            # Asymmetry turns K slowly, which is harmless where it is large, but must not fill in the zero.
+            size = (
+                k.real
+                + (abs(k) - abs(k.real)) * np.sign(positions) ** self.order * abs(positions) ** self.order
+            )
+            return np.concatenate(
+                [np.arcsinh(size) * weights, np.arcsinh(k.imag) * (1 - positions**2) ** 2 * weights], -1
+            )
+
+        def wanted(parameters: Floats) -> Floats:
+            droop, center = parameters[0], parameters[1] if self.two_sided else 0.0
+            omega = (positions - center) / (1 - center * positions)
+            curve = np.arcsinh(omega**self.order * np.exp(droop * (1 - omega**2))) * weights
+            return np.pad(curve, (0, (0 if self.symmetric else curve.size) + sum(map(len, self._skirts))))
+
+        reach = np.array([1.5, 0.5] if self.two_sided else [1.5])
+        return super().settle(space, fit(space, point, moving, slack, measured, wanted, reach), moving, slack)
+
+    def exchange(self, circuit: Circuit) -> float:
+        """See that |K| only rises from its lowest point, and goes on rising past the edges."""
+        if self.order > 2 and self._has_holes(circuit):
+            return math.inf
+        positions = np.cos(np.linspace(0, np.pi, POINTS_PER_RIPPLE * self.order))
+        size = abs(self.characteristic(circuit, positions if self.two_sided else abs(positions)))
+        lowest = int(size.argmin())
+        dips = [np.max(np.maximum.accumulate(side) - side) for side in (size[lowest:], size[lowest::-1])]
+        return math.inf if max(dips) > _UNEVEN or size[lowest] > 0.15 else max(float(size.max()) - 1, 0.0)
+
+    def orient(self, circuit: Circuit) -> None:
+        """Also find how far each skirt of this structure rises before its own next band turns it back."""
+        super().orient(circuit)
+        low, high = self.band.edges[0], self.band.edges[-1]
+        reach = float(np.clip(0.8 * (high + low) / (high - low), 1.01, 5)) if self.two_sided else 2.0
+        self._skirts = []
+        for side in (1, -1)[: 1 + self.two_sided]:
+            outward = side * np.geomspace(1, reach, 16)[1:]
+            if side < 0:
+                outward = outward[-outward < (high + low) / (high - low)]
+            size = abs(self.characteristic(circuit, outward))
+            self._skirts.append(outward[: max(int(size.argmax()) - 1, 0)] if size.size else outward)
+
+    def _growth(self, circuit: Circuit) -> Floats:
+        """K along the skirts on a logarithmic scale; negative where it has gone through a zero."""
+        outward = np.concatenate([[1.0], *self._skirts])
+        k = self.characteristic(circuit, outward)
+        # Only a symmetric filter's K keeps its phase so far out that its sign can be read.
+        size = k.real * np.sign(outward) ** self.order if self.symmetric else abs(k)
+        return np.asarray(np.arcsinh(size[..., 1:]))
+
+    def _lag(self, growth: Floats, pace: float) -> Floats:
+        """By how much the skirts fall behind omega**(pace * N)."""
+        expected = np.arcsinh(abs(np.concatenate(self._skirts)) ** (pace * self.order))
+        return np.asarray(np.maximum(expected - growth, 0))
+
+    def _has_holes(self, circuit: Circuit) -> bool:
+        """A resonator that has strayed out of the band leaves a flat pass band, and a hole in a skirt."""
+        growth = self._growth(circuit)
+        sides = np.split(growth, [self._skirts[0].size])
+        falls = any(np.any(np.maximum.accumulate(side) - side > 0.3) for side in sides if side.size)
+        return falls or bool(self._lag(growth, 0.2).any())
+
+
+class _Interpolating(Goal):
+    """K equals epsilon * omega**N at N + 1 points: close to flat, and quick to solve from afar."""
+
+    tolerance = 1e-3
+
+    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
+        nodes = np.cos(np.linspace(0, np.pi, self.order + 1))
+        valleys = np.cos((np.arange(self.order) + 0.5) * np.pi / self.order)
+        if not self.two_sided:
+            nodes, valleys = nodes[nodes > 1e-9], valleys[valleys > 1e-9]
+        return nodes, nodes**self.order, valleys
