@@ -183,11 +183,11 @@ def test_same_input_same_output():
         (realize.CoupledLines(), fs.Spec.bandpass(2.77e9, 3.65e9, return_loss_db=13.6), 4.2e9),
     ],
 )
-def test_a_butterworth_skirt_steepens_with_every_order(topology, spec, stop):
-    designs = (
-        fs.synthesize(spec, topology, order=order, approximation="butterworth") for order in range(3, 12)
-    )
-    assert np.all(np.diff([design.response(stop).insertion_loss_db[0] for design in designs]) > 3)
+def test_a_butterworth_skirt_keeps_pace_with_the_prototype(topology, spec, stop):
+    for order in range(3, 12):
+        design = fs.synthesize(spec, topology, order=order, approximation="butterworth")
+        ideal = 10 * np.log10(1 + spec.epsilon**2 * spec.band.omega(stop) ** (2 * order))
+        assert design.response(stop).insertion_loss_db[0] > ideal
 
 
 def test_a_lossy_butterworth_does_not_throw_its_rejection_away():

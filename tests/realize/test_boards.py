@@ -103,7 +103,10 @@ def test_the_report_says_when_gaps_radiate():
     """Without loss, openEMS finds 7.9 dB in this filter, which takes resonators with a Q of about 30."""
     spec = bandpass(19.85e9, 20.15e9)
     boards = media.Microstrip(er=3.66, height=0.508e-3), media.Stripline(er=3.55, spacing=1.6e-3)
-    exposed, buried = (fs.synthesize(spec, realize.EndCoupled(), order=2, medium=m).check() for m in boards)
+    with pytest.warns(fs.FilterWarning, match="gaps radiate"):
+        exposed, buried = [
+            fs.synthesize(spec, realize.EndCoupled(), order=2, medium=m).check() for m in boards
+        ]
     assert "limits a resonator's Q to about 3" in str(exposed)
     assert "gaps radiate" not in str(buried)
 

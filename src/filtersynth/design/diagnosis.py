@@ -15,11 +15,7 @@ def explain(design: Design) -> str:
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
     topology = design.topology
     held = topology._constraints(design.circuit, design.spec.band, design.medium) if design.tuned else ()
-    return " ".join(
-        filter(
-            None, [f"{miss._miss()}.", _cause(design, miss), topology._handicap(), *held, _open_end(design)]
-        )
-    )
+    return " ".join(filter(None, [f"{miss._miss()}.", _cause(design, miss), *held, _open_end(design)]))
 
 
 def _open_end(design: Design) -> str:

@@ -2,16 +2,15 @@
 
 from .base import Medium
 from .conductors import skin_depth, surface_resistance
-from .planar import (
-    Coplanar,
-    CoupledProperties,
-    LineProperties,
-    Microstrip,
-    RLGCLine,
-    Stripline,
-    coupled_modes,
-)
-from .waveguide import CircularGuide, CylindricalCavity, Mode, RectangularCavity, RectangularGuide
+from .planar.coplanar import Coplanar
+from .planar.microstrip import Microstrip
+from .planar.modes import CoupledProperties, LineProperties, coupled_modes
+from .planar.rlgc import RLGCLine
+from .planar.stripline import Stripline
+from .waveguide.cavities import CylindricalCavity, RectangularCavity
+from .waveguide.circular import CircularGuide
+from .waveguide.modes import Mode
+from .waveguide.rectangular import RectangularGuide
 
 __all__ = [
     "CircularGuide",

@@ -10,7 +10,8 @@ import numpy as np
 from .._text import engineering, millimetres
 from .._validate import choice, instance, positive
 from ..errors import SpecError, UnrealizableError
-from ..media.planar import Coplanar, gaps
+from ..media import Coplanar
+from ..media.planar import gaps
 from ..media.planar.base import Planar, Strips, falling_root, metres
 from ..media.planar.board import Board
 from ..media.planar.junctions import Arm

@@ -64,11 +64,11 @@ class LumpedTopology(Topology):
                 )
             )
 
-    def _handicap(self) -> str:
+    def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         limits = [f"{n} = {q:g}" for n in ("inductor_q", "capacitor_q") if (q := getattr(self, n)) < math.inf]
         if self.self_resonance < math.inf:
             limits.append(f"self_resonance = {hertz(self.self_resonance)}")
-        return f"The parts have {' and '.join(limits)}; better ones may meet the mask." if limits else ""
+        return (f"The parts have {' and '.join(limits)}; better ones may meet the mask.",) if limits else ()
 
     def _with_parasitics(self, circuit: Circuit, band: Band) -> Circuit:
         changes = {}

@@ -173,10 +173,6 @@ class Topology(ABC):
         """Whether inverters let it take any load, and so a classic even-order prototype too."""
         return False
 
-    def _handicap(self) -> str:
-        """A sentence on what in its own settings may keep it from a mask."""
-        return ""
-
     def _target(
         self, prototype: Prototype, band: Band, z0: float, z_load: float | None, medium: Medium | None
     ) -> Target:
@@ -200,7 +196,7 @@ class Topology(ABC):
         return ()
 
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
-        """A sentence for each limit that parts of a tuned `circuit` rest against, with a way out."""
+        """Sentences on which of its own settings hold `circuit` back, with a way out."""
         return ()
 
     def _warn_of(self, circuit: Circuit, band: Band, medium: Medium | None, highest: float) -> None:

@@ -13,8 +13,7 @@ from .._text import hertz, millimetres, span
 from .._types import Floats, Value
 from .._validate import instance, reals, store
 from ..errors import SpecError, UnrealizableError
-from ..media import Medium
-from ..media.waveguide import RectangularGuide
+from ..media import Medium, RectangularGuide
 from ..media.waveguide.guide import dimension
 from ..media.waveguide.iris_run import REACHES, IrisRun, inverter
 from ..media.waveguide.parts import Cavity, Iris

@@ -81,7 +81,7 @@ def check(mask: Mask, subject: Response | Model) -> Report:
     bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
     found += _notches(mask, report, response.model)
     notes += [*report.notes, *found, *response.model._notes(), *response.model._cautions(highest(mask))]
-    return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(notes))
+    return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(dict.fromkeys(notes)))
 
 
 def _notches(mask: Mask, report: Report, model: Model) -> list[str]:

@@ -22,6 +22,9 @@ from .modes import Mode
 from .pieces import Gap, GroundedStub, Pair, Piece, Strip, Stub
 from .ranges import warn
 
+# Radiation that leaves less Q than this ruins any filter narrow enough to be made with gaps.
+_RUINOUS_Q = 100.0
+
 
 class _Model(NamedTuple):
     """A board at some frequencies. Position 0 is the source's feed line, 1 the first piece, and so on."""
@@ -289,22 +292,26 @@ class Board(Printed):
             if isinstance(piece, GroundedStub):
                 found += junctions.via_cautions(self._strips, arms[k], piece.vias)
         found += [text for k in model.steps for text in junctions.step_cautions(arms[k - 1], arms[k])]
-        return tuple(dict.fromkeys([*found, *medium._metal_cautions(self.frequency)]))
+        return tuple(
+            dict.fromkeys([*found, *self._radiation(_RUINOUS_Q), *medium._metal_cautions(self.frequency)])
+        )
 
     def _notes(self) -> tuple[str, ...]:
         feeds = " and ".join(dict.fromkeys(millimetres(float(np.mean(feed))) for feed in self.feeds))
-        notes = [
+        return (
             f"The feed lines are {feeds} wide.",
             "Radiation, an enclosure, and coupling between parts that are not side by side are not modelled.",
-        ]
+            *self._radiation(math.inf),
+        )
+
+    def _radiation(self, below_q: float) -> list[str]:
+        """A sentence on open gaps, if they radiate enough to bring a resonator's Q under `below_q`."""
         model = self._at_reference
-        if model.gaps and not self.medium._homogeneous:
-            q = min(gaps.radiation_q(self._strips, model.arms[k + 1], self.frequency) for k in model.gaps)
-            notes.append(
-                f"Open gaps radiate, which limits a resonator's Q to about {float(f'{q:.2g}'):g}. "
-                "The loss shown is that of a filter under a cover."
-            )
-        return tuple(notes)
+        if not model.gaps or self.medium._homogeneous:
+            return []
+        q = min(gaps.radiation_q(self._strips, model.arms[k + 1], self.frequency) for k in model.gaps)
+        text = f"Open gaps radiate, which limits a resonator's Q to about {float(f'{q:.2g}'):g}."
+        return [f"{text} The loss shown is that of a filter under a cover."] if q < below_q else []
 
 
 def _unstacked(*stacks: Numeric) -> list[list[Numeric]]:
