@@ -21,7 +21,13 @@ def best(call, number=1, repeat=15):
 def sweep(name, circuit, rival, points):
     f, parts = np.linspace(1e6, 1.9e9, points), circuit.parts()
     np.testing.assert_allclose(circuit.response(f).s, rival(parts, f).s, atol=1e-6)
-    ours, theirs = best(lambda: circuit.response(f).s, 50), best(lambda: rival(parts, f).s, repeat=7)
+    # In turns, so that a busy spell of the machine slows both.
+    turns = [
+        (best(lambda: circuit.response(f).s, 50, 3), best(lambda: rival(parts, f).s, 1, 2)) for _ in range(9)
+    ]
+    ours, theirs = np.min(turns, axis=0)
+    anew = best(lambda: fs.Circuit(circuit.elements).response(f).s, 20)
+    print(f"{name}, {points} points, a new Circuit each time: ratio {theirs / anew:.0f}")
     print(
         f"{name}, {points} points: {ours * 1e6:.0f} us, peer {theirs * 1e3:.1f} ms, ratio {theirs / ours:.0f}"
     )

@@ -2,6 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import filtersynth as fs
 from filtersynth import prototype, testing, transforms
@@ -156,3 +157,17 @@ def test_array_values_evaluate_many_circuits():
         single = build(values[k], impedances[i, 0]).response(F)
         np.testing.assert_allclose(batch.s[i, k], single.s, atol=1e-14)
         np.testing.assert_allclose(batch.group_delay[i, k, 2:], single.group_delay[2:], rtol=1e-6)
+
+
+@given(
+    testing.prototypes(min_order=4, max_order=40),
+    testing.bands(["lowpass", "highpass"]),
+    st.sampled_from(["shunt", "series"]),
+)
+def test_a_long_sweep_gives_what_short_ones_give(made, band, first):
+    circuit = Circuit([Line(70, 10, band.cutoff), *transforms.ladder(made, band, first=first).elements])
+    f = band.cutoff * np.concatenate([[0], np.linspace(0.01, 3, 600), np.geomspace(1e-40, 1e40, 299)])
+    short = np.concatenate([circuit.response(piece).s for piece in np.split(f, 9)])
+    long = circuit.response(f).s
+    np.testing.assert_allclose(long, short, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(long[:, 1, 0], short[:, 1, 0], rtol=1e-10, atol=1e-300)

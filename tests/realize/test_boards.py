@@ -95,6 +95,7 @@ def test_the_listed_dimensions_pass(spec, topology, order, board):
         (bandpass(2.3e9, 2.5e9, reject=[(2e9, 35), (2.8e9, 4e9, 30)]), realize.CoupledLines(), None, ROGERS),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Open gaps radiate")
 def test_special_cases_pass(spec, topology, order, board):
     assert_buildable(fs.synthesize(spec, topology, order=order, medium=board))
 

@@ -14,6 +14,7 @@ from .._types import Complexes, Floats, Numeric
 from ..errors import FilterError
 from .base import Element
 from .chain import UNITY, Chain
+from .fusion import unfused
 
 # Points in one pass: the working arrays stay in cache, and memory does not grow with the sweep.
 _BLOCK = 8192
@@ -43,7 +44,7 @@ def _sweep(elements: Sequence[Element], frequencies: Floats, z_source: float, z_
             s = np.empty((2, 2, *shape[:-1], count), dtype=np.complex128)
         out = s if size == count else s[..., start : start + size]
         if not _terminate(chain, z_source, z_load, out):
-            _repair(elements, block, z_source, z_load, out)
+            _repair(unfused(elements), block, z_source, z_load, out)
     return s
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,8 +16,12 @@ from ..errors import SpecError
 from . import cascade
 from .base import Branch, Component, Element
 from .conversions import references
+from .fusion import fuse
 from .listing import parts_cells
 from .response import Model, Response
+
+# A sweep this short does not repay the search for shortcuts.
+_FEW_POINTS = 500
 
 
 @dataclasses.dataclass(frozen=True, init=False)
@@ -71,7 +76,8 @@ class Circuit(Tabular, Model):
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz. Array values add leading axes to the result."""
         axis = frequency_axis(frequencies)
-        s = cascade.scattering(self.elements, axis, self.z_source, self.z_load)
+        elements = self._fused if axis.size > _FEW_POINTS else self.elements
+        s = cascade.scattering(elements, axis, self.z_source, self.z_load)
         return Response.__new__(Response)._fill(
             axis, s, self.z_source, self.z_load, self, self.reference_wave
         )
@@ -113,6 +119,10 @@ class Circuit(Tabular, Model):
             components[name] = dataclasses.replace(components[name], **fields)
         leaves = iter(components.values())
         return dataclasses.replace(self, elements=tuple(e._with_leaves(leaves) for e in self.elements))
+
+    @cached_property
+    def _fused(self) -> tuple[Element, ...]:
+        return fuse(self.elements)
 
     def _value(self, key: str) -> Any:
         """The value that `with_values` would replace."""

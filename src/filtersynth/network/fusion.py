@@ -1,0 +1,83 @@
+"""A shortcut through runs of ideal series inductors and shunt capacitors, or the reverse.
+
+Such a run's matrix is a polynomial in the frequency, or in its inverse. One matrix product evaluates all
+four entries in a third of the time that the elements take one by one.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from .base import Element
+from .branches import TAU, Capacitor, Inductor
+from .chain import Chain, is_lossless
+from .elements import Series, Shunt
+
+# Shorter runs gain nothing. Longer ones are cut up, as a polynomial's terms cancel ever more.
+_SHORTEST, _LONGEST = 4, 9
+
+
+def fuse(elements: Sequence[Element]) -> tuple[Element, ...]:
+    """Elements with the same product, in which each such run is one."""
+    fused: list[Element] = []
+    for power, group in groupby(_terms(elements), key=lambda term: term[1]):
+        terms = list(group)
+        for start in range(0, len(terms), _LONGEST):
+            arms, _, slopes = zip(*terms[start : start + _LONGEST], strict=True)
+            fused += [_Polynomial(arms, slopes, power)] if power and len(arms) >= _SHORTEST else arms
+    return tuple(fused)
+
+
+def unfused(elements: Sequence[Element]) -> list[Element]:
+    """The elements that `fuse` was given, which can be rescaled one by one where the product overflows."""
+    return [arm for each in elements for arm in (each.arms if isinstance(each, _Polynomial) else [each])]
+
+
+def _terms(elements: Sequence[Element]) -> list[tuple[Element, int, float]]:
+    """Each element with (power, slope) if its reactance or susceptance is slope * f**power, else (0, 0)."""
+    terms = []
+    for element in elements:
+        power, slope = 0, 0.0
+        part = element.branch if type(element) is Series or type(element) is Shunt else None
+        if (type(part) is Capacitor or (type(part) is Inductor and is_lossless(part.self_resonance))) and (
+            is_lossless(part.q) and isinstance(part.value, float)
+        ):
+            rising = isinstance(element, Series) == isinstance(part, Inductor)
+            power, slope = (1, TAU * part.value) if rising else (-1, -1 / (TAU * part.value))
+        terms.append((element, power, slope))
+    return terms
+
+
+def _plus(first: list[float], factor: float, second: list[float]) -> list[float]:
+    return [p + factor * q for p, q in zip(first, second, strict=False)]
+
+
+class _Polynomial(Element):
+    def __init__(self, arms: Sequence[Element], slopes: Sequence[float], power: int) -> None:
+        # In this unit of frequency the coefficients can neither overflow nor underflow.
+        self._unit = math.exp(sum(math.log(abs(slope)) for slope in slopes) / len(slopes))
+        self.arms, self._power = arms, power
+        # Coefficients in x**2: a and d are even, and b and c are x times an even polynomial.
+        b = c = [0.0] * (len(arms) // 2 + 1)
+        a = d = [1.0, *b[1:]]
+        for arm, slope in zip(arms, slopes, strict=True):
+            step = slope / self._unit
+            if isinstance(arm, Series):
+                b, d = _plus(b, step, a), _plus(d, -step, [0.0, *c])
+            else:
+                a, c = _plus(a, -step, [0.0, *b]), _plus(c, step, d)
+        self._coefficients = np.array([a, b, c, d])
+
+    def _advance(self, chain: Chain) -> None:
+        x = chain.frequencies * self._unit if self._power > 0 else self._unit / chain.frequencies
+        powers = np.empty((self._coefficients.shape[1], x.size))
+        powers[0] = 1
+        np.multiply(x, x, powers[1])
+        for k in range(2, len(powers)):
+            np.multiply(powers[k - 1], powers[1], powers[k])
+        a, b, c, d = self._coefficients @ powers
+        b *= x
+        c *= x
+        chain.multiply(a, b, c, d)
