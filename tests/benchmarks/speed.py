@@ -2,6 +2,7 @@
 
 import timeit
 import tracemalloc
+from functools import partial
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def memory(name, circuit):
     tracemalloc.stop()
 
 
-def synthesis(unit):
+def synthesis(unit, approximation):
     """Masks that need order 9, so that the search for the order is timed too."""
     shapes = [
         (transforms.Bandpass.centered(2e9, 0.15), ("CoupledLines", "EndCoupled", "CoupledResonators")),
@@ -56,14 +57,14 @@ def synthesis(unit):
     ]
     for band, names in shapes:
         for topology in (getattr(realize, name)() for name in names):
+            design = partial(fs.synthesize, topology=topology, approximation=approximation)
             stop = float(band.frequency(1.6))
-            reached = fs.synthesize(fs.Spec(band, return_loss_db=20), topology, order=9).response(stop)
-            spec = fs.Spec(band, return_loss_db=20, reject=[(stop, reached.insertion_loss_db[0] - 1)])
-            assert fs.synthesize(spec, topology).order == 9
-            time = best(lambda: fs.synthesize(spec, topology).check(), repeat=5)  # noqa: B023
-            print(
-                f"order 9 {type(topology).__name__}: {time * 1e3:.0f} ms, {time / unit:.1f} scikit-rf sweeps"
-            )
+            reached = design(fs.Spec(band, return_loss_db=20), order=9).response(stop).insertion_loss_db[0]
+            spec = fs.Spec(band, return_loss_db=20, reject=[(stop, reached - 1)])
+            assert design(spec).order == 9
+            time = best(lambda: design(spec).check(), repeat=7)  # noqa: B023
+            name = f"{approximation} {type(topology).__name__}"
+            print(f"order 9 {name}: {time * 1e3:.0f} ms, {time / unit:.1f} scikit-rf sweeps")
 
 
 if __name__ == "__main__":
@@ -73,4 +74,5 @@ if __name__ == "__main__":
         sweep("9-section line filter", LINES, peer.stub_filter, count)
     memory("9-element ladder", LADDER)
     memory("9-section line filter", LINES)
-    synthesis(unit)
+    for family in ("chebyshev", "butterworth"):
+        synthesis(unit, family)

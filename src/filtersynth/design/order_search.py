@@ -1,6 +1,9 @@
 """Finding the least order at which the realised circuit passes."""
 
+import math
+
 from ..errors import UnrealizableError
+from ..prototype import return_loss_db
 from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
 from .diagnosis import explain
@@ -29,8 +32,18 @@ class _Search:
                 self.refused[order] = error
         return order in self.built and self.built[order].report.passed
 
+    def nearer(self, order: int) -> int:
+        """A lower order to start from, if this one has rejection for several orders to spare."""
+        if not self.passes(order):
+            return order
+        # Rejection, counted from the return loss, grows about in step with the order.
+        floor = return_loss_db(self.job.spec.epsilon)
+        found = [r for r in self.built[order].report.requirements if r.name == "rejection" and r.worst]
+        share = max(((r.limit + floor) / ((r.worst or 0) + floor) for r in found), default=1.0)
+        return max(math.ceil(order * share), 1)
+
     def upward(self, start: int) -> int | None:
-        best, idle, order = -float("inf"), 0, start
+        best, idle, order = -math.inf, 0, start
         while order <= self.ceiling and idle < _PATIENCE:
             if self.passes(order):
                 return order
@@ -82,7 +95,9 @@ def least_passing(job: Job, start: int) -> Attempt:
     search = _Search(job)
     search.passes(start)
     start = min(start, search.ceiling)
-    found = search.upward(start)
+    found = search.upward(search.nearer(start))
+    if found is None and search.passes(start):
+        found = start
     found = search.downward((found or start) - 1, found)
     if found is not None:
         return search.built[found]

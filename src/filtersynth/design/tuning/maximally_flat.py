@@ -38,6 +38,8 @@ class MaximallyFlat(Goal):
 
     def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
         """Fit K to omega**N, give or take a shifted centre and a slow droop, then pin the edges."""
+        if slack == np.inf and self._is_flat_already(space.circuit(point)):
+            return super().settle(space, point, moving, slack)
         positions = np.cos(np.linspace(0, np.pi if self.two_sided else np.pi / 2, 3 * self.order + 5))
         # Errors count relative to the curve, so the flat middle is held closest.
         weights = np.where(abs(positions) == 1, 30.0, 1 / (abs(positions) ** self.order + 0.05))
@@ -73,11 +75,25 @@ class MaximallyFlat(Goal):
         """See that |K| only rises from its lowest point, and goes on rising past the edges."""
         if self.order > 2 and self._has_holes(circuit):
             return math.inf
+        dip, least, most = self._profile(circuit)
+        return math.inf if dip > _UNEVEN or least > 0.15 else max(most - 1, 0.0)
+
+    def _profile(self, circuit: Circuit) -> tuple[float, float, float]:
+        """The most that |K| falls back on its way to an edge, and its least and most, over epsilon."""
         positions = np.cos(np.linspace(0, np.pi, POINTS_PER_RIPPLE * self.order))
         size = abs(self.characteristic(circuit, positions if self.two_sided else abs(positions)))
         lowest = int(size.argmin())
         dips = [np.max(np.maximum.accumulate(side) - side) for side in (size[lowest:], size[lowest::-1])]
-        return math.inf if max(dips) > _UNEVEN or size[lowest] > 0.15 else max(float(size.max()) - 1, 0.0)
+        return float(max(dips)), float(size[lowest]), float(size.max())
+
+    def _is_flat_already(self, circuit: Circuit) -> bool:
+        """At higher orders interpolation alone leaves nothing for the fit to gain."""
+        dip, least, _ = self._profile(circuit)
+        # Midway between the nodes, a shoulder would stand above the curve.
+        between = np.cos((np.arange(self.order) + 0.5) * np.pi / self.order)
+        between = between if self.two_sided else between[between > 0]
+        follows = np.all(abs(self.characteristic(circuit, between) - between**self.order) < 0.02)
+        return bool(follows and max(dip, least) < _UNEVEN / 4 and not self._has_holes(circuit))
 
     def orient(self, circuit: Circuit) -> None:
         """Also find how far each skirt of this structure rises before its own next band turns it back."""
