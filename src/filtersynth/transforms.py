@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ._text import hertz, span
 from ._types import Floats
 from ._validate import instance, positive, reals, store
+from ._warn import warn
 from .errors import SpecError
 from .network import Branch, Capacitor, Circuit, Inductor, InParallel, InSeries
 from .prototype import Prototype
@@ -140,6 +141,8 @@ class _TwoEdges(Band):
     def centered(cls, f0: float, fraction: float) -> Self:
         """The band whose geometric centre is `f0` (Hz) and whose width is `fraction` * f0."""
         f0, half = positive("f0", f0), positive("fraction", fraction) / 2
+        if fraction >= 5:
+            warn(f"fraction = {fraction:g} makes the band far wider than its centre. Was it a percentage?")
         stretch = math.hypot(1, half) + half
         return cls(f0 / stretch, f0 * stretch)
 

@@ -16,6 +16,7 @@ from filtersynth import media, realize
 from tests.support import openems
 
 MICROSTRIP = media.Microstrip(er=3.66, height=0.508e-3)
+THICK = media.Microstrip(er=4.4, height=1.6e-3)
 STRIPLINE = media.Stripline(er=3.55, spacing=1.6e-3)
 COPLANAR = media.Coplanar(er=9.8, height=1.27e-3, opening=3e-3)
 GROUNDED = media.Coplanar(er=3.55, height=1.2e-3, opening=5e-3, grounded=True)
@@ -36,6 +37,17 @@ CASES = {
     "stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, MICROSTRIP, (2e9, 8e9), 1e-4, 1e-4),
     "half-wave": (bandpass(6e9, 8e9), realize.HalfWaveStubs(), 3, MICROSTRIP, (4e9, 10e9), 1e-4, 1e-4),
     "coupled": (bandpass(5.7e9, 6.3e9), realize.CoupledLines(), 3, MICROSTRIP, (3e9, 9e9), 6e-5, 1e-4),
+    "thick-kuroda": (lowpass(2e9), realize.KurodaStubs(), 5, THICK, (0.5e9, 3.5e9), 1.5e-4, 2e-4),
+    "thick-stepped": (lowpass(1.5e9), realize.SteppedImpedance(), 5, THICK, (0.4e9, 3e9), 1.5e-4, 2.5e-4),
+    "thick-inverters": (
+        bandpass(1.7e9, 2.3e9),
+        realize.QuarterWaveCoupled(),
+        3,
+        THICK,
+        (1e9, 3e9),
+        1.5e-4,
+        2.5e-4,
+    ),
     "gaps": (bandpass(19.85e9, 20.15e9), realize.EndCoupled(), 2, MICROSTRIP, (14e9, 26e9), 4e-5, 4e-5),
     "stripline-stubs": (bandpass(4e9, 6e9), realize.QuarterWaveStubs(), 3, STRIPLINE, (2e9, 8e9), 1e-4, 1e-4),
     "stripline-gaps": (

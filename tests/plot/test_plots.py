@@ -32,6 +32,7 @@ VIEWS = [
     (plot.schematic, IRISES),
     (plot.waveguide, IRISES),
     (plot.layout, BOARD.layout()),
+    (plot.layout, BOARD),
     (plot.schematic, BOARD),
     (plot.envelope, fs.monte_carlo(DESIGN, tolerance=0.002, trials=20, seed=1)),
     (plot.coupling_matrix, fs.coupling.generalized_chebyshev(8, return_loss_db=22, zeros=[-1.3, 1.5, 2])),

@@ -209,7 +209,7 @@ def test_given_impedances_are_kept_and_default_ones_suit_the_board():
             fs.Spec.bandstop(2.3e9, 2.5e9, return_loss_db=20),
             realize.QuarterWaveStubs(),
             FR4,
-            r"\(ST\d\) needs width.*Widen",
+            r"\(ST\d\) needs .* ohm.*min_width.*Widen",
         ),
     ],
 )
@@ -292,3 +292,19 @@ def test_to_board_keeps_an_ideal_circuits_response(ideal, board):
 def test_to_board_refuses(ideal, error, message):
     with pytest.raises(error, match=message):
         realize.to_board(ideal, ROGERS)
+
+
+def test_an_impedance_that_no_strip_has_is_named():
+    spec, board = (
+        fs.Spec.bandstop(1.9e9, 2.1e9, ripple_db=0.5),
+        media.Microstrip(er=4.5, height=1.6e-3, thickness=35e-6),
+    )
+    needed = max(part["z0"] for part in fs.synthesize(spec, realize.QuarterWaveStubs(), order=3).parts())
+    with pytest.raises(fs.UnrealizableError, match=rf"\(ST2\) needs {needed:.4g} ohm.*has only 15\d"):
+        fs.synthesize(spec, realize.QuarterWaveStubs(), order=3, medium=board)
+
+
+def test_a_band_that_loss_has_widened_is_pointed_out():
+    board = media.Microstrip.laminate("FR-4", height=1.6e-3)
+    design = fs.synthesize(bandpass(1.95e9, 2.05e9), realize.CoupledLines(), order=3, medium=board)
+    assert "MHz wide at 3 dB, where the prototype's is 154 MHz" in str(design.check())

@@ -21,6 +21,8 @@ SPARES = ("stopband", "passband", "balanced")
 # More return loss than this is of no use to anyone, and the tuner runs out of digits.
 _MOST_RETURN_LOSS_DB = 80.0
 _CLOSE_DB = 0.004
+# Each trial is slower there, and no board or guide is made that closely.
+_CLOSE_IN_A_MEDIUM_DB = 0.04
 
 
 @dataclass(frozen=True)
@@ -123,17 +125,18 @@ class Job:
         """Raise the return loss until `surplus`, which falls about `rate` dB for each dB, is just gone."""
         low, high, left = best.extra_db, math.inf, surplus(best)
         last = (low, left)
+        close = _CLOSE_DB if self.medium is None else _CLOSE_IN_A_MEDIUM_DB
         for _ in range(24):
-            if left < _CLOSE_DB or min(high, most) - low < _CLOSE_DB:
+            if left < close or min(high, most) - low < close:
                 break
-            extra = min(last[0] + (last[1] - _CLOSE_DB / 2) / rate, most)
+            extra = min(last[0] + (last[1] - close / 2) / rate, most)
             if not low < extra < high:
                 extra = (low + min(high, most)) / 2
             try:
                 trial = self._design(best.design.order, extra)
             except UnrealizableError:
                 high = extra
-                if high - low < 0.1:
+                if high - low < 25 * close:
                     break
                 continue
             now = surplus(trial)

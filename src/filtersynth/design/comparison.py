@@ -11,6 +11,7 @@ from ..errors import FilterError, SpecError, UnrealizableError
 from ..media import Medium
 from ..realize import Topology
 from ..realize.catalogue import CATALOGUE
+from ..realize.topology import MEDIUM_EXAMPLES
 from ..spec import Spec
 from .design import Design
 from .diagnosis import explain
@@ -94,7 +95,7 @@ def compare(
     """
     check_request(spec, approximation, order, spare)
     if medium is not None:
-        instance("medium", medium, Medium, "media.Microstrip(er=3.55, height=0.8e-3)")
+        instance("medium", medium, Medium, MEDIUM_EXAMPLES)
     if topologies is None:
         in_medium = [each for each in CATALOGUE if medium is None or isinstance(medium, each.media)]
         topologies = [each for each in in_medium if isinstance(spec.band, each.bands)]

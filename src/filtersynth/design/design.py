@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from .._text import engineering
+from .._warn import muted
 from ..io import Layout, write_spice
 from ..io.files import PathLike
 from ..media import Medium
@@ -10,8 +14,13 @@ from ..network import Circuit
 from ..prototype import Prototype
 from ..realize import Topology
 from ..spec import Spec
+from ..spec.sweep import within_reach
+from ..transforms import Bandpass
 from .approximations import APPROXIMATIONS
 from .finished import Finished
+
+# Tuning alone moves the 3 dB width by less than this factor.
+_WIDENED = 1.15
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -52,7 +61,35 @@ class Design(Finished):
         return write_spice(self.circuit, path, name=name, comment=f"{self._title()}\n{comment}")
 
     def _notes(self) -> tuple[str, ...]:
-        return APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit)
+        return (*APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit), *self._widening())
+
+    def _widening(self) -> tuple[str, ...]:
+        """A note if loss has made tuning widen a band-pass well beyond its prototype."""
+        band = self.spec.band
+        if (
+            not self.tuned
+            or not isinstance(band, Bandpass)
+            or self.circuit.response(band.center)._absorbed < 1e-6
+        ):
+            return ()
+        edge = self.prototype.omega_3db
+        omega = np.linspace(-4, 4, 401) * edge
+        sweep = within_reach(band.frequency(omega), self.circuit, self.spec)
+        with muted():
+            loss = self.circuit.response(sweep).insertion_loss_db
+        middle = int(abs(sweep - band.center).argmin())
+        (outside,) = np.nonzero(loss > loss[middle] + 3)
+        low, high = (
+            outside[outside < middle].max(initial=0),
+            outside[outside > middle].min(initial=sweep.size - 1),
+        )
+        width, ideal = float(sweep[high] - sweep[low]), edge * (band.high - band.low)
+        if width < _WIDENED * ideal:
+            return ()
+        return (
+            f"To meet the mask with this much loss, the band is {engineering(width, 'Hz', 3)} wide at "
+            f"3 dB, where the prototype's is {engineering(ideal, 'Hz', 3)}. Only reject entries hold the skirts in.",
+        )
 
     def _heading(self) -> list[str]:
         return [self._title()] + ([] if self.medium is None else [f"In {self.medium}"])

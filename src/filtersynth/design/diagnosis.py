@@ -14,7 +14,9 @@ def explain(design: Design) -> str:
     failures = design.check().failures
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
     topology = design.topology
-    held = topology._constraints(design.circuit, design.spec.band, design.medium) if design.tuned else ()
+    # A board's advice on its gaps and widths, such as a narrower band, would only add loss.
+    advisable = design.tuned and (design.medium is None or miss.name != "insertion loss")
+    held = topology._constraints(design.circuit, design.spec.band, design.medium) if advisable else ()
     return " ".join(filter(None, [f"{miss._miss()}.", _cause(design, miss), *held, _open_end(design)]))
 
 
@@ -28,7 +30,7 @@ def _open_end(design: Design) -> str:
 
 def _cause(design: Design, miss: Requirement) -> str:
     if miss.name == "insertion loss":
-        return "The cause is dissipation: a higher Q, a wider band or a lower order loses less."
+        return "The cause is dissipation: it takes less lossy parts or materials, or a looser mask."
     family = APPROXIMATIONS[design.approximation]
     brief = Job(design.spec, design.topology, design.approximation, design.medium, design.tuned).brief()
     if miss.name == "delay variation":

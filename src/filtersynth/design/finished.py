@@ -1,6 +1,6 @@
 """What every kind of finished filter can do."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -13,10 +13,11 @@ from .. import plot
 from .._html import html_table, paragraphs
 from .._text import table
 from .._types import Row
+from .._warn import warn
 from ..coupling import CoupledFilter
 from ..io import write_touchstone
 from ..io.files import PathLike
-from ..network import Circuit, Response
+from ..network import Circuit, Model, Response
 from ..plot.axes import Subjects
 from ..spec import Report, Spec
 from ..spec.sweep import default_sweep, within_reach
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Finished(ABC):
+class Finished(Model):
     """A `circuit` together with the `spec` that it was made for."""
 
     spec: Spec
@@ -52,7 +53,13 @@ class Finished(ABC):
         """S-parameters at `frequencies` (Hz); by default over the whole mask, densest in the pass band."""
         if frequencies is None:
             frequencies = within_reach(default_sweep(self.spec, self.order), self.circuit, self.spec)
-        return self.circuit.response(frequencies)
+        response = self.circuit.response(frequencies)
+        if 0 < (top := response.frequencies.max()) < 1e-5 * self.spec.band.edges[0]:
+            warn(
+                f"frequencies are in hertz, and end at {top:g}, far below this {self.spec.band}. "
+                "Was MHz or GHz meant?"
+            )
+        return response
 
     def check(self) -> Report:
         """The circuit held against the mask."""

@@ -110,6 +110,10 @@ def attempt_design(
 ) -> Attempt:
     """`synthesize` without its warning."""
     order = check_request(spec, approximation, order, spare)
+    if isinstance(topology, Medium):
+        raise SpecError(
+            "The second argument is the topology, such as realize.CoupledLines(). Give the medium as medium=."
+        )
     instance("topology", topology, Topology, "realize.CoupledLines()")
     if tune not in (True, False):
         raise SpecError(f"tune must be True or False, got {tune!r}.")

@@ -81,7 +81,8 @@ def _board(circuit: Circuit) -> Board:
     if not boards:
         raise SpecError(
             "This circuit is not on a board, so it has no layout. Synthesize a line topology with "
-            "medium=media.Microstrip(...), or convert ideal lines with realize.to_board."
+            "medium=media.Microstrip(...), or convert ideal lines with realize.to_board. "
+            "For an iris filter, plot.waveguide draws the dimensions."
         )
     if len(circuit.elements) > 1:
         raise SpecError(

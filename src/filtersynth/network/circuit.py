@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike
 from .._html import Tabular
 from .._types import Complexes, Floats, Row, Value
 from .._validate import frequency_axis, instance, store
+from .._warn import warn
 from ..errors import SpecError
 from . import cascade
 from .base import Branch, Component, Element
 from .conversions import references
 from .fusion import fuse
-from .listing import parts_cells
+from .listing import LENGTHS, parts_cells
 from .response import Model, Response
 
 # A sweep this short does not repay the search for shortcuts.
@@ -115,6 +116,14 @@ class Circuit(Tabular, Model):
         for key, value in values.items():
             name, field = _locate(components, key)
             changes.setdefault(name, {})[field] = value
+            old = getattr(components[name], field)
+            if (
+                field in LENGTHS
+                and isinstance(old, float)
+                and isinstance(value, int | float)
+                and value > 300 * old > 0
+            ):
+                warn(f"{key} is in metres, and goes from {old:g} to {value:g}. Was mm meant?")
         for name, fields in changes.items():
             components[name] = dataclasses.replace(components[name], **fields)
         leaves = iter(components.values())

@@ -7,7 +7,7 @@ from .._text import engineering, hertz, millimetres
 from .._types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
-_LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length"}
+LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length"}
 _LEADING = ("name", "kind", "connection")
 
 
@@ -22,7 +22,7 @@ def cell(kind: str, key: str, value: Any) -> str:
         return (
             f"{value / scale:.5g} {prefix}{unit}" if 1e-3 <= value / scale < 1 else engineering(value, unit)
         )
-    if key in _LENGTHS:
+    if key in LENGTHS:
         return millimetres(value)
     if key.endswith(("frequency", "resonance")):
         return hertz(value)

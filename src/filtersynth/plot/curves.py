@@ -59,7 +59,8 @@ def passband(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" 
     for low, high in spec.passbands:
         if spec.max_loss_db:
             _shade(ax, low / scale, high / scale, -limit, -_FAR, "mask")
-        else:
+        elif all(abs(each._absorbed).max() < 1e-6 for each in responses.values()):
+            # With dissipation S21 lies below this line even where the mismatch is within it.
             ax.hlines(-limit, low / scale, high / scale, "0.4", ":", label=_once(ax, "mismatch allowed"))
     depth = 2 * max(worst, limit)
     ax.set(ylim=(-depth, 0.05 * depth), ylabel="S21 (dB)")

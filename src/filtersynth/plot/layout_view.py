@@ -29,9 +29,16 @@ class Drawn(Protocol):
     def bounds(self) -> Any: ...
 
 
-def layout(artwork: Drawn, *, ax: "Axes | None" = None) -> "Axes":
-    """The metal, vias and ports of a `Layout`, to scale in millimetres. Returns the axes drawn on."""
-    instance("artwork", artwork, Drawn, "design.layout()")
+class Printed(Protocol):
+    """A design that has a layout."""
+
+    def layout(self) -> Drawn: ...
+
+
+def layout(subject: Printed | Drawn, *, ax: "Axes | None" = None) -> "Axes":
+    """The metal, vias and ports of a design on a board, or of a `Layout`, to scale in millimetres."""
+    drawn = subject.layout() if hasattr(subject, "layout") else subject
+    artwork: Drawn = instance("subject", drawn, Drawn, "a Design on a board, or a Layout")
     left, bottom, right, top = (1e3 * bound for bound in artwork.bounds)
     margin = 0.05 * max(right - left, top - bottom)
     shape = (top - bottom + 2 * margin) / (right - left + 2 * margin)

@@ -55,7 +55,11 @@ def schematic(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
     drawing = schemdraw.Drawing(canvas=ax, show=False)
     for start, end, row in strokes:
         symbol = symbols.Line if row is None else getattr(symbols, _SYMBOLS.get(row["kind"], "RBox"))
-        drawing.add(symbol(lw=1.2 * zoom).endpoints(start, end))
+        if row is not None and row["kind"] == "coupled_line":
+            for first, last, weight in _coupled_strips(start[0], end[0]):
+                drawing.add(symbols.Line(lw=weight * zoom, capstyle="butt").endpoints(first, last))
+        else:
+            drawing.add(symbol(lw=1.2 * zoom).endpoints(start, end))
         if row is not None:
             x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
             place: Any = (
@@ -72,6 +76,16 @@ def schematic(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     return ax
+
+
+def _coupled_strips(left: float, right: float) -> list[tuple[Point, Point, float]]:
+    """Two bars side by side, each wired to one end: a start, an end and a weight for every stroke."""
+    strokes = []
+    for end, inward, y in (left, 0.5, 0.17), (right, -0.5, -0.17):
+        corner = end + inward
+        strokes += [((end, 0.0), (corner, 0.0), 1.2), ((corner, 0.0), (corner, y), 1.2)]
+        strokes.append(((corner, y), (left + right - corner - inward / 2, y), 5.0))
+    return strokes
 
 
 def _label(row: Row) -> str:

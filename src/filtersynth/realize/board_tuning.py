@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from .._text import millimetres
 from .._types import Value
 from ..errors import UnrealizableError
 from ..media.planar.base import Planar, Strips
@@ -31,7 +34,7 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     frequency = target.band.reference
     drawn = exactly(ideal, medium, frequency, limits) if held else nearest(ideal, medium, frequency)
     start = dataclasses.replace(ideal, elements=(shortened(drawn),))
-    objection = _objection(limits, start)
+    objection = _out_of_reach(ideal, start, medium, limits) or _objection(limits, start)
     stage = partial(_stage, limits=limits, symmetric=_mirrored(ideal), held=held)
     if all(piece.kind in held for piece in drawn.pieces):
         enforce(_across(limits), start)
@@ -75,6 +78,21 @@ def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
 def _across(limits: Sequence[Limit]) -> list[Limit]:
     """The limits on widths, gaps and impedances."""
     return [limit for limit in limits if "length" not in limit.fields]
+
+
+def _out_of_reach(ideal: Circuit, drawn: Circuit, medium: Planar, limits: Sequence[Limit]) -> str:
+    """If some impedance is too high for a strip of any width, the highest, since no width can be quoted."""
+    pairs = enumerate(zip(ideal.parts(), drawn.parts(), strict=True), start=1)
+    short = [(row["z0"], k, row) for k, (row, made) in pairs if "z0" in row and row["z0"] > 1.01 * made["z0"]]
+    floor = next((limit for limit in limits if limit.argument == "min_width"), None)
+    if not short or floor is None or floor.bound == 0:
+        return ""
+    z0, section, row = max(short, key=lambda entry: (round(entry[0], 6), -entry[1]))
+    most = float(np.max(medium._mode(floor.bound, row["frequency"]).z0))
+    return (
+        f"Section {section} ({row['name']}) needs {z0:.4g} ohm, but a strip of min_width = "
+        f"{millimetres(floor.bound)} has only {most:.4g} ohm. {floor.advice}"
+    )
 
 
 def _objection(limits: Sequence[Limit], circuit: Circuit) -> str:

@@ -17,6 +17,10 @@ from ..network.listing import cell
 from ..prototype import Prototype
 from ..transforms import Band
 
+MEDIUM_EXAMPLES = (
+    'media.Microstrip.laminate("RO4350B", height=0.508e-3) or media.RectangularGuide.standard("WR75")'
+)
+
 
 @dataclass(frozen=True)
 class Target:
@@ -218,7 +222,7 @@ class Topology(ABC):
                 "such as CoupledResonators or CoupledLines."
             )
         if medium is not None:
-            instance("medium", medium, Medium, "media.Microstrip(er=3.55, height=0.8e-3)")
+            instance("medium", medium, Medium, MEDIUM_EXAMPLES)
             if not isinstance(medium, self.media):
                 takes = " or ".join(kind.__name__ for kind in self.media) or "no medium"
                 raise SpecError(

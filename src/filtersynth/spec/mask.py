@@ -16,6 +16,8 @@ from .checking import check
 from .report import Report, Requirement
 
 _HIGHPASS_SPAN = 10
+# Frequencies this far apart are more likely to be in different units.
+_SLIP = 1e5
 
 
 class Rejection(NamedTuple):
@@ -114,6 +116,8 @@ class Spec(Tabular):
                 raise SpecError(f"pass_to must be above {hertz(band.edges[-1])}, got {hertz(self.pass_to)}.")
         entries: Iterable[Any] = instance("reject", reject, Iterable, "[(2e9, 40), (3e9, 4e9, 30)]")
         store(self, reject=tuple([self._rejection(entry) for entry in entries]))
+        if doubt := self._slip():
+            warn(doubt)
 
     @classmethod
     def lowpass(cls, cutoff: float, **options: Unpack[MaskOptions]) -> Self:
@@ -186,6 +190,21 @@ class Spec(Tabular):
         """
         return check(self, response)
 
+    def _slip(self) -> str:
+        """A question, if the mask is legal but looks like a slip of units or of keywords."""
+        first, last = self.band.edges[0], self.band.edges[-1]
+        if last > _SLIP * first or any(entry.low > _SLIP * last for entry in self.reject):
+            return (
+                f"The edge at {hertz(first)} is far below the rest of the mask. Was it meant as MHz or GHz?"
+            )
+        if (self.ripple_db or 0) > 10 or (self.return_loss_db or 1) < 1:
+            given, other = ("ripple_db", "return_loss_db")[:: 1 if self.ripple_db else -1]
+            allowed = f"allows {ripple_db(self.epsilon):.3g} dB of loss in the pass band"
+            return f"{given} = {getattr(self, given):g} {allowed}. Was {other} meant?"
+        if (delay := self.max_delay_variation or 0) * (last - first or last) > _SLIP:
+            return f"max_delay_variation is in seconds, and {delay:g} s limits nothing. Was ns meant?"
+        return ""
+
     def _rejection(self, entry: Any) -> Rejection:
         values = tuple(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else ()
         if len(values) not in (2, 3):
@@ -207,12 +226,17 @@ class Spec(Tabular):
             Bandpass.kind: high < first or low > last,
             Bandstop.kind: first < low and high < last,
         }
-        slipped = 0 < high < 1e-5 * first
+        slipped = 0 < _SLIP * high < first
         hint = f"Frequencies are in hertz: was {high:g} meant as MHz or GHz?"
         if not clear[self.band.kind]:
+            advice = "Move it into the stop band."
+            if isinstance(self.band, Bandstop):
+                advice = (
+                    "low and high are where the pass bands end: move them outward, clear of what is rejected."
+                )
             raise SpecError(
                 f"The {where} reaches into the pass band of this {self.band}. "
-                + (hint if slipped else "Move it into the stop band.")
+                + (hint if slipped else advice)
             )
         if loss_db <= (edge_db := ripple_db(self.epsilon)):
             raise SpecError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._types import Floats, Value
 from ..._validate import non_negative
+from ..._warn import warn
 from ...errors import SpecError
 from ...media import Medium
 from ...network import Circuit, CoupledLine
@@ -113,6 +114,10 @@ def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribut
             circuit, dict.fromkeys(keys, _fraction("tolerance", tolerance)), None, {}, distribution
         )
 
+    if isinstance(height := tolerance.get("height"), float) and "height" in kinds and 0 < height < 5e-4:
+        warn(
+            f"The tolerance on height is a fraction, so {height:g} is {100 * height:g} %. Were metres meant?"
+        )
     known = list(dict.fromkeys([*kinds, *(each[k] for k in (3, 2, 1, 0) for each in keys.values())]))
     unknown = [key for key in tolerance if key not in known]
     if unknown or not tolerance:

@@ -63,5 +63,5 @@ def fit(
     if not np.isfinite(first).all():
         return point
     bounds = np.minimum(low, -1e-9), np.maximum(high, 1e-9)
-    result = least_squares(guarded, 0 * origin, jacobian, bounds, ftol=1e-3, xtol=1e-7, max_nfev=120)
+    result = least_squares(guarded, 0 * origin, jacobian, bounds, ftol=1e-3, xtol=1e-7, max_nfev=300)
     return space.clip(place(result.x))

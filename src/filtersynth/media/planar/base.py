@@ -74,12 +74,14 @@ class Planar(Medium, ABC):
     def __post_init__(self) -> None:
         store(self, er=positive("er", self.er), tan_delta=non_negative("tan_delta", self.tan_delta))
         store(self, conductivity=positive("conductivity", self.conductivity, infinite=True))
+        if self.er < 1:
+            raise SpecError(
+                f"er, the first argument, is the relative permittivity: 1 or more, got {self.er:g}."
+            )
         for name, (most, unit) in {self._depth_name: (_DEEPEST, "mm"), **_PLAUSIBLE}.items():
             zero = name in ("thickness", "roughness", "min_width", "min_gap")
             value = metres(name, non_negative(name, getattr(self, name)), most, unit, zero=zero)
             store(self, **{name: value})
-        if self.er < 1:
-            raise SpecError(f"er is the relative permittivity and must be 1 or more, got {self.er:g}.")
         if self.tan_delta > 0.3:
             raise SpecError(f"tan_delta = {self.tan_delta:g} is no laminate's. Was it meant as a percentage?")
         if self.conductivity < 1e3:

@@ -1,0 +1,54 @@
+"""The slips that people make are questioned, not answered with a number that looks right."""
+
+import pytest
+
+import filtersynth as fs
+from filtersynth import Spec, media, realize, transforms
+
+BOARD = media.Microstrip(er=3.55, height=0.813e-3)
+SPEC = Spec.bandpass(5.65e9, 5.95e9, return_loss_db=15, reject=[(5e9, 25)])
+DESIGN = fs.synthesize(SPEC, realize.CoupledLines(), medium=BOARD)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Spec.lowpass(150, return_loss_db=20, reject=[(288e6, 45)]), "150 Hz.*MHz or GHz"),
+        (lambda: Spec.bandpass(5.65, 5.95e9, return_loss_db=20), "5.65 Hz.*MHz or GHz"),
+        (lambda: Spec.lowpass(1e9, return_loss_db=0.1), "Was ripple_db meant"),
+        (lambda: Spec.lowpass(1e9, ripple_db=20), "Was return_loss_db meant"),
+        (lambda: Spec.lowpass(1e9, ripple_db=3, max_delay_variation=20), "Was ns meant"),
+        (lambda: transforms.Bandpass.centered(1e9, 10), "percentage"),
+        (lambda: DESIGN.response([5.7, 5.8]), "MHz or GHz"),
+        (lambda: DESIGN.circuit.with_values({"CL1.length": 7.6}), "Was mm meant"),
+        (lambda: fs.monte_carlo(DESIGN, {"height": 25e-6}, trials=2, seed=1), "Were metres meant"),
+    ],
+)
+def test_a_legal_but_unlikely_value_warns_at_the_callers_line(call, message):
+    with pytest.warns(fs.FilterWarning, match=message) as caught:
+        call()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: Spec.bandstop(88e6, 108e6, return_loss_db=15, reject=[(88e6, 108e6, 40)]),
+            "move them outward",
+        ),
+        (
+            lambda: fs.synthesize(SPEC, realize.WaveguideIris(1e-3), medium="WR137"),
+            r"RectangularGuide\.standard",
+        ),
+        (lambda: fs.synthesize(SPEC, BOARD), "medium="),
+        (lambda: media.Microstrip(0.508e-3, 3.66), "er, the first argument"),
+    ],
+)
+def test_an_error_points_to_what_was_meant(call, message):
+    with pytest.raises(fs.SpecError, match=message):
+        call()
+
+
+def test_a_mask_checks_a_design_as_it_does_its_circuit():
+    assert SPEC.check(DESIGN) == SPEC.check(DESIGN.circuit)
