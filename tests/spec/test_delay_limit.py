@@ -8,6 +8,9 @@ from filtersynth.network import Circuit, Line
 from filtersynth.prototype import bessel, butterworth
 from filtersynth.transforms import Bandpass, Bandstop, Highpass, Lowpass, ladder
 
+# A limit of a whole second is used here to read the variation off a report.
+pytestmark = pytest.mark.filterwarnings("ignore:max_delay_variation is in seconds")
+
 TAU = 2 * np.pi
 
 

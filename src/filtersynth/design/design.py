@@ -86,9 +86,10 @@ class Design(Finished):
         width, ideal = float(sweep[high] - sweep[low]), edge * (band.high - band.low)
         if width < _WIDENED * ideal:
             return ()
+        found, expected = (engineering(each, "Hz", 3) for each in (width, ideal))
         return (
-            f"To meet the mask with this much loss, the band is {engineering(width, 'Hz', 3)} wide at "
-            f"3 dB, where the prototype's is {engineering(ideal, 'Hz', 3)}. Only reject entries hold the skirts in.",
+            f"To meet the mask with this much loss, the band is {found} wide at 3 dB, where the prototype's "
+            f"is {expected}. Only reject entries hold the skirts in.",
         )
 
     def _heading(self) -> list[str]:
