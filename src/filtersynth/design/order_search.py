@@ -8,17 +8,20 @@ from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
 from .diagnosis import explain
 from .tuning.goals import EqualRipple
+from .tuning.maximally_flat import MaximallyFlat
 from .tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 
 # The search upward ends after this many orders in a row that bring no gain.
 _PATIENCE = 4
 _GAIN_DB = 0.05
+_PROBE = 7
 
 
 class _Search:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.ceiling = APPROXIMATIONS[job.approximation].max_order
+        self.goal = APPROXIMATIONS[job.approximation].goal
         self.built: dict[int, Attempt] = {}
         self.refused: dict[int, UnrealizableError] = {}
 
@@ -33,14 +36,17 @@ class _Search:
         return order in self.built and self.built[order].report.passed
 
     def nearer(self, order: int) -> int:
-        """A lower order to start from, if this one has rejection for several orders to spare."""
-        if not self.passes(order):
+        """A lower order to start from than the prototype's, if the structure is the more selective."""
+        # A flat response is slow to tune at high orders, and a moderate one tells as much.
+        probe = _PROBE if self.goal is MaximallyFlat and order > _PROBE + 2 else order
+        self.passes(probe)
+        if probe not in self.built:
             return order
         # Rejection, counted from the return loss, grows about in step with the order.
         floor = return_loss_db(self.job.spec.epsilon)
-        found = [r for r in self.built[order].report.requirements if r.name == "rejection" and r.worst]
-        share = max(((r.limit + floor) / ((r.worst or 0) + floor) for r in found), default=1.0)
-        return max(math.ceil(order * share), 1)
+        found = [r for r in self.built[probe].report.requirements if r.name == "rejection"]
+        share = max(((r.limit + floor) / ((r.worst or 0) + floor) for r in found), default=order / probe)
+        return min(max(math.ceil(probe * share), 1), order)
 
     def upward(self, start: int) -> int | None:
         best, idle, order = -math.inf, 0, start
@@ -57,8 +63,8 @@ class _Search:
 
     def downward(self, start: int, least: int | None) -> int | None:
         # Only equal ripple between inverters gains with every order. Else two in a row must fall short.
-        rippled = APPROXIMATIONS[self.job.approximation].goal is EqualRipple
-        enough = 1 if rippled and self.job.topology.inverter_coupled(self.job.spec.band) else 2
+        steady = self.goal is EqualRipple and self.job.topology.inverter_coupled(self.job.spec.band)
+        enough = 1 if steady else 2
         short = refusals = 0
         for order in range(start, 0, -1):
             if self.passes(order):
@@ -77,8 +83,8 @@ class _Search:
         attempt = self.built[order]
         if any(failure.name == "insertion loss" for failure in attempt.report.failures):
             return 2  # Loss only grows with the order.
-        # A spurious band may move away at a later order, and ideal lines are quick to try.
-        lines = attempt.design.circuit._spurious_limit() > 0
+        # A spurious band may move away at a later order, and equal ripple on ideal lines is quick to try.
+        lines = self.goal is EqualRipple and attempt.design.circuit._spurious_limit() > 0
         return not (lines and self.job.medium is None and order < MAX_TUNED_ORDER)
 
     def _lacks_selectivity(self, order: int) -> bool:
@@ -93,11 +99,12 @@ class _Search:
 def least_passing(job: Job, start: int) -> Attempt:
     """The passing design of the least order. The search starts from `start`, the prototype's order."""
     search = _Search(job)
-    search.passes(start)
-    start = min(start, search.ceiling)
-    found = search.upward(search.nearer(start))
-    if found is None and search.passes(start):
-        found = start
+    lower = search.nearer(start)
+    found = search.upward(lower) if lower < start else None
+    if found is None:
+        search.passes(start)
+        start = min(start, search.ceiling)
+        found = search.upward(start)
     found = search.downward((found or start) - 1, found)
     if found is not None:
         return search.built[found]

@@ -16,6 +16,26 @@ _UNEVEN = 0.01
 _SKIRT_WEIGHT = 0.1
 
 
+def _curve(positions: Floats, order: int, droop: float, center: float) -> Floats:
+    """omega**N as a real structure has it: with its zero at `center`, and a slow `droop` besides."""
+    omega = (positions - center) / (1 - center * positions)
+    return np.asarray(omega**order * np.exp(droop * (1 - omega**2)))
+
+
+def _lean(goal: Goal, circuit: Circuit) -> tuple[float, float]:
+    """The droop and centre that the skirts of a band-pass imply, once its edges are in place."""
+    low, high = goal.band.edges[0], goal.band.edges[-1]
+    if not goal.two_sided or high > 2 * low:
+        return 0.0, 0.0
+    out = 1.5
+    above, below = np.log(abs(goal.characteristic(circuit, np.array([out, -out]))) / out**goal.order)
+    center = (above - below) / (2 * goal.order * (out - 1 / out))
+    if not abs(center) > 1e-3:
+        return 0.0, 0.0  # Equal lines do not lean, and plain interpolation serves them.
+    droop = ((above + below) / 2 - goal.order * center**2 * (out**2 - out**-2) / 2) / (1 - out**2)
+    return float(np.clip(droop, -0.5, 0.5)), float(np.clip(center, -0.3, 0.3))
+
+
 class MaximallyFlat(Goal):
     """K reaches epsilon at the edges and rises to them from a zero that is as flat as can be.
 
@@ -64,8 +84,7 @@ class MaximallyFlat(Goal):
 
         def wanted(parameters: Floats) -> Floats:
             droop, center = parameters[0], parameters[1] if self.two_sided else 0.0
-            omega = (positions - center) / (1 - center * positions)
-            curve = np.arcsinh(omega**self.order * np.exp(droop * (1 - omega**2))) * weights
+            curve = np.arcsinh(_curve(positions, self.order, droop, center)) * weights
             return np.pad(curve, (0, (0 if self.symmetric else curve.size) + sum(map(len, self._skirts))))
 
         reach = np.array([1.5, 0.5] if self.two_sided else [1.5])
@@ -92,7 +111,8 @@ class MaximallyFlat(Goal):
         # Midway between the nodes, a shoulder would stand above the curve.
         between = np.cos((np.arange(self.order) + 0.5) * np.pi / self.order)
         between = between if self.two_sided else between[between > 0]
-        follows = np.all(abs(self.characteristic(circuit, between) - between**self.order) < 0.02)
+        expected = _curve(between, self.order, *_lean(self, circuit))
+        follows = np.all(abs(self.characteristic(circuit, between) - expected) < 0.02)
         return bool(follows and max(dip, least) < _UNEVEN / 4 and not self._has_holes(circuit))
 
     def orient(self, circuit: Circuit) -> None:
@@ -140,3 +160,17 @@ class _Interpolating(Goal):
         if not self.two_sided:
             nodes, valleys = nodes[nodes > 1e-9], valleys[valleys > 1e-9]
         return nodes, nodes**self.order, valleys
+
+    def settle(self, space: Space, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """Solve for the plain curve, then again for the one that leans as this structure does."""
+        self.nodes, self.targets, self.valleys = self._first_reference()
+        found = super().settle(space, point, moving, slack)
+        for _ in range(2):
+            if found is None or (lean := _lean(self, space.circuit(found)))[1] == 0:
+                break
+            self.targets = _curve(self.nodes, self.order, *lean)
+            self.targets[[0, -1]] = self.targets[[0, -1]].round()
+            if (leaning := super().settle(space, found, moving, slack)) is None:
+                break
+            found = leaning
+        return found

@@ -15,6 +15,8 @@ from .space import Space
 
 MakeGoal = Callable[[Band, bool], Goal]
 Solved = tuple[Floats, Goal]
+# Above this order, a fit at every step of a widening takes many seconds and seldom succeeds.
+_MOST_PERSISTENT_ORDER = 12
 
 
 def shape(
@@ -46,7 +48,8 @@ def shape(
             yield _from(space, target.band, make_goal, found[0], moving) if found and two_steps else found
         if two_steps:
             # Where even the rough goal has no solution, the fit may still come near enough.
-            yield gradual(make_goal, everything)
+            if target.prototype.order <= _MOST_PERSISTENT_ORDER:
+                yield gradual(make_goal, everything)
             yield from (direct(make_goal, moving) for moving in choices)
 
     solved = next(filter(None, routes()), None)
