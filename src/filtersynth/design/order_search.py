@@ -55,7 +55,8 @@ class _Search:
                 return order
             margin = self.built[order].margin_db if order in self.built else best
             # A gain counts if, kept up, it could close most of the gap by the last order.
-            last = self.ceiling if self.job.medium is None else MAX_TUNED_ORDER
+            slow = order < MAX_TUNED_ORDER and (self.job.medium is not None or self.goal is MaximallyFlat)
+            last = MAX_TUNED_ORDER if slow else self.ceiling
             gained = margin > best + max(_GAIN_DB, -margin / (1.5 * max(last - order, 1)))
             idle = 0 if gained else idle + self._discouragement(order)
             best, order = max(best, margin), order + 1

@@ -63,5 +63,7 @@ def fit(
     if not np.isfinite(first).all():
         return point
     bounds = np.minimum(low, -1e-9), np.maximum(high, 1e-9)
-    result = least_squares(guarded, 0 * origin, jacobian, bounds, ftol=1e-3, xtol=1e-7, max_nfev=300)
+    # Each step of a large fit is slow, and one that has not settled early seldom does.
+    patience = 300 if count <= 18 else 60
+    result = least_squares(guarded, 0 * origin, jacobian, bounds, ftol=1e-3, xtol=1e-7, max_nfev=patience)
     return space.clip(place(result.x))

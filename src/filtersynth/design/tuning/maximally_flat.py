@@ -14,6 +14,8 @@ from .space import Space
 # The most that a flat |K| may fall back on its way to the edge, relative to epsilon.
 _UNEVEN = 0.01
 _SKIRT_WEIGHT = 0.1
+# Beyond this K / epsilon, the little power that enters the filter is lost in rounding.
+_DEEP = 1e4
 
 
 def _curve(positions: Floats, order: int, droop: float, center: float) -> Floats:
@@ -134,11 +136,11 @@ class MaximallyFlat(Goal):
         k = self.characteristic(circuit, outward)
         # Only a symmetric filter's K keeps its phase so far out that its sign can be read.
         size = k.real * np.sign(outward) ** self.order if self.symmetric else abs(k)
-        return np.asarray(np.arcsinh(size[..., 1:]))
+        return np.asarray(np.arcsinh(np.minimum(size[..., 1:], _DEEP)))
 
     def _lag(self, growth: Floats, pace: float) -> Floats:
         """By how much the skirts fall behind omega**(pace * N)."""
-        expected = np.arcsinh(abs(np.concatenate(self._skirts)) ** (pace * self.order))
+        expected = np.arcsinh(np.minimum(abs(np.concatenate(self._skirts)) ** (pace * self.order), _DEEP))
         return np.asarray(np.maximum(expected - growth, 0))
 
     def _has_holes(self, circuit: Circuit) -> bool:

@@ -32,10 +32,10 @@ def shape(
     def direct(make: MakeGoal, moving: np.ndarray) -> Solved | None:
         return _from(space, target.band, make, space.start, moving)
 
-    def gradual(make: MakeGoal, moving: np.ndarray) -> Solved | None:
+    def gradual(make: MakeGoal, moving: np.ndarray, stride: float = 0.25) -> Solved | None:
         if restart is None or not isinstance(target.band, Bandpass):
             return None
-        return _widen(space, target, make, restart, moving)
+        return _widen(space, target, make, restart, moving, stride)
 
     def make_rough(band: Band, symmetric: bool) -> Goal:
         goal = make_goal(band, symmetric)
@@ -49,7 +49,7 @@ def shape(
         if two_steps:
             # Where even the rough goal has no solution, the fit may still come near enough.
             if target.prototype.order <= _MOST_PERSISTENT_ORDER:
-                yield gradual(make_goal, everything)
+                yield from (gradual(make_goal, everything, stride) for stride in (0.25, 0.1, 0.17))
             yield from (direct(make_goal, moving) for moving in choices)
 
     solved = next(filter(None, routes()), None)
@@ -73,10 +73,11 @@ def _widen(
     make_goal: MakeGoal,
     restart: Callable[[Target], Tunable],
     moving: np.ndarray,
+    stride: float,
 ) -> Solved | None:
     """Solve a narrow band first, and carry the correction outward in steps."""
     low, high = target.band.edges
-    reached, stride, correction = 0.0, 0.25, np.zeros_like(space.start)
+    reached, correction = 0.0, np.zeros_like(space.start)
     while stride > 0.01:
         share = min(reached + stride, 1.0)
         inset = (high - low) * (1 - share) / 2
