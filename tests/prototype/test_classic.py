@@ -148,7 +148,7 @@ def test_the_edge_is_the_ripple_edge_even_above_3_db():
 def test_worked_orders():
     assert prototype.butterworth_order(2, 20) == 4
     assert prototype.butterworth_order(3 / 2, 15) == 5
-    # The lecture takes six sections; its own formula gives 4.89.
+    # The formula gives 4.89, though the classic stepped-impedance example takes six sections.
     assert prototype.butterworth_order(4 / 2.5, 20) == 5
     # The rule of thumb promises 21.8 dB here.
     assert prototype.chebyshev(7, return_loss_db=20).loss_db(1.1) == pytest.approx(3.5, abs=0.05)
