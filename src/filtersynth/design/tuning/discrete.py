@@ -45,7 +45,12 @@ def best_choice(circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], fre
     if free:
         spaces = [_space(each, {name: search.bounds[name] for name in free}) for each in finalists]
         finalists += [space.circuit(minimax(space, spec, space.start)) for space in spaces]
-    return max(finalists, key=lambda each: worst_margin_db(judge(spec, each)))
+
+    def merit(each: Circuit) -> tuple[float, list[float]]:
+        # A ladder and its mirror image tie, and the last bit of rounding must not pick between them.
+        return round(worst_margin_db(judge(spec, each)), 8), [each._value(name) for name in choices]
+
+    return max(finalists, key=merit)
 
 
 def _space(circuit: Circuit, bounds: Mapping[str, tuple[float, float]]) -> Space:
@@ -120,12 +125,12 @@ class _Search:
         if not points.size:
             return points, np.empty(0)
         pieces = np.array_split(points, math.ceil(len(points) / 2000))
-        scores = np.concatenate([abs(self._evaluated(piece)).max(axis=1) for piece in pieces])
+        scores = np.concatenate([abs(self._evaluated(piece)).max(axis=1) for piece in pieces]).round(10)
         points = points[np.argsort(scores, kind="stable")[:_RETUNED]]
         seen.update(point[: self.count].tobytes() for point in points)
         for power in _POWERS if self.free else ():
             points = self._retuned(points, power)
-        return points, abs(self._evaluated(points)).max(axis=1)
+        return points, abs(self._evaluated(points)).max(axis=1).round(10)
 
     def _retuned(self, points: Floats, power: int) -> Floats:
         """One Gauss-Newton step in the free values of every point, to lower the sum of ratios**power."""
