@@ -23,6 +23,8 @@ def parsed(result):
         (DESIGN, "inductor"),
         (DESIGN, "pass"),
         (DESIGN.check(), "pass"),
+        (fs.monte_carlo(DESIGN, 0.01, trials=10, seed=1), "rejection"),
+        (fs.couplers.wilkinson(1e9), "resistor"),
         (fs.compare(DESIGN.spec), "KurodaStubs"),
     ],
     ids=lambda each: type(each).__name__,

@@ -14,11 +14,10 @@ from ._validate import instance, positive, reals, store
 from ._warn import warn
 from .errors import SpecError
 from .network import Branch, Capacitor, Circuit, Inductor, InParallel, InSeries
+from .network.branches import TAU
 from .prototype import Prototype
 
 __all__ = ["Band", "Bandpass", "Bandstop", "Highpass", "Lowpass", "ladder"]
-
-_TAU = 2 * math.pi
 
 
 class Band(ABC):
@@ -91,11 +90,11 @@ class Lowpass(_OneEdge):
 
     def inductor(self, value: float) -> Branch:
         """An inductor."""
-        return Inductor(value / (_TAU * self.cutoff))
+        return Inductor(value / (TAU * self.cutoff))
 
     def capacitor(self, value: float) -> Branch:
         """A capacitor."""
-        return Capacitor(value / (_TAU * self.cutoff))
+        return Capacitor(value / (TAU * self.cutoff))
 
     def _omega(self, frequency: Floats) -> Floats:
         return frequency / self.cutoff
@@ -111,11 +110,11 @@ class Highpass(_OneEdge):
 
     def inductor(self, value: float) -> Branch:
         """A capacitor."""
-        return Capacitor(1 / (_TAU * self.cutoff * value))
+        return Capacitor(1 / (TAU * self.cutoff * value))
 
     def capacitor(self, value: float) -> Branch:
         """An inductor."""
-        return Inductor(1 / (_TAU * self.cutoff * value))
+        return Inductor(1 / (TAU * self.cutoff * value))
 
     def _omega(self, frequency: Floats) -> Floats:
         return -self.cutoff / frequency
@@ -169,7 +168,7 @@ class _TwoEdges(Band):
 
     def _resonator(self, reactance: float) -> tuple[Inductor, Capacitor]:
         """The L and C that each have this reactance at the centre."""
-        return Inductor(reactance / (_TAU * self.center)), Capacitor(1 / (_TAU * self.center * reactance))
+        return Inductor(reactance / (TAU * self.center)), Capacitor(1 / (TAU * self.center * reactance))
 
 
 class Bandpass(_TwoEdges):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .._text import hertz, table
+from .._html import Tabular
+from .._text import hertz
 from .._types import Row
 from ..network.listing import parts_cells
 from ..network.multiport import Multiport, MultiportResponse
@@ -16,7 +17,7 @@ _NOTHING_DB = 200
 
 
 @dataclass(frozen=True)
-class Coupler(Multiport):
+class Coupler(Tabular, Multiport):
     """A divider or coupler: its parts, and the response that they give.
 
     Attributes
@@ -38,9 +39,6 @@ class Coupler(Multiport):
     roles: tuple[str, ...]
     wiring: Wiring
     notes: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return "\n".join([table(*self._cells()), *self._remarks()])
 
     def response(self, frequencies: ArrayLike) -> MultiportResponse:
         """S-parameters of the wired parts at a number, list or array of hertz."""

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from .._text import millimetres
 from .._validate import instance, positive
 from ..errors import SpecError
@@ -13,6 +11,7 @@ from ..media.planar.base import metres
 from ..media.planar.board import Board
 from ..media.planar.outline import outline
 from ..network import Circuit
+from ..network.listing import is_batch
 from . import dxf, kicad, svg
 from .artwork import Artwork, Port, Via
 from .files import PathLike, write_whole
@@ -89,6 +88,6 @@ def _board(circuit: Circuit) -> Board:
             "A layout is drawn for one board and nothing else. To join two, with the junction between them "
             "modelled, use realize.board_circuit(medium, first.parts() + second.parts(), frequency=...)."
         )
-    if any(isinstance(value, np.ndarray) for row in circuit.parts() for value in row.values()):
+    if is_batch(circuit.parts()):
         raise SpecError("circuit is a batch, and a layout holds one circuit. Build it with plain numbers.")
     return boards[0]

@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from .._types import Value
 from .._validate import instance
 from ..errors import FilterError, SpecError
@@ -32,6 +30,7 @@ from ..network import (
 from ..network.base import Component
 from ..network.branches import TAU, TemLength
 from ..network.chain import is_lossless
+from ..network.listing import is_batch
 from .files import PathLike, comment_lines, write_whole
 from .netlist import COUPLED_LEAK_OHMS, GROUND, Netlist, plain
 
@@ -48,7 +47,7 @@ def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comme
     instance("circuit", circuit, Circuit, "design.circuit")
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise SpecError(f"name must be a letter followed by letters, digits or underscores, got {name!r}.")
-    if any(isinstance(value, np.ndarray) for row in circuit.parts() for value in row.values()):
+    if is_batch(circuit.parts()):
         raise SpecError("circuit is a batch, and a netlist holds one circuit. Build it with plain numbers.")
 
     components = circuit._components()

@@ -3,12 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .._text import engineering, hertz, millimetres
 from .._types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
 LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length"}
 _LEADING = ("name", "kind", "connection")
+
+
+def is_batch(rows: Sequence[Row]) -> bool:
+    """Whether any value in these rows of `Circuit.parts` is an array, so that they describe many circuits."""
+    return any(isinstance(value, np.ndarray) for row in rows for value in row.values())
 
 
 def cell(kind: str, key: str, value: Any) -> str:

@@ -20,6 +20,7 @@ from ..media.planar.ranges import warn
 from ..media.planar.sizing import accept
 from ..network import Capacitor, Circuit, CoupledLine, Element, Line, OpenStub, Series, ShortStub, Shunt
 from ..network.conversions import references
+from ..network.listing import is_batch
 from .board_limits import WaysOut, board_limits
 from .topology import Limit, enforce
 
@@ -101,7 +102,7 @@ def to_board(circuit: Circuit, medium: Planar, *, frequency: float | None = None
     instance("circuit", circuit, Circuit, "Circuit([Line(70, 90, 1e9)])")
     instance("medium", medium, Planar, _EXAMPLE)
     rows = circuit.parts()
-    if not rows or any(isinstance(value, np.ndarray) for row in rows for value in row.values()):
+    if not rows or is_batch(rows):
         raise SpecError("circuit must be one circuit of at least one part, with plain numbers for values.")
     frequency = _reference(frequency, [row.get("frequency") for row in rows])
     accept(medium, frequency)
