@@ -27,7 +27,7 @@ def test_the_reference_page_is_current():
 @pytest.mark.parametrize(
     ("name", "found"),
     [(name, found) for _, name, found in interface.public()],
-    ids=lambda each: str(each)[:30],
+    ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_every_public_name_has_a_docstring(name, found):
     assert found.__doc__

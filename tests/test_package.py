@@ -1,17 +1,22 @@
-"""The layering of the package, and what importing it costs."""
+"""The layering of the package, the contracts between its layers, and what importing it costs."""
 
 import ast
 import graphlib
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
+
+import pytest
 
 import filtersynth
 
 SOURCE = Path(filtersynth.__file__).parent
 LAYERS = [
     ["errors"],
-    ["network"],
+    ["_support"],
+    ["numerics"],
+    ["network", "layout"],
     ["prototype"],
     ["media"],
     ["transforms"],
@@ -19,6 +24,8 @@ LAYERS = [
     ["realize"],
     ["spec"],
     ["io", "plot"],
+    ["tuning"],
+    ["bench"],
     ["design"],
     ["testing"],
 ]
@@ -60,6 +67,90 @@ def test_a_package_imports_only_from_those_below_it():
         if name[0] in level and target[0] != name[0] and level.get(target[0], -1) >= level[name[0]]
     ]
     assert upward == []
+
+
+def test_every_package_has_a_layer():
+    rooms = {path.stem for path in SOURCE.glob("*.py")} | {path.parent.name for path in SOURCE.glob("*/*.py")}
+    assert rooms - {"__init__"} == {package for layer in LAYERS for package in layer}
+
+
+def is_private(name):
+    # One underscore at each end is Jupyter's protocol, and two are Python's.
+    return name.startswith("_") and not name.endswith("_")
+
+
+def trespasses(tree, own_members):
+    """The private names that a module imports, or reads though no class of its own package has them."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            yield from (alias.name for alias in node.names if is_private(alias.name))
+        elif isinstance(node, ast.Attribute) and is_private(node.attr) and node.attr not in own_members:
+            yield node.attr
+
+
+def private_members(tree):
+    """What the classes of a module define, in their bodies or on `self`."""
+    for cls in (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)):
+        for node in ast.walk(cls):
+            if isinstance(node, ast.FunctionDef):
+                yield node.name
+            elif isinstance(getattr(node, "ctx", None), ast.Store):
+                yield getattr(node, "attr", getattr(node, "id", ""))
+
+
+def test_an_underscore_means_mine():
+    trees, members = {}, defaultdict(lambda: {"_replace", "_asdict"})
+    for path in SOURCE.rglob("*.py"):
+        trees[name := path.relative_to(SOURCE)] = tree = ast.parse(path.read_text(encoding="utf-8"))
+        members[name.parts[0]].update(private_members(tree))
+    found = {
+        (str(name), each) for name, tree in trees.items() for each in trespasses(tree, members[name.parts[0]])
+    }
+    assert found == set()
+
+
+@pytest.mark.parametrize("code", ["circuit._fused", "from .base import _HIDDEN"])
+def test_a_trespass_would_be_seen(code):
+    assert len(list(trespasses(ast.parse(code), set()))) == 1
+
+
+def test_no_class_overrides_a_private_member_of_another_package():
+    def package(cls):
+        return cls.__module__.split(".")[:2]
+
+    classes = {
+        cls
+        for name, module in sys.modules.copy().items()
+        for cls in vars(module).values()
+        if name.startswith("filtersynth") and isinstance(cls, type) and cls.__module__ == name
+    }
+    overridden = [
+        (cls.__name__, member)
+        for cls in classes
+        for base in classes.intersection(cls.__mro__)
+        for member in vars(cls).keys() & vars(base).keys() - {"_abc_impl"}
+        if is_private(member) and package(base) != package(cls)
+    ]
+    assert len(classes) > 100
+    assert overridden == []
+
+
+def test_what_another_package_imports_has_a_docstring():
+    trees = {
+        path.relative_to(SOURCE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+        for path in SOURCE.rglob("*.py")
+    }
+    bare = set()
+    for name, tree in trees.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level and node.module:
+                owner = (*name[: -node.level], *node.module.split("."))
+                for each in trees[owner].body if owner in trees and owner[0] != name[0] else ():
+                    if getattr(each, "name", "") in {a.name for a in node.names} and not ast.get_docstring(
+                        each
+                    ):
+                        bare.add((owner, each.name))
+    assert bare == set()
 
 
 def test_importing_loads_nothing_heavy():

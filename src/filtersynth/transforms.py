@@ -8,14 +8,15 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._text import hertz, span
-from ._types import Floats
-from ._validate import instance, positive, reals, store
-from ._warn import warn
+from ._support.text import hertz, span
+from ._support.types import Floats
+from ._support.validate import instance, positive, reals, store
+from ._support.warn import warn
 from .errors import SpecError
 from .network import Branch, Capacitor, Circuit, Inductor, InParallel, InSeries
 from .network.branches import TAU
 from .prototype import Prototype
+from .prototype.base import scaled_ladder
 
 __all__ = ["Band", "Bandpass", "Bandstop", "Highpass", "Lowpass", "ladder"]
 
@@ -222,4 +223,4 @@ def ladder(prototype: Prototype, band: Band, z0: float = 50.0, first: str = "shu
     """
     instance("prototype", prototype, Prototype, "prototype.chebyshev(5, return_loss_db=20)")
     instance("band", band, Band, "transforms.Lowpass(1e9)")
-    return prototype._ladder(band.inductor, band.capacitor, positive("z0", z0), first)
+    return scaled_ladder(prototype, band.inductor, band.capacitor, positive("z0", z0), first)

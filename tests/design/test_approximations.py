@@ -6,8 +6,8 @@ from scipy import signal
 
 import filtersynth as fs
 from filtersynth import Spec, media, realize
-from filtersynth.design.tuning.flat_delay import FlatDelay
 from filtersynth.transforms import Bandpass, Lowpass, ladder
+from filtersynth.tuning.flat_delay import FlatDelay
 
 WITH_ZEROS = ["elliptic", "inverse_chebyshev"]
 

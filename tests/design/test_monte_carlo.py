@@ -12,8 +12,8 @@ from scipy import stats
 
 import filtersynth as fs
 from filtersynth import media, realize
-from filtersynth.design.tolerance import monte_carlo as runner
-from filtersynth.design.tolerance.variation import variation
+from filtersynth.bench.tolerance import monte_carlo as runner
+from filtersynth.bench.tolerance.variation import variation
 from filtersynth.network import Capacitor, Circuit, Inductor, Series, Shunt
 
 MASK = fs.Spec.lowpass(150e6, return_loss_db=18, reject=[(288e6, 450e6, 45)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._validate import frequency_axis, positive, store
+from .._support.validate import frequency_axis, positive, store
 from ..network.multiport import Multiport, MultiportResponse
 
 

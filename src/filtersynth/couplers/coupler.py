@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .._html import Tabular
-from .._text import hertz
-from .._types import Row
+from .._support.tables import Table, Tabular, table_of
+from .._support.text import hertz
+from .._support.types import Row
 from ..network.listing import parts_cells
 from ..network.multiport import Multiport, MultiportResponse
+from ..network.scope import Scope, scope_of
 from ..network.wiring import Wiring
 
 # What is weaker than this is rounding error, not leakage.
@@ -55,20 +56,18 @@ class Coupler(Tabular, Multiport):
             rows += [{"name": name, "nodes": "-".join(nodes), **row} for row in block.parts()]
         return rows
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        return parts_cells(self.parts())
 
-    def _remarks(self) -> list[str]:
-        response = self.response(self.center)
-        lines = [f"{self.name} in {response.z0[0]:g} ohm. Loss from port 1 at {hertz(self.center)}:"]
-        for port, role in enumerate(self.roles, start=1):
-            loss = response.loss_db(port, 1)[0]
-            amount = f"{loss:.3f}" if loss < _NOTHING_DB else f"over {_NOTHING_DB}"
-            lines.append(f"  port {port}, {role}: {amount} dB{' (return loss)' if port == 1 else ''}")
-        return [*lines, *self._notes()]
+@table_of.register
+def _table(coupler: Coupler) -> Table:
+    response = coupler.response(coupler.center)
+    lines = [f"{coupler.name} in {response.z0[0]:g} ohm. Loss from port 1 at {hertz(coupler.center)}:"]
+    for port, role in enumerate(coupler.roles, start=1):
+        loss = response.loss_db(port, 1)[0]
+        amount = f"{loss:.3f}" if loss < _NOTHING_DB else f"over {_NOTHING_DB}"
+        lines.append(f"  port {port}, {role}: {amount} dB{' (return loss)' if port == 1 else ''}")
+    return Table(*parts_cells(coupler.parts()), [*lines, *coupler.notes])
 
-    def _notes(self) -> tuple[str, ...]:
-        return self.notes
 
-    def _spurious_limit(self) -> float:
-        return self.wiring._spurious_limit()
+@scope_of.register
+def _scope(coupler: Coupler) -> Scope:
+    return scope_of(coupler.wiring)._replace(notes=lambda: coupler.notes)

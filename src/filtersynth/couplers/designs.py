@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._validate import number, positive
+from .._support.validate import number, positive
 from ..errors import SpecError
 from ..media import Medium
 from ..network import Line, Resistor

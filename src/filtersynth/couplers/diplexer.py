@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._validate import choice, frequency_axis, instance
+from .._support.validate import choice, frequency_axis, instance
 from ..errors import SpecError
 from ..network import Circuit
 from ..network.multiport import Multiport, MultiportResponse

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._text import millimetres
+from .._support.text import millimetres
+from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media.planar import junctions
 from ..media.planar.base import Planar, Strips
 from ..media.planar.board import Board
 from ..media.planar.pieces import Pair, Strip
-from ..media.planar.ranges import outside, warn
-from ..media.planar.sizing import planar, strip_for
-from ..network import Line, Wiring
+from ..media.planar.ranges import outside
+from ..media.planar.sizing import depth, planar, strip_for, transverse_resonance
+from ..network import CoupledLine, Line, Wiring
+from ..network.scope import scope_of
 from .coupler import Coupler
 from .strips import PrintedLine, PrintedPair
 
@@ -43,17 +45,18 @@ def print_ring(ideal: Coupler, medium: Any, *, square: bool) -> Coupler:
             f"{_UNMODELLED}."
         )
         return _finished(ideal, medium, sides, note)
-    arms = [_arm(medium, side.board.feeds[0], ideal.center) for side in sides]
-    feed = _arm(medium, _feed(ideal, medium).width, ideal.center)
+    arms = [junctions.Arm.of(medium, side.board.feeds[0], ideal.center) for side in sides]
+    feed = junctions.Arm.of(medium, _feed(ideal, medium).width, ideal.center)
     drawn, cautions = [side.board.pieces[0].length for side in sides], []
     for one, other in (0, 1), (2, 1), (2, 3), (0, 3):
         around = (arms[one], feed, arms[other]) if square else (arms[one], arms[other], feed)
-        shifts = _tee_shifts(medium, around, ideal.center, (0, 2) if square else (0, 1))
+        tee = junctions.tee(medium, *around, ideal.center)
+        shifts = _tee_shifts(tee, ideal.center, (0, 2) if square else (0, 1))
         drawn[one], drawn[other] = drawn[one] + shifts[0], drawn[other] + shifts[1]
-        cautions += junctions.tee_cautions(*around)
+        cautions += tee.cautions()
     _check_opening(medium, drawn, [float(arm.width) for arm in arms], square)
     widest = max(arm.width for arm in (*arms, feed))
-    reach = ideal.center / medium._transverse_resonance(widest)
+    reach = ideal.center / transverse_resonance(medium, widest)
     cautions += outside("tee", "the frequency over the transverse resonance", reach, 0, junctions.TEE_REACH)
     note = (
         "Draw each line drawn_length long, between the points where centre lines cross; that allows for the "
@@ -69,21 +72,21 @@ def print_pair(ideal: Coupler, medium: Any) -> Coupler:
     medium, center, lines = planar(medium, ideal.center), ideal.center, ideal.wiring.connections[0][0]
     if not isinstance(medium, Strips):
         raise SpecError(f"{type(medium).__name__} has single lines only. Use Microstrip or Stripline.")
-    width, gap = map(float, medium._width_and_gap(lines.z_even, lines.z_odd, center))
-    even, odd = medium._modes(width, gap, center)
-    found = np.array([even.z0 + odd.z0, even.z0 - odd.z0], dtype=float)
+    (pair,) = Pair.sized([CoupledLine(lines.z_even, lines.z_odd, 90.0, center)], medium, center, ())
+    printed = PrintedPair(Board(medium, (pair,), (pair.width, pair.width), center), lines.z0)
+    (row,) = printed.parts()
+    found = row["z_even"] + row["z_odd"], row["z_even"] - row["z_odd"]
     exists = np.allclose(found, [lines.z_even + lines.z_odd, lines.z_even - lines.z_odd], rtol=1e-5, atol=0)
-    if not exists or width < medium.min_width or gap < medium.min_gap:
+    if not exists or pair.width < medium.min_width or pair.gap < medium.min_gap:
         raise UnrealizableError(
             f"This coupling needs z_even = {lines.z_even:.4g} and z_odd = {lines.z_odd:.4g} ohm. The nearest "
-            f"strips are {millimetres(width)} wide and {millimetres(gap)} apart, and couple "
+            f"strips are {millimetres(row['width'])} wide and {millimetres(row['gap'])} apart, and couple "
             f"{20 * math.log10(found[0] / max(found[1], 1e-12)):.1f} dB; min_width is "
             f"{millimetres(medium.min_width)} and min_gap {millimetres(medium.min_gap)}. Change coupling_db, "
             "use a thicker substrate, or for tight coupling use branch_line."
         )
-    pair = Pair(width, gap, math.pi / float(even.beta(center) + odd.beta(center)))
     note = "Not modelled: the bends and steps to the feed lines, their own coupling, and radiation."
-    return _finished(ideal, medium, [PrintedPair(medium, pair, center, lines.z0)], note)
+    return _finished(ideal, medium, [printed], note)
 
 
 def _sized(ideal: Coupler, medium: Planar) -> list[Any]:
@@ -101,28 +104,14 @@ def _feed(ideal: Coupler, medium: Planar) -> Strip:
     return strip_for(medium, Line(ideal.wiring.z0[0], 90.0, ideal.center), "A feed line", "Change z0")
 
 
-def _arm(medium: Strips, width: Any, frequency: float) -> junctions.Arm:
-    mode = medium._mode(width, frequency)
-    return junctions.Arm(width, mode, medium._open_end(width, mode))
-
-
-def _tee_shifts(
-    medium: Strips,
-    arms: tuple[junctions.Arm, junctions.Arm, junctions.Arm],
-    frequency: float,
-    ring: tuple[int, int],
-) -> list[float]:
-    """The metres that a tee takes from the two of its `arms` (before, after, stub) that are in the `ring`."""
-    tee, (before, after, stub) = junctions.tee(medium, *arms, frequency), arms
+def _tee_shifts(tee: junctions.Tee, frequency: float, ring: tuple[int, int]) -> list[float]:
+    """The metres that a tee takes from the two of its arms that are in the `ring`."""
+    before, after, stub = (arm.width for arm in tee.arms)
     # From the tee's middle to each arm's reference plane.
-    planes = (
-        stub.width / 2 - tee.before,
-        stub.width / 2 - tee.after,
-        max(before.width, after.width) / 2 - tee.stub,
-    )
+    planes = np.array([stub, stub, max(before, after)]) / 2 - tee.lengths
     # A quarter-wave line with the susceptance b at both ends is b * z0 radians too long.
-    radians = tee.susceptance / (2 * sum(1 / arms[k].mode.z0 for k in ring))
-    return [float(planes[k] - radians / arms[k].mode.beta(frequency)) for k in ring]
+    radians = tee.susceptance / (2 * sum(1 / tee.arms[k].mode.z0 for k in ring))
+    return [float(planes[k] - radians / tee.arms[k].mode.beta(frequency)) for k in ring]
 
 
 def _check_opening(medium: Planar, lengths: Sequence[Any], widths: Sequence[float], square: bool) -> None:
@@ -131,7 +120,7 @@ def _check_opening(medium: Planar, lengths: Sequence[Any], widths: Sequence[floa
         if square
         else (sum(lengths) / math.pi - max(widths),)
     )
-    if min(across) < max(medium.min_gap, 2 * medium._depth):
+    if min(across) < max(medium.min_gap, 2 * depth(medium)):
         raise UnrealizableError(
             f"The lines are up to {millimetres(max(widths))} wide, and leave "
             f"{millimetres(max(min(across), 0))} open inside the ring, so they would not act as separate "
@@ -144,7 +133,7 @@ def _finished(
 ) -> Coupler:
     boards = [block.board for block in blocks if isinstance(block, PrintedLine | PrintedPair)]
     feed = f"{medium}. The feed lines are {millimetres(float(_feed(ideal, medium).width))} wide."
-    warn([*cautions, *(text for board in boards for text in board._cautions(ideal.center))])
+    warn_once([*cautions, *(text for board in boards for text in scope_of(board).cautions(ideal.center))])
     connections = [
         (block, *nodes) for block, (_, *nodes) in zip(blocks, ideal.wiring.connections, strict=True)
     ]

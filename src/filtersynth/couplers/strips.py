@@ -1,89 +1,69 @@
 """Printed lines as blocks of a wiring: plain strips, without the junctions at their ends."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from .._types import Row
-from .._validate import frequency_axis
-from ..media.planar.base import Strips
+from .._support.types import Row
+from .._support.validate import frequency_axis
 from ..media.planar.board import Board
-from ..media.planar.pieces import Pair
-from ..media.planar.ranges import warn
-from ..network import Circuit, Multiport, MultiportResponse
-from ..network.base import SymmetricElement
-from ..network.chain import Chain, rotate
+from ..network import Multiport, MultiportResponse
+from ..network.assembly import Assembly
+from ..network.chain import Chain
 from ..network.coupled_four_port import mode_response
+from ..network.scope import Scope, scope_of
 
 
 @dataclass(frozen=True)
-class PrintedLine(SymmetricElement):
+class PrintedLine(Assembly):
     """A board of one strip. `drawn_length` is the metres between the middles of the tees at its ends."""
 
     board: Board
     drawn_length: float | None = None
     symbol = "TL"
-    distributed = True
 
     def parts(self) -> list[Row]:
         """One row, with the strip's dimensions and what they amount to."""
-        return [_row(self.board) | ({} if self.drawn_length is None else {"drawn_length": self.drawn_length})]
+        drawn = {} if self.drawn_length is None else {"drawn_length": self.drawn_length}
+        return [row | drawn for row in self.board.rows()]
 
-    def _advance(self, chain: Chain) -> None:
-        self.board._advance(chain)
-
-    def _highest_frequency(self) -> float:
-        return self.board._highest_frequency()
+    def advance(self, chain: Chain) -> None:
+        self.board.advance(chain)
 
 
 @dataclass(frozen=True)
 class PrintedPair(Multiport):
-    """Two strips side by side, numbered as `CoupledFourPort` is, and listed at `frequency`."""
+    """A board of one pair, with all four ends brought out and numbered as in `CoupledFourPort`."""
 
-    medium: Strips
-    pair: Pair
-    frequency: float
+    board: Board
     z0: float
     symbol: ClassVar[str] = "CL"
 
-    @cached_property
-    def board(self) -> Board:
-        """The pair as a board, which knows its electrical values and the range of its models."""
-        return Board(self.medium, (self.pair,), (self.pair.width, self.pair.width), self.frequency)
-
     def response(self, frequencies: ArrayLike) -> MultiportResponse:
         """S-parameters at a number, list or array of hertz."""
-        axis, (top, why) = frequency_axis(frequencies), self.board._reach
-        if axis.max() > top * (1 + 1e-9):
-            warn([why])
-        even, odd = (_ModeLine(self.medium, self.pair, index) for index in range(2))
-        return mode_response(even, odd, self.z0, axis, self)
+        axis = frequency_axis(frequencies)
+        self.board.warn_beyond(axis.max())
+        return mode_response(_ModeLine(self.board, 0), _ModeLine(self.board, 1), self.z0, axis, self)
 
     def parts(self) -> list[Row]:
         """One row, with the pair's dimensions and what they amount to."""
-        return [_row(self.board)]
+        return self.board.rows()
 
-    def _spurious_limit(self) -> float:
-        return self.board._highest_frequency()
+
+@scope_of.register
+def _scope(printed: PrintedLine | PrintedPair) -> Scope:
+    return Scope(reach=scope_of(printed.board).reach, distributed=True)
 
 
 @dataclass(frozen=True)
-class _ModeLine(SymmetricElement):
-    """What the even (0) or the odd (1) mode sees of a pair."""
+class _ModeLine(Assembly):
+    """What the even (0) or the odd (1) mode sees of a board's one pair."""
 
-    medium: Strips
-    pair: Pair
+    board: Board
     index: int
 
-    def _advance(self, chain: Chain) -> None:
-        mode = self.medium._modes(self.pair.width, self.pair.gap, chain.frequencies)[self.index]
-        cos, sin, decay = rotate(mode.wavenumber(chain.frequencies) * self.pair.length)
-        chain.multiply(cos, sin * mode.z0, sin / mode.z0, cos)
-        chain.transmit(decay, decay)
-
-
-def _row(board: Board) -> Row:
-    (row,) = Circuit([board]).parts()
-    return {key: value for key, value in row.items() if key != "name"}
+    def advance(self, chain: Chain) -> None:
+        pair: Any = self.board.pieces[0]
+        (modes,) = pair.waves([pair], self.board.medium, chain.frequencies)
+        modes[self.index].advance(chain, pair.length)

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._html import Tabular
-from .._text import engineering
-from .._types import Complexes, Floats, Row
-from .._validate import frequency_axis, instance, positive, positive_values, store
+from .._support.tables import Table, Tabular, table_of
+from .._support.text import engineering
+from .._support.types import Complexes, Floats, Row
+from .._support.validate import frequency_axis, instance, positive, positive_values, store
 from ..errors import SpecError
 from ..network import Model, Response
 from ..network.conversions import references
+from ..network.response import computed, log_s21_of
 from ..prototype import Prototype
 from ..transforms import Bandpass
 from . import rational
@@ -104,7 +105,7 @@ class CoupledFilter(Model, Tabular):
         axis = frequency_axis(frequencies)
         roots, damping = self._lossy
         s = roots.s(self._omega(axis), damping)
-        return Response.__new__(Response)._fill(axis, s, self.z0, self.z_load, self, None)
+        return computed(self, axis, s, self.z0, self.z_load)
 
     def parts(self) -> list[Row]:
         """One plain dict for each resonator and each coupling that is not zero, source to load.
@@ -154,33 +155,6 @@ class CoupledFilter(Model, Tabular):
         matrix = self.matrix - 1j * np.diag(np.pad(damping, 1))
         return rational.factor(matrix, rational.transmission(matrix)), 0.0
 
-    def _log_s21(self, frequencies: Floats) -> Complexes:
-        roots, damping = self._lossy
-        return roots.log_s21(self._omega(frequencies), damping)
-
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        columns: dict[str, tuple[str, Callable[[float], str]]] = {
-            "m": ("M", "{: .6g}".format),
-            "frequency": ("frequency", lambda value: engineering(value, "Hz", 8)),
-            "bandwidth": ("bandwidth", lambda value: engineering(value, "Hz", 6)),
-            "k": ("k", "{:.6g}".format),
-            "external_q": ("external Q", "{:.6g}".format),
-        }
-        rows = [
-            [row["name"], row["kind"].replace("_", " ")]
-            + [show(row[key]) if key in row else "" for key, (_, show) in columns.items()]
-            for row in self.parts()
-        ]
-        return ["name", "kind", *(title for title, _ in columns.values())], rows
-
-    def _remarks(self) -> list[str]:
-        qs = ", ".join(f"{q:g}" for q in np.atleast_1d(self.q))
-        center, width = (engineering(f, "Hz", 8) for f in (self.band.center, self.band.high - self.band.low))
-        lines = [f"Centre {center}, width {width}, {'lossless' if qs == 'inf' else f'unloaded Q {qs}'}."]
-        if notches := ", ".join(engineering(f, "Hz", 8) for f in self.zero_frequencies):
-            lines.append(f"Transmission zeros at {notches}.")
-        return lines
-
 
 def coefficients(prototype: Prototype, band: Bandpass) -> tuple[float, ...]:
     """The N - 1 coupling coefficients between neighbours: k = fraction / sqrt(g_i g_i+1).
@@ -200,3 +174,31 @@ def external_q(prototype: Prototype, band: Bandpass) -> tuple[float, float]:
 
 def _bandpass(band: Bandpass) -> Bandpass:
     return instance("band", band, Bandpass, "transforms.Bandpass(2.3e9, 2.5e9)")
+
+
+@table_of.register
+def _table(placed: CoupledFilter) -> Table:
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "m": ("M", "{: .6g}".format),
+        "frequency": ("frequency", lambda value: engineering(value, "Hz", 8)),
+        "bandwidth": ("bandwidth", lambda value: engineering(value, "Hz", 6)),
+        "k": ("k", "{:.6g}".format),
+        "external_q": ("external Q", "{:.6g}".format),
+    }
+    rows = [
+        [row["name"], row["kind"].replace("_", " ")]
+        + [show(row[key]) if key in row else "" for key, (_, show) in columns.items()]
+        for row in placed.parts()
+    ]
+    band, qs = placed.band, ", ".join(f"{q:g}" for q in np.atleast_1d(placed.q))
+    center, width = (engineering(f, "Hz", 8) for f in (band.center, band.high - band.low))
+    lines = [f"Centre {center}, width {width}, {'lossless' if qs == 'inf' else f'unloaded Q {qs}'}."]
+    if notches := ", ".join(engineering(f, "Hz", 8) for f in placed.zero_frequencies):
+        lines.append(f"Transmission zeros at {notches}.")
+    return Table(["name", "kind", *(title for title, _ in columns.values())], rows, lines)
+
+
+@log_s21_of.register
+def _log_s21(placed: CoupledFilter, frequencies: Floats) -> Complexes:
+    roots, damping = placed._lossy
+    return roots.log_s21(placed._omega(frequencies), damping)

@@ -5,12 +5,12 @@ z, infinite ones included. K is a ratio of polynomials, and neither is ever expa
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Complexes, Floats
+from .._support.types import Complexes, Floats
+from ..numerics.roots import solve_rising
 from .rational import Factors, Rational
 
 
@@ -43,23 +43,6 @@ def characteristic(order: int, epsilon: float, zeros: Complexes) -> Characterist
     edge = 1 if 1 - matches.max() > 1 + matches.min() else -1
     scale = epsilon * float(np.prod(abs(edge - zeros)) / np.prod(abs(edge - matches)))
     return Characteristic(scale, matches, zeros, _crossings(scale, matches, zeros))
-
-
-def solve_rising(
-    function: Callable[[Floats], tuple[Floats, Floats]], targets: Floats, samples: Floats
-) -> Floats:
-    """Where a rising function, which also returns its slope, takes each target. `samples` span them all."""
-    values = np.maximum.accumulate(function(samples)[0])
-    after = np.clip(np.searchsorted(values, targets), 1, samples.size - 1)
-    low, high, x = samples[after - 1], samples[after], np.interp(targets, values, samples)
-    for _ in range(100):
-        value, slope = function(x)
-        low, high = np.where(value < targets, x, low), np.where(value > targets, x, high)
-        newton = x - (value - targets) / slope
-        if abs(value - targets).max() < 1e-9:
-            return newton
-        x = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-    return x
 
 
 def _matches(order: int, zeros: Complexes) -> Floats:

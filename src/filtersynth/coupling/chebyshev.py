@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import prototype
-from .._types import Complexes, Floats
-from .._validate import whole
+from .._support.types import Complexes, Floats
+from .._support.validate import whole
 from ..errors import SpecError, UnrealizableError
+from ..numerics.roots import solve_rising
 from . import forms
-from .characteristic import Characteristic, characteristic, solve_rising
+from .characteristic import Characteristic, characteristic
 from .matrix import CouplingMatrix
 from .rational import Factors
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from .._text import engineering, hertz
-from .._validate import positive, reals, whole
+from .._support.text import engineering, hertz
+from .._support.validate import positive, reals, whole
 from ..errors import SpecError
 
 

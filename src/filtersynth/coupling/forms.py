@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Floats
+from .._support.types import Floats
 from .rational import Factors
 
 # The rotations leave errors far below this, so a larger change to an entry would be no correction.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._text import hertz
-from .._types import Floats
-from .._validate import positive
+from .._support.text import hertz
+from .._support.types import Floats
+from .._support.validate import positive
 from ..errors import SpecError, UnrealizableError
 from ..network.response import DB_PER_NEPER
 from ..prototype import Prototype

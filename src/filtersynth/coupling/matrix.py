@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._html import Tabular
-from .._types import Complexes, Floats
-from .._validate import instance, reals, store
+from .._support.tables import Table, Tabular, table_of
+from .._support.types import Complexes, Floats
+from .._support.validate import instance, reals, store
 from ..errors import SpecError
 from ..prototype import Prototype
 from ..prototype.base import MAX_ORDER
@@ -114,15 +114,6 @@ class CouplingMatrix(Tabular):
     def _rational(self) -> Rational:
         return rational.factor(self.matrix, self._through)
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        names = node_names(self.order)
-        rows = [[name, *map(_entry, row)] for name, row in zip(names, self.matrix.tolist(), strict=True)]
-        return ["", *(f" {name}" for name in names)], rows
-
-    def _remarks(self) -> list[str]:
-        zeros = ", ".join(f"{zero if zero.imag else zero.real:z.6g}" for zero in self.zeros.tolist())
-        return [f"Transmission zeros at w = {zeros}."] if zeros else []
-
 
 def node_names(order: int) -> list[str]:
     """S, the resonators' numbers, and L."""
@@ -180,3 +171,12 @@ def _checked(values: ArrayLike) -> Floats:
         )
     matrix.flags.writeable = False
     return matrix
+
+
+@table_of.register
+def _table(couplings: CouplingMatrix) -> Table:
+    names = node_names(couplings.order)
+    rows = [[name, *map(_entry, row)] for name, row in zip(names, couplings.matrix.tolist(), strict=True)]
+    zeros = ", ".join(f"{zero if zero.imag else zero.real:z.6g}" for zero in couplings.zeros.tolist())
+    remarks = [f"Transmission zeros at w = {zeros}."] if zeros else []
+    return Table(["", *(f" {name}" for name in names)], rows, remarks)

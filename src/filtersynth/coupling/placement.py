@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Numeric
+from .._support.types import Floats, Numeric
 from ..prototype.ripple import log_characteristic
 from .chebyshev import FARTHEST_ZERO
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Complexes, Floats, Numeric
+from .._support.types import Complexes, Floats, Numeric
 
 # A sum this far below its terms is rounding.
 _NOISE = 1e-11

@@ -5,15 +5,15 @@ and the two edges of the ripple band all move, until the least margin is the mos
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from .._types import Floats, Numeric
+from .._support.types import Floats, Numeric
 from ..network.response import DB_PER_NEPER
+from ..numerics.minimax import lower_peak
+from ..numerics.space import Space
 from ..transforms import Bandpass
 from .characteristic import characteristic
 from .chebyshev import equal_ripple
@@ -112,33 +112,11 @@ class _Problem:
             self.best, self.best_margin = x.copy(), float(margins.min())
         return margins
 
-    def slack(self, y: Floats) -> Floats:
-        return np.asarray(self.margins(y[:-1]) - y[-1])
-
-    def slack_slopes(self, y: Floats) -> Floats:
-        x, step = y[:-1], 1e-7
-        here = self.margins(x)
-        slopes = [(self.margins(x + move) - here) / step for move in step * np.eye(x.size)]
-        return np.column_stack([*slopes, -np.ones(here.size)])
-
     def climb(self) -> None:
-        """Raise a floor under all the margins. The floor is the last variable."""
-        from scipy.optimize import minimize
-
-        start = np.append(self.best, self.margins(self.best).min())
+        """Raise the least margin from the best point so far."""
         bounds = [_RIPPLE_RANGE, _EDGE_RANGE, _EDGE_RANGE, *[_ZERO_RANGE] * self.start.zeros.size]
-        settings: dict[str, Any] = {
-            "fun": lambda y: -y[-1],
-            "method": "SLSQP",
-            "jac": lambda y: -np.eye(y.size)[-1],
-            "bounds": [*bounds, (None, None)],
-            "constraints": {"type": "ineq", "fun": self.slack, "jac": self.slack_slopes},
-            "options": {"maxiter": 40, "ftol": 1e-5},
-        }
-        with warnings.catch_warnings():
-            # Some versions of SLSQP step a rounding error past a bound, and say so.
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            minimize(x0=start, **settings)
+        space = Space(lambda x: np.apply_along_axis(self.margins, 0, x).T, *np.array(bounds).T)
+        lower_peak(space, np.negative, space.clip(self.best), pull=0.0, tolerance=1e-5)
 
     def look_closer(self) -> float:
         """Add the best point's dips between the frequencies to them. Returns its true least margin."""

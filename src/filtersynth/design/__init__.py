@@ -1,13 +1,13 @@
 """From a mask to a finished design."""
 
+from ..bench.snapping import standard_values
+from ..bench.tolerance.monte_carlo import monte_carlo
+from ..bench.tolerance.result import YieldEstimate
+from ..tuning.optimization import optimize
 from .comparison import Candidate, Comparison, compare
 from .design import Design
 from .matrix_synthesis import MatrixDesign, synthesize_matrix
-from .optimization import optimize
-from .snapping import standard_values
 from .synthesis import synthesize
-from .tolerance.monte_carlo import monte_carlo
-from .tolerance.result import YieldEstimate
 
 __all__ = [
     "Candidate",

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from .. import prototype
-from .._text import engineering, hertz
+from .._support.text import engineering, hertz
 from ..errors import SpecError, UnrealizableError
 from ..network import Circuit
 from ..prototype import Prototype
@@ -19,12 +19,12 @@ from ..prototype.flat_delay import MAX_BESSEL_ORDER, losses_by_order, rejection_
 from ..prototype.stop_bands import Family, elliptic_roots, inverse_chebyshev_roots
 from ..spec import Report, Spec
 from ..spec.checking import judge
+from ..spec.margins import margin_db
 from ..transforms import Bandpass, Lowpass, ladder
+from ..tuning.flat_delay import FlatDelay
+from ..tuning.goals import EqualRipple, Goal
+from ..tuning.maximally_flat import MaximallyFlat
 from .stop_edge import Stop, buildable_edge, ideal_edge
-from .tuning.flat_delay import FlatDelay
-from .tuning.goals import EqualRipple, Goal
-from .tuning.maximally_flat import MaximallyFlat
-from .tuning.minimax import margin_db
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from .. import prototype
 from ..errors import UnrealizableError
 from ..media import Medium
+from ..network.circuit import terminated
 from ..realize import Topology
+from ..realize.topology import Commission
 from ..spec import Report, Spec
 from ..spec.checking import judge
+from ..spec.margins import margin_db, worst_margin_db
+from ..tuning.goals import EqualRipple
+from ..tuning.tuner import tune
 from .approximations import APPROXIMATIONS, Brief
 from .design import Design
-from .tuning.goals import EqualRipple
-from .tuning.minimax import margin_db, worst_margin_db
-from .tuning.tuner import tune
 
 SPARES = ("stopband", "passband", "balanced")
 # More return loss than this is of no use to anyone, and the tuner runs out of digits.
@@ -53,6 +55,11 @@ class Job:
     approximation: str
     medium: Medium | None
     tuned: bool
+
+    def commission(self) -> Commission:
+        """What the topology is asked for. Raises if it cannot do that at any order."""
+        spec, zeros = self.spec, APPROXIMATIONS[self.approximation].has_zeros
+        return Commission(self.topology, spec.band, spec.z0, spec.z_load, self.medium, zeros)
 
     def brief(self, extra_db: float = 0.0) -> Brief:
         """What the prototype must do, with `extra_db` more return loss than the mask needs."""
@@ -92,19 +99,14 @@ class Job:
     def _design(self, order: int, extra_db: float) -> Attempt:
         spec, family, brief = self.spec, APPROXIMATIONS[self.approximation], self.brief(extra_db)
         start = family.prototype(order, brief)
-        target = self.topology._target(start, spec.band, spec.z0, spec.z_load, self.medium)
+        target = self.commission().target(start)
         if self.tuned:
             aim = prototype.return_loss_db(brief.epsilon)
             mask = dataclasses.replace(spec, return_loss_db=aim, ripple_db=None) if extra_db else spec
             circuit, report = tune(self.topology, target, mask, family.goal, brief.epsilon)
             report = judge(spec, circuit) if extra_db else report
         else:
-            circuit = self.topology.closed_form(target)
-            circuit = (
-                dataclasses.replace(circuit, z_load=spec.z_load)
-                if circuit.reference_wave is None
-                else circuit
-            )
+            circuit = terminated(self.topology.closed_form(target), spec.z0, spec.z_load)
             report = judge(spec, circuit)
         return Attempt(Design(**vars(self), prototype=start, circuit=circuit), report, extra_db)
 

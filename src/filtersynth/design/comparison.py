@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .._html import Tabular
-from .._text import span
-from .._types import Row
-from .._validate import instance
+from .._support.tables import Table, Tabular, table_of
+from .._support.text import span
+from .._support.types import Row
+from .._support.validate import instance
 from ..errors import FilterError, SpecError, UnrealizableError
 from ..media import Medium
 from ..realize import Topology
@@ -62,23 +62,6 @@ class Comparison(Tabular):
         """
         return [candidate._row() for candidate in self.candidates]
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        cells = [
-            [
-                row["topology"],
-                str(row["order"] or ""),
-                "pass" if row["passed"] else "FAIL",
-                "" if row["z_min"] is None else f"{row['z_min']:.1f} to {row['z_max']:.1f} ohm",
-                "" if row["degrees"] is None else f"{row['degrees']:.0f} deg",
-                "; ".join(span(*(float(f"{f:.3g}") for f in band)) for band in row["spurious_bands"]),
-            ]
-            for row in self.rows()
-        ]
-        return ["topology", "order", "verdict", "impedances", "length", "spurious pass band"], cells
-
-    def _remarks(self) -> list[str]:
-        return [f"{type(c.topology).__name__}: {c.reason}" for c in self.candidates if c.reason]
-
 
 def compare(
     spec: Spec,
@@ -117,3 +100,22 @@ def compare(
             reason = "" if attempt.report.passed else f"At order {order}, {explain(attempt.design)}"
             candidates.append(Candidate(topology, attempt.design, reason))
     return Comparison(tuple(candidates))
+
+
+@table_of.register
+def _table(comparison: Comparison) -> Table:
+    cells = [
+        [
+            row["topology"],
+            str(row["order"] or ""),
+            "pass" if row["passed"] else "FAIL",
+            "" if row["z_min"] is None else f"{row['z_min']:.1f} to {row['z_max']:.1f} ohm",
+            "" if row["degrees"] is None else f"{row['degrees']:.0f} deg",
+            "; ".join(span(*(float(f"{f:.3g}") for f in band)) for band in row["spurious_bands"]),
+        ]
+        for row in comparison.rows()
+    ]
+    reasons = [f"{type(c.topology).__name__}: {c.reason}" for c in comparison.candidates if c.reason]
+    return Table(
+        ["topology", "order", "verdict", "impedances", "length", "spurious pass band"], cells, reasons
+    )

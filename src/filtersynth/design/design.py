@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._text import engineering
-from .._warn import muted
+from .._support.text import engineering
+from .._support.warn import muted
 from ..io import Layout, write_spice
 from ..io.files import PathLike
 from ..media import Medium
 from ..network import Circuit
+from ..network.response import dissipated
 from ..prototype import Prototype
 from ..realize import Topology
 from ..spec import Spec
@@ -69,7 +70,7 @@ class Design(Finished):
         if (
             not self.tuned
             or not isinstance(band, Bandpass)
-            or self.circuit.response(band.center)._absorbed < 1e-6
+            or dissipated(self.circuit.response(band.center)) < 1e-6
         ):
             return ()
         edge = self.prototype.omega_3db

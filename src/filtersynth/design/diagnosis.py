@@ -1,11 +1,12 @@
 """Saying why a design misses its mask."""
 
-from .._text import hertz, span
+from .._support.text import hertz, span
 from ..spec import Requirement
+from ..spec.margins import margin_db
+from ..spec.report import missed
 from .approximations import APPROXIMATIONS
 from .attempt import Job
 from .design import Design
-from .tuning.minimax import margin_db
 
 
 def explain(design: Design) -> str:
@@ -13,11 +14,11 @@ def explain(design: Design) -> str:
     # Tuning spreads a miss over all the limits, but no other one explains too much loss.
     failures = design.check().failures
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
-    topology = design.topology
+    job = Job(design.spec, design.topology, design.approximation, design.medium, design.tuned)
     # A board's advice on its gaps and widths, such as a narrower band, would only add loss.
     advisable = design.tuned and (design.medium is None or miss.name != "insertion loss")
-    held = topology._constraints(design.circuit, design.spec.band, design.medium) if advisable else ()
-    return " ".join(filter(None, [f"{miss._miss()}.", _cause(design, miss), *held, _open_end(design)]))
+    held = job.commission().constraints(design.circuit) if advisable else ()
+    return " ".join(filter(None, [f"{missed(miss)}.", _cause(design, miss), *held, _open_end(design)]))
 
 
 def _open_end(design: Design) -> str:

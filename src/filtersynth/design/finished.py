@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from .. import plot
-from .._html import html_table, paragraphs
-from .._text import table
-from .._types import Row
-from .._warn import warn
+from .._support.tables import Table, paragraphs, table_of
+from .._support.types import Row
+from .._support.warn import warn
 from ..coupling import CoupledFilter
 from ..io import write_touchstone
 from ..io.files import PathLike
@@ -36,13 +35,10 @@ class Finished(Model):
         return f"<{type(self).__name__}: {self._title()}>"
 
     def __str__(self) -> str:
-        return "\n".join(
-            [*self._heading(), "", table(*self.circuit._cells()), *self._ports(), "", str(self.check())]
-        )
+        return "\n".join([*self._heading(), "", self._parts_table().text(), "", str(self.check())])
 
     def _repr_html_(self) -> str:
-        parts = html_table(*self.circuit._cells()) + paragraphs(self._ports())
-        return paragraphs(self._heading()) + parts + self.check()._repr_html_()
+        return paragraphs(self._heading()) + self._parts_table().html() + table_of(self.check()).html()
 
     @property
     @abstractmethod
@@ -93,9 +89,10 @@ class Finished(Model):
     def _notes(self) -> tuple[str, ...]:
         return ()
 
-    def _ports(self) -> list[str]:
-        """The circuit's remarks, less those that the report repeats."""
-        return [remark for remark in self.circuit._remarks() if remark not in self.check().notes]
+    def _parts_table(self) -> Table:
+        """The circuit's table, less the remarks that the report repeats."""
+        header, rows, remarks = table_of(self.circuit)
+        return Table(header, rows, [remark for remark in remarks if remark not in self.check().notes])
 
     def _heading(self) -> list[str]:
         return [self._title()]

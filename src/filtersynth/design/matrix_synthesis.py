@@ -4,18 +4,19 @@ import math
 from dataclasses import dataclass
 
 from .. import prototype
-from .._types import Complexes, Floats
-from .._validate import instance, positive, whole
-from .._warn import warn
+from .._support.types import Complexes, Floats
+from .._support.validate import instance, positive, whole
+from .._support.warn import warn
 from ..coupling import CoupledFilter, CouplingMatrix
 from ..coupling.chebyshev import MAX_ORDER
 from ..coupling.placement import Stop, place
 from ..coupling.refinement import Limits, Shape, refine
 from ..errors import SpecError, UnrealizableError
 from ..spec import Requirement, Spec
+from ..spec.margins import margin_db
+from ..spec.report import missed
 from ..transforms import Bandpass
 from .finished import Finished
-from .tuning.minimax import margin_db
 
 # A miss within this is shared among the limits; see `presentable`.
 _NEAR_DB = 3.0
@@ -213,4 +214,4 @@ def _explain(design: MatrixDesign) -> str:
         advice = [_ADVICE["rejection"]]
         if design.circuit.q != math.inf:
             advice.append("A higher q sharpens the band edges and deepens the notches.")
-    return " ".join(["; ".join(miss._miss() for miss in misses) + ".", *advice])
+    return " ".join(["; ".join(missed(miss) for miss in misses) + ".", *advice])

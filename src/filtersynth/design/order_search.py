@@ -3,13 +3,14 @@
 import math
 
 from ..errors import UnrealizableError
+from ..network.scope import scope_of
 from ..prototype import return_loss_db
+from ..tuning.goals import EqualRipple
+from ..tuning.maximally_flat import MaximallyFlat
+from ..tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
 from .diagnosis import explain
-from .tuning.goals import EqualRipple
-from .tuning.maximally_flat import MaximallyFlat
-from .tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 
 # The search upward ends after this many orders in a row that bring no gain.
 _PATIENCE = 4
@@ -85,7 +86,7 @@ class _Search:
         if any(failure.name == "insertion loss" for failure in attempt.report.failures):
             return 2  # Loss only grows with the order.
         # A spurious band may move away at a later order, and equal ripple on ideal lines is quick to try.
-        lines = self.goal is EqualRipple and attempt.design.circuit._spurious_limit() > 0
+        lines = self.goal is EqualRipple and scope_of(attempt.design.circuit).spurious_limit > 0
         return not (lines and self.job.medium is None and order < MAX_TUNED_ORDER)
 
     def _lacks_selectivity(self, order: int) -> bool:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats
+from .._support.types import Floats
 from ..prototype.finite_zeros import FURTHEST_EDGE, NEAREST_EDGE, buildable, nearest_buildable_edge
 from ..prototype.stop_bands import Family
 

@@ -1,11 +1,12 @@
 """The whole job in one call."""
 
-from .._validate import choice, instance, whole
-from .._warn import muted, warn
+from .._support.validate import choice, instance, whole
+from .._support.warn import muted, warn
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..prototype import ripple_db
 from ..realize import Ladder, Topology
+from ..realize.topology import Commission
 from ..spec import Spec
 from ..spec.checking import highest
 from .approximations import APPROXIMATIONS
@@ -67,7 +68,9 @@ def synthesize(
     (7, True)
     """
     attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
-    topology._warn_of(attempt.design.circuit, spec.band, medium, highest(spec))
+    Commission(topology, spec.band, spec.z0, spec.z_load, medium).warn_of(
+        attempt.design.circuit, highest(spec)
+    )
     losses = attempt.report.passband_loss_db
     if (
         attempt.report.passed
@@ -117,10 +120,8 @@ def attempt_design(
     instance("topology", topology, Topology, "realize.CoupledLines()")
     if tune not in (True, False):
         raise SpecError(f"tune must be True or False, got {tune!r}.")
-    topology._accept(spec.band, spec.z0, spec.z_load, medium)
     job, family = Job(spec, topology, approximation, medium, bool(tune)), APPROXIMATIONS[approximation]
-    if family.has_zeros:
-        topology._accept_zeros()
+    job.commission()
     if order is not None:
         return job.spend(job.attempt(order), spare)
     estimate = family.order_for(job.brief())

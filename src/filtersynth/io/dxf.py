@@ -3,8 +3,9 @@
 import io
 import re
 
-from .._extras import require
-from .artwork import Artwork
+from .._support.extras import require
+from ..layout.artwork import Artwork
+from .lettering import caption_lines, letter_height
 
 _LAYER_COLOURS = {"COPPER": 30, "GROUND": 33, "VIAS": 5, "NOTES": 8}
 
@@ -24,11 +25,13 @@ def document(artwork: Artwork, comment: str) -> str:
     for x, y, diameter in artwork.vias:
         space.add_circle((x * 1e3, y * 1e3), diameter / 2 * 1e3, dxfattribs={"layer": "VIAS"})
 
-    (left, bottom, _, _), size = artwork.bounds, artwork._lettering
+    (left, bottom, _, _), size = artwork.bounds, letter_height(artwork)
     notes = [
         (port.x, port.y + port.width / 2 + size / 2, str(k)) for k, port in enumerate(artwork.ports, start=1)
     ]
-    notes += [(left, bottom - (2 + 1.6 * k) * size, line) for k, line in enumerate(artwork._caption(comment))]
+    notes += [
+        (left, bottom - (2 + 1.6 * k) * size, line) for k, line in enumerate(caption_lines(artwork, comment))
+    ]
     for x, y, words in notes:
         space.add_text(
             _literal(words), height=size * 1e3, dxfattribs={"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}

@@ -8,7 +8,7 @@ import unicodedata
 from pathlib import Path
 from typing import TypeAlias
 
-from .._validate import instance
+from .._support.validate import instance
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -3,8 +3,8 @@
 import re
 
 from ..errors import SpecError
-from ..media.planar.outline import Polygon
-from .artwork import Artwork, Port, mm
+from ..layout.artwork import Artwork, Polygon, Port
+from .lettering import caption_lines, mm
 
 _FONT = "(effects (font (size 1 1) (thickness 0.15)))"
 _MARGIN = 0.25e-3
@@ -19,7 +19,7 @@ def document(artwork: Artwork, name: str, comment: str) -> str:
     pads = range(1, ground + bool(artwork.vias and not artwork.grounds))
     lines = [
         f'(footprint "{name}" (version 20221018) (generator filtersynth) (layer "F.Cu")',
-        f'(descr "{_literal("; ".join(artwork._caption(comment)))}")',
+        f'(descr "{_literal("; ".join(caption_lines(artwork, comment)))}")',
         "(attr exclude_from_pos_files exclude_from_bom allow_soldermask_bridges)",
         f'(net_tie_pad_groups "{", ".join(map(str, pads))}")',
         f'(fp_text reference "REF**" (at {_at((left + right) / 2, top + 1.5e-3)}) (layer "F.Fab") {_FONT})',

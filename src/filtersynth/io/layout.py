@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from .._text import millimetres
-from .._validate import instance, positive
+from .._support.text import millimetres
+from .._support.validate import instance, positive
 from ..errors import SpecError
+from ..layout.artwork import Artwork
 from ..media.planar.base import metres
 from ..media.planar.board import Board
-from ..media.planar.outline import outline
 from ..network import Circuit
 from ..network.listing import is_batch
 from . import dxf, kicad, svg
-from .artwork import Artwork, Port, Via
 from .files import PathLike, write_whole
 
 
@@ -43,13 +42,11 @@ class Layout(Artwork):
         times the wider one's width and at least 2 mm.
         """
         board = _board(circuit)
-        feeds = [float(feed) for feed in board.feeds]
         if feed_length is None:
-            feed_length = max(3 * max(feeds), 2e-3)
-        drawn = outline(board, float(metres("feed_length", positive("feed_length", feed_length), 0.5)))
-        ports = tuple(Port(x, y, width) for (x, y), width in zip(drawn.ends, feeds, strict=True))
-        vias = tuple(Via(x, y, board.medium.via_diameter) for x, y in drawn.vias)
-        return cls(tuple(drawn.polygons), ports, vias, tuple(drawn.grounds), str(board.medium))
+            feed_length = max(3 * float(max(board.feeds)), 2e-3)
+        return cls(
+            **vars(board.artwork(float(metres("feed_length", positive("feed_length", feed_length), 0.5))))
+        )
 
     def __repr__(self) -> str:
         left, bottom, right, top = self.bounds

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from .._types import Value
+from .._support.types import Value
 
 GROUND = "0"
 # Too large and too small to show in S, but enough for a matrix to be solved at DC.

@@ -4,15 +4,20 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from .._types import Value
-from .._validate import instance
+from .._support.types import Value
+from .._support.validate import instance
 from ..errors import FilterError, SpecError
+from ..media.planar.board import Board
+from ..media.waveguide.iris_run import IrisRun
+from ..media.waveguide.parts import GuideSection
 from ..network import (
     Branch,
     Capacitor,
     Circuit,
     CoupledLine,
+    CoupledSection,
     Element,
     Inductor,
     InParallel,
@@ -30,12 +35,26 @@ from ..network import (
 from ..network.base import Component
 from ..network.branches import TAU, TemLength
 from ..network.chain import is_lossless
+from ..network.circuit import components
+from ..network.isolator import Isolator
 from ..network.listing import is_batch
+from ..network.rlgc import RLGCLine
+from ..network.tabulated import Tabulated, TabulatedBranch
 from .files import PathLike, comment_lines, write_whole
 from .netlist import COUPLED_LEAK_OHMS, GROUND, Netlist, plain
 
 # Simulators act on comments such as "*#"; the bar keeps a user's text from being one.
 _COMMENT = "* | "
+_NO_NETLIST: dict[Any, str] = {
+    Board: "SPICE's lines would leave out its dispersion, skin loss, unequal mode speeds and junctions",
+    IrisRun: "a mode-matched iris is a field solution, with no parts that hold at every frequency",
+    GuideSection: "SPICE has no line with a cut-off",
+    RLGCLine: "simulators differ in which lossy lines they take",
+    CoupledSection: "of the coupled sections the writer knows only CoupledLine",
+    Isolator: "it is not reciprocal, and the writer knows only reciprocal parts",
+    Tabulated | TabulatedBranch: "it is a table of S-parameters",
+    Component: "it is not made of parts that SPICE has",
+}
 
 
 def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
@@ -50,9 +69,9 @@ def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comme
     if is_batch(circuit.parts()):
         raise SpecError("circuit is a batch, and a netlist holds one circuit. Build it with plain numbers.")
 
-    components = circuit._components()
-    netlist = Netlist(open_stubs=any(isinstance(part, OpenStub) for part in components.values()))
-    names = iter(components)
+    parts = components(circuit)
+    netlist = Netlist(open_stubs=any(isinstance(part, OpenStub) for part in parts.values()))
+    names = iter(parts)
     through = [index for index, element in enumerate(circuit.elements) if not isinstance(element, Shunt)]
     here = "in"
     for index, element in enumerate(circuit.elements):
@@ -80,7 +99,8 @@ def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comme
     return write_whole(path, "\n".join(lines) + "\n")
 
 
-def _refuse(part: Component, why: str) -> FilterError:
+def _refuse(part: Component, why: str = "") -> FilterError:
+    why = why or next(reason for kind, reason in _NO_NETLIST.items() if isinstance(part, kind))
     return FilterError(
         f"{type(part).__name__} has no SPICE netlist: {why}. "
         "Write a Touchstone file instead, which holds the whole response."
@@ -121,7 +141,7 @@ def _element(netlist: Netlist, element: Element, a: str, b: str, names: Iterator
             netlist.add(f"E{name}", driven, GROUND, b, GROUND, plain(element.ratio))
             netlist.add(f"F{name}", GROUND, b, f"V{name}", plain(element.ratio))
         case _:
-            raise _refuse(element, element._no_netlist)
+            raise _refuse(element)
 
 
 def _branch(netlist: Netlist, branch: Branch, a: str, b: str, names: Iterator[str]) -> None:
@@ -148,7 +168,7 @@ def _branch(netlist: Netlist, branch: Branch, a: str, b: str, names: Iterator[st
             far = netlist.node() if isinstance(branch, OpenStub) else GROUND
             netlist.line(f"T{next(names)}", (a, b), far, branch.z0, _ideal_delay(branch))
         case _:
-            raise _refuse(branch, branch._no_netlist)
+            raise _refuse(branch)
 
 
 def _inductor(netlist: Netlist, inductor: Inductor, name: str, a: str, b: str) -> None:

@@ -2,13 +2,14 @@
 
 from html import escape
 
-from .artwork import Artwork, mm
+from ..layout.artwork import Artwork
+from .lettering import caption_lines, letter_height, mm
 
 
 def document(artwork: Artwork, comment: str, *, pixels: int | None = None) -> str:
     """The drawing at true size, or `pixels` wide for a screen."""
     left, bottom, right, top = artwork.bounds
-    size, caption = artwork._lettering, artwork._caption(comment)
+    size, caption = letter_height(artwork), caption_lines(artwork, comment)
     # A monospaced letter is 0.6 of its size wide.
     width = max(right - left, 0.61 * size * max(map(len, caption), default=0)) + 6 * size
     height = top - bottom + (4 + 1.4 * len(caption)) * size

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .._types import Complexes
-from .._validate import instance
+from .._support.types import Complexes
+from .._support.validate import instance
 from ..errors import SpecError
 from ..network import Response
 from ..network.multiport import MultiportResponse
+from ..network.response import require_single
 from .files import PathLike, comment_lines, write_whole
 
 # Readers act on comments that start with words such as "Port Impedance" or "Gamma"; the bar prevents that.
@@ -24,7 +25,7 @@ def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, 
     instance("response", response, (Response, MultiportResponse), "circuit.response(frequencies)")
     wave = None
     if isinstance(response, Response):
-        response._require_single("A Touchstone file")
+        require_single(response, "A Touchstone file")
         wave = response.reference_wave
     references = (response.z_source, response.z_load) if isinstance(response, Response) else response.z0
     count = len(references)

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._extras import require
-from .._text import hertz
-from .._types import Complexes, Floats
-from .._validate import instance
-from .._warn import warn
+from .._support.extras import require
+from .._support.text import hertz
+from .._support.types import Complexes, Floats
+from .._support.validate import instance
+from .._support.warn import warn
 from ..errors import FilterError
 from ..network import Response, y_to_s
 from .files import PathLike

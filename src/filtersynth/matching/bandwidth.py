@@ -7,7 +7,7 @@ middle. The response repeats every 2 * center, so a fraction of 2 means all freq
 import math
 from collections.abc import Callable
 
-from .._text import span
+from .._support.text import span
 from ..errors import UnrealizableError
 from .mismatch import MAX_SECTIONS, band_edges, improvement, reflection_limit, section_count, terminations
 from .shapes import EqualRipple

@@ -6,7 +6,7 @@ the load's Q and the fractional bandwidth both taken at the geometric centre of 
 
 import math
 
-from .._validate import choice, positive
+from .._support.validate import choice, positive
 from ..errors import SpecError
 from .mismatch import band_edges, reflection_limit
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._types import Floats
+from .._support.types import Floats
 from .mismatch import junction_characteristic
 from .shapes import Shape
 

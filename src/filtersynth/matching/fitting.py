@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._types import Complexes, Floats
-from .._warn import muted
+from .._support.types import Complexes, Floats
+from .._support.warn import muted
 from ..media.planar.board import Board
 from ..media.planar.pieces import Strip
 from ..media.planar.sizing import width_range
 from ..network import Circuit, Response
+from ..numerics.least_squares import fit
+from ..numerics.space import Space
 
 # No dimension moves by more than this factor in one fit.
 _FREEDOM = 1.5
@@ -20,7 +21,6 @@ _FREEDOM = 1.5
 _STIFFNESS = 0.02
 # No dimension is worth moving for a share of a reflection this small.
 _NEGLIGIBLE = 1e-3
-_STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,7 @@ class Fitter:
             error = (made * np.exp(-1j * (made.imag @ to_phase)) - wanted) * weights
             return np.concatenate([error.real, error.imag], axis=-1)
 
-        return _least_squares(
-            board,
-            misfit,
-        )
+        return _least_squares(board, misfit)
 
     def within(self, board: Board, frequencies: Floats, limit: float) -> Board:
         """The board near this one whose |S11| rises least above `limit`."""
@@ -70,24 +67,14 @@ def _from_middle(response: Response) -> Complexes:
 
 def _least_squares(board: Board, misfit: Callable[[Board], Floats]) -> Board:
     """Vary the logarithms of all dimensions."""
-    from scipy.optimize import least_squares
-
-    strips: Any = board.pieces
-    start = np.array([[strip.width for strip in strips], [strip.length for strip in strips]])
+    start = np.array([[size.value for size in strip.sizes()] for strip in board.pieces])
     bounds = np.array([start / _FREEDOM, start * _FREEDOM])
-    bounds[:, 0] = bounds[:, 0].clip(*width_range(board.medium))
+    bounds[..., 0] = bounds[..., 0].clip(*width_range(board.medium))
 
     def sized(logs: Floats) -> Board:
-        widths, lengths = np.split(np.moveaxis(start.ravel() * np.exp(logs), -1, 0), 2)
-        return Board(board.medium, tuple(map(Strip, widths, lengths)), board.feeds, board.frequency)
+        sizes = np.exp(logs)
+        return board.with_members(list(map(Strip, sizes[::2], sizes[1::2])))
 
-    def residuals(logs: Floats) -> Floats:
-        return np.concatenate([misfit(sized(logs)), _STIFFNESS * logs], axis=-1)
-
-    def slopes(logs: Floats) -> Floats:
-        batch = residuals(logs + _STEP * np.eye(logs.size + 1, logs.size, -1))
-        return np.asarray((batch[1:] - batch[0]).T / _STEP)
-
-    lower, upper = np.log(bounds / start).reshape(2, -1)
-    origin = np.zeros(start.size).clip(lower, upper)
-    return sized(least_squares(residuals, origin, slopes, bounds=(lower, upper), ftol=1e-3, max_nfev=15).x)
+    space = Space(sized, *np.log(bounds).reshape(2, -1))
+    origin = space.clip(np.log(start).ravel())
+    return sized(fit(space, origin, misfit, moving=np.ones(origin.size, bool), pull=_STIFFNESS, patience=15))

@@ -5,7 +5,7 @@ A lossless network that reflects G has the characteristic k = G / sqrt(1 - G**2)
 
 import math
 
-from .._validate import number, positive, whole
+from .._support.validate import number, positive, whole
 from ..errors import SpecError
 
 MAX_SECTIONS = 40

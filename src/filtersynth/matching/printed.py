@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._text import hertz, span
-from .._types import Floats
-from .._warn import warn
+from .._support.text import hertz, span
+from .._support.types import Floats
+from .._support.warn import warn, warn_once
 from ..errors import UnrealizableError
-from ..media.planar import ranges
 from ..media.planar.base import Planar
 from ..media.planar.board import Board
 from ..media.planar.pieces import Strip
 from ..media.planar.sizing import planar, strip_for
 from ..network import Circuit, Line
+from ..network.scope import scope_of
 from .fitting import Fitter
 
 # A flat transformer's band is where it leaves less than this share of the bare junction's reflection.
@@ -74,7 +74,7 @@ def _band(board: Board, edge: float, density: int, share: float = 1.0) -> Floats
     """Frequencies that follow the ripple, `density` to each, as far as the board's models reach."""
     angles = np.linspace(0, math.pi, density * (len(board.pieces) + 1) + 1)
     band = board.frequency * (1 - share * np.arcsin(edge * np.cos(angles)) / (math.pi / 2))
-    return np.asarray(band[band <= max(board._reach[0], board.frequency)])
+    return np.asarray(band[band <= max(scope_of(board).reach, board.frequency)])
 
 
 def _held(fitter: Fitter, start: Board, edge: float, limit: float) -> Board:
@@ -106,5 +106,5 @@ def _held(fitter: Fitter, start: Board, edge: float, limit: float) -> Board:
 
 
 def _finished(ideal: Circuit, board: Board, edge: float) -> Circuit:
-    ranges.warn(board._cautions(board.frequency * (1 + math.asin(edge) / (math.pi / 2))))
+    warn_once(scope_of(board).cautions(board.frequency * (1 + math.asin(edge) / (math.pi / 2))))
     return dataclasses.replace(ideal, elements=(board,))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Complexes, Floats
+from .._support.types import Complexes, Floats
 
 
 @dataclass(frozen=True)

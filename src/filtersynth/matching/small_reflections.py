@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Floats
-from .._validate import frequency_axis, instance
+from .._support.types import Complexes, Floats
+from .._support.validate import frequency_axis, instance
 from ..errors import SpecError
 from ..network import Circuit, Line
 from ..network.chain import column

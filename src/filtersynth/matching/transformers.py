@@ -1,6 +1,6 @@
 """Transformers made of lines that are each a quarter wave long at the centre frequency."""
 
-from .._validate import choice, positive
+from .._support.validate import choice, positive
 from ..media import Medium
 from ..network import Circuit, Line
 from .exact import exact_impedances

@@ -1,11 +1,11 @@
 """Boards and waveguides: from geometry to circuit elements."""
 
+from ..network.rlgc import RLGCLine
 from .base import Medium
 from .conductors import skin_depth, surface_resistance
 from .planar.coplanar import Coplanar
 from .planar.microstrip import Microstrip
 from .planar.modes import CoupledProperties, LineProperties, coupled_modes
-from .planar.rlgc import RLGCLine
 from .planar.stripline import Stripline
 from .waveguide.cavities import CylindricalCavity, RectangularCavity
 from .waveguide.circular import CircularGuide

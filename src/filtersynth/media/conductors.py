@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Value
-from .._validate import positive, positive_values
+from .._support.types import Value
+from .._support.validate import positive, positive_values
 
 #: Metres a second.
 SPEED_OF_LIGHT = 299_792_458.0

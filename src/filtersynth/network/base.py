@@ -8,10 +8,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Floats, Numeric, Row
-from .._validate import frequency_axis
+from .._support.types import Complexes, Floats, Numeric, Row
+from .._support.validate import frequency_axis
 from ..errors import SpecError
 from .chain import Chain
+from .scope import Scope, scope_of
 
 
 class Component:
@@ -21,25 +22,15 @@ class Component:
     symbol: ClassVar[str] = "X"
     #: Whether it has length, and so a response that comes back at higher frequencies.
     distributed: ClassVar[bool] = False
-    #: Why it has no SPICE netlist, if the writer does not know it.
-    _no_netlist: ClassVar[str] = "it is not made of parts that SPICE has"
 
     def parts(self) -> list[Row]:
         """Rows for `Circuit.parts`. By default one: the class name as `kind`, and any dataclass fields."""
         kind = re.sub(r"(?<=.)(?=[A-Z][a-z])", "_", type(self).__name__).lower()
-        return [{"kind": kind, **{name: getattr(self, name) for name in self._fields()}}]
-
-    def _fields(self) -> list[str]:
-        this: Any = self
-        return [field.name for field in dataclasses.fields(this)] if dataclasses.is_dataclass(this) else []
+        return [{"kind": kind, **{name: getattr(self, name) for name in fields_of(self)}}]
 
     def _leaves(self) -> tuple["Component", ...]:
         """The named parts inside, source to load."""
         return (self,)
-
-    def _known_range(self) -> tuple[float, float]:
-        """The frequencies (Hz) outside which a part made from data has no response at all."""
-        return 0.0, np.inf
 
     def _with_leaves(self, leaves: Iterator[Any]) -> Self:
         """The same arrangement around other leaves, taken in the order of `_leaves`."""
@@ -127,18 +118,6 @@ class Element(Component):
         named = [(next(names), leaf) for leaf in self._leaves()]
         return [{"name": name, **row} for name, leaf in named for row in leaf.parts()]
 
-    def _notes(self) -> tuple[str, ...]:
-        """Facts about the structure that a report should show."""
-        return ()
-
-    def _cautions(self, highest: float) -> tuple[str, ...]:
-        """The models that are outside their range when the element is used up to `highest` hertz."""
-        return ()
-
-    def _highest_frequency(self) -> float:
-        """Where the model ends. The search for spurious bands stops there."""
-        return np.inf
-
 
 class SymmetricElement(Element):
     """A reciprocal element that is the same from both ends."""
@@ -167,12 +146,6 @@ class Wrapper(Element):
     def _with_leaves(self, leaves: Iterator[Any]) -> Self:
         return dataclasses.replace(self, element=self.element._with_leaves(leaves))
 
-    def _notes(self) -> tuple[str, ...]:
-        return self.element._notes()
-
-    def _highest_frequency(self) -> float:
-        return self.element._highest_frequency()
-
 
 @dataclasses.dataclass(frozen=True)
 class Reversed(Wrapper):
@@ -189,3 +162,13 @@ class Reversed(Wrapper):
 
     def _rows(self, names: Iterator[str]) -> list[Row]:
         return [{**row, "reversed": True} for row in self.element._rows(names)[::-1]]
+
+
+@scope_of.register
+def _scope(wrapper: Wrapper) -> Scope:
+    return scope_of(wrapper.element)
+
+
+def fields_of(part: Any) -> list[str]:
+    """The names of a part's values, which `Circuit.with_values` can change."""
+    return [field.name for field in dataclasses.fields(part)] if dataclasses.is_dataclass(part) else []

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from .._types import Floats, Numeric, Row, Value
-from .._validate import instance, positive, positive_values, store
+from .._support.types import Floats, Numeric, Row, Value
+from .._support.validate import instance, positive, positive_values, store
 from ..errors import SpecError
 from .base import Branch, Component
 from .chain import Chain, column, is_lossless

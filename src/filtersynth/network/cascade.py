@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._text import hertz
-from .._types import Complexes, Floats, Numeric
+from .._support.text import hertz
+from .._support.types import Complexes, Floats, Numeric
 from ..errors import FilterError
 from .base import Element
 from .chain import UNITY, Chain
@@ -31,14 +31,20 @@ def scattering(elements: Sequence[Element], frequencies: Floats, z_source: float
     return s.transpose(*range(2, s.ndim), 0, 1)
 
 
+def product(elements: Sequence[Element], frequencies: Floats) -> Chain:
+    """The plain product of the elements' matrices, which is not finite at a pole."""
+    chain = Chain(frequencies)
+    for element in elements:
+        element._advance(chain)
+    return chain
+
+
 def _sweep(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
     count = frequencies.size
     size = math.ceil(count / math.ceil(count / _BLOCK))
     for start in range(0, count, size):
         block = frequencies[start : start + size]
-        chain = Chain(block)
-        for element in elements:
-            element._advance(chain)
+        chain = product(elements, block)
         if start == 0:
             shape = np.broadcast(chain.a, chain.b, chain.c, chain.d, block).shape
             s = np.empty((2, 2, *shape[:-1], count), dtype=np.complex128)

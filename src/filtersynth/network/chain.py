@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._types import Floats, Numeric, Value
+from .._support.types import Floats, Numeric, Value
 
 UNITY = 1.0
 

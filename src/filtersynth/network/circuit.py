@@ -1,7 +1,6 @@
 """A cascade of elements between two resistances."""
 
 import dataclasses
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -9,17 +8,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._html import Tabular
-from .._types import Complexes, Floats, Row, Value
-from .._validate import frequency_axis, instance, store
-from .._warn import warn
+from .._support.tables import Table, Tabular, table_of
+from .._support.types import Complexes, Floats, Row, Value
+from .._support.validate import frequency_axis, instance, store
+from .._support.warn import warn
 from ..errors import SpecError
 from . import cascade
-from .base import Branch, Component, Element
+from .base import Branch, Component, Element, fields_of
 from .conversions import references
 from .fusion import fuse
 from .listing import LENGTHS, parts_cells
-from .response import Model, Response
+from .response import Model, Response, computed, log_s21_of
+from .scope import Scope, joint_scope, scope_of
 
 # A sweep this short does not repay the search for shortcuts.
 _FEW_POINTS = 500
@@ -67,21 +67,12 @@ class Circuit(Tabular, Model):
         z_source, z_load = references(z_source, z_load)
         store(self, elements=elements, z_source=z_source, z_load=z_load, reference_wave=reference_wave)
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        return parts_cells(self.parts())
-
-    def _remarks(self) -> list[str]:
-        ports = self.reference_wave or f"source {self.z_source:.6g} ohm, load {self.z_load:.6g} ohm"
-        return [f"Ports: {ports}", *self._notes()]
-
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz. Array values add leading axes to the result."""
         axis = frequency_axis(frequencies)
         elements = self._fused if axis.size > _FEW_POINTS else self.elements
         s = cascade.scattering(elements, axis, self.z_source, self.z_load)
-        return Response.__new__(Response)._fill(
-            axis, s, self.z_source, self.z_load, self, self.reference_wave
-        )
+        return computed(self, axis, s, self.z_source, self.z_load, self.reference_wave)
 
     def cascade(self, *others: "Circuit") -> "Circuit":
         """This circuit followed by `others`, from this source to the last one's load."""
@@ -102,8 +93,7 @@ class Circuit(Tabular, Model):
 
     def parts(self) -> list[Row]:
         """One plain dict a part, source to load, in SI units. Each has a `name` and a `kind`."""
-        names = iter(self._components())
-        return [row for element in self.elements for row in element._rows(names)]
+        return [row for rows in rows_by_element(self) for row in rows]
 
     def with_values(self, values: Mapping[str, Value]) -> "Circuit":
         """A copy with some values changed; an array of values makes a batch.
@@ -111,12 +101,12 @@ class Circuit(Tabular, Model):
         A key is a name from `parts()` and one of that part's fields, such as "TL2.degrees". "C1" is short
         for "C1.value".
         """
-        components = self._components()
+        parts = components(self)
         changes: dict[str, dict[str, Value]] = {}
         for key, value in values.items():
-            name, field = _locate(components, key)
+            name, field = _locate(parts, key)
             changes.setdefault(name, {})[field] = value
-            old = getattr(components[name], field)
+            old = getattr(parts[name], field)
             if (
                 field in LENGTHS
                 and isinstance(old, float)
@@ -125,56 +115,72 @@ class Circuit(Tabular, Model):
             ):
                 warn(f"{key} is in metres, and goes from {old:g} to {value:g}. Was mm meant?")
         for name, fields in changes.items():
-            components[name] = dataclasses.replace(components[name], **fields)
-        leaves = iter(components.values())
-        return dataclasses.replace(self, elements=tuple(e._with_leaves(leaves) for e in self.elements))
+            parts[name] = dataclasses.replace(parts[name], **fields)
+        return with_components(self, parts.values())
 
     @cached_property
     def _fused(self) -> tuple[Element, ...]:
         return fuse(self.elements)
 
-    def _value(self, key: str) -> Any:
-        """The value that `with_values` would replace."""
-        components = self._components()
-        name, field = _locate(components, key)
-        return getattr(components[name], field)
 
-    def _components(self) -> dict[str, Any]:
-        """Every leaf by its name: C1, L1, C2, and so on."""
-        counts: Counter[str] = Counter()
-        named = {}
-        for element in self.elements:
-            for leaf in element._leaves():
-                counts[leaf.symbol] += 1
-                named[f"{leaf.symbol}{counts[leaf.symbol]}"] = leaf
-        return named
-
-    def _log_s21(self, frequencies: Floats) -> Complexes:
-        return cascade.log_transmission(self.elements, frequencies, self.z_source, self.z_load)
-
-    def _notes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(note for element in self.elements for note in element._notes()))
-
-    def _known_range(self) -> tuple[float, float]:
-        ranges = [leaf._known_range() for element in self.elements for leaf in element._leaves()]
-        lows, highs = zip((0.0, math.inf), *ranges, strict=True)
-        return max(lows), min(highs)
-
-    def _cautions(self, highest: float) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(text for element in self.elements for text in element._cautions(highest)))
-
-    def _spurious_limit(self) -> float:
-        if not any(leaf.distributed for leaf in self._components().values()):
-            return 0.0
-        return min((element._highest_frequency() for element in self.elements), default=math.inf)
-
-
-def _locate(components: Mapping[str, Component], key: str) -> tuple[str, str]:
+def _locate(parts: Mapping[str, Component], key: str) -> tuple[str, str]:
     name, _, field = str(key).partition(".")
-    if name not in components:
-        raise SpecError(f"The circuit has no part {name!r}. Its parts are {', '.join(components)}.")
-    fields = components[name]._fields()
+    if name not in parts:
+        raise SpecError(f"The circuit has no part {name!r}. Its parts are {', '.join(parts)}.")
+    fields = fields_of(parts[name])
     if (field or "value") not in fields:
         known = ", ".join(f"'{name}.{each}'" for each in fields) or "none, as it is not a dataclass"
         raise SpecError(f"{key!r} names no value of {name}. Its values are {known}.")
     return name, field or "value"
+
+
+@table_of.register
+def _table(circuit: Circuit) -> Table:
+    ports = circuit.reference_wave or f"source {circuit.z_source:.6g} ohm, load {circuit.z_load:.6g} ohm"
+    return Table(*parts_cells(circuit.parts()), [f"Ports: {ports}", *scope_of(circuit).notes()])
+
+
+@scope_of.register
+def _scope(circuit: Circuit) -> Scope:
+    leaves = [leaf for element in circuit.elements for leaf in element._leaves()]
+    return joint_scope([*circuit.elements, *leaves])
+
+
+@log_s21_of.register
+def _log_s21(circuit: Circuit, frequencies: Floats) -> Complexes:
+    return cascade.log_transmission(circuit.elements, frequencies, circuit.z_source, circuit.z_load)
+
+
+def components(circuit: Circuit) -> dict[str, Any]:
+    """Every part by its name, source to load: C1, L1, C2, and so on."""
+    counts: Counter[str] = Counter()
+    named = {}
+    for element in circuit.elements:
+        for leaf in element._leaves():
+            counts[leaf.symbol] += 1
+            named[f"{leaf.symbol}{counts[leaf.symbol]}"] = leaf
+    return named
+
+
+def with_components(circuit: Circuit, parts: Iterable[Component]) -> Circuit:
+    """The same arrangement around other parts, given in the order of `components`."""
+    leaves = iter(parts)
+    return dataclasses.replace(circuit, elements=tuple(e._with_leaves(leaves) for e in circuit.elements))
+
+
+def rows_by_element(circuit: Circuit) -> list[list[Row]]:
+    """The rows of `Circuit.parts`, in one list for each element."""
+    names = iter(components(circuit))
+    return [element._rows(names) for element in circuit.elements]
+
+
+def value_of(circuit: Circuit, key: str) -> Any:
+    """The value that `Circuit.with_values` would replace."""
+    parts = components(circuit)
+    name, field = _locate(parts, key)
+    return getattr(parts[name], field)
+
+
+def terminated(circuit: Circuit, z_source: float, z_load: float) -> Circuit:
+    """The circuit between these resistances, unless its ports are a guided wave."""
+    return circuit if circuit.reference_wave else Circuit(circuit.elements, z_source, z_load)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Numeric
-from .._validate import positive
+from .._support.types import Complexes, Numeric
+from .._support.validate import positive
 from ..errors import FilterError, SpecError
 
 

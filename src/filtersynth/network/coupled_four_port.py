@@ -7,13 +7,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Row
-from .._validate import positive, store
+from .._support.types import Row
+from .._support.validate import positive, store
 from ..errors import SpecError
 from .base import Element
 from .circuit import Circuit
 from .elements import Line
 from .multiport import Multiport, MultiportResponse
+from .scope import Scope, scope_of
 
 
 def mode_response(
@@ -67,5 +68,7 @@ class CoupledFourPort(Multiport):
         row = {name: getattr(self, name) for name in ("z_even", "z_odd", "degrees", "frequency")}
         return [{"kind": "coupled_line", **row, **({"q": self.q} if math.isfinite(self.q) else {})}]
 
-    def _spurious_limit(self) -> float:
-        return math.inf
+
+@scope_of.register
+def _scope(_: CoupledFourPort) -> Scope:
+    return Scope(distributed=True)

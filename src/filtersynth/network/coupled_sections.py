@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Floats, Numeric, Value
-from .._validate import choice, frequency_axis, positive_values
+from .._support.types import Complexes, Floats, Numeric, Value
+from .._support.validate import choice, frequency_axis, positive_values
 from ..errors import FilterError, SpecError
 from .base import Element
 from .branches import TemLength
@@ -69,7 +69,6 @@ class CoupledSection(TemLength, Element):
     q: Value = math.inf
     symbol = "CS"
     reciprocal = True
-    _no_netlist = "of the coupled sections the writer knows only CoupledLine"
 
     def __post_init__(self) -> None:
         self._check("z_even", "z_odd")

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import Row, Value
-from .._validate import instance, positive_values, store
+from .._support.types import Row, Value
+from .._support.validate import instance, positive_values, store
 from ..errors import SpecError
 from .base import Branch, Component, Element, SymmetricElement, Wrapper
 from .branches import TemLength, wiring

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._validate import positive, store
+from .._support.validate import positive, store
 from .base import Element
 from .chain import Chain
 
@@ -19,7 +19,6 @@ class Isolator(Element):
 
     z0: float = 50.0
     symbol = "ISO"
-    _no_netlist = "it is not reciprocal, and the writer knows only reciprocal parts"
 
     def __post_init__(self) -> None:
         store(self, z0=positive("z0", self.z0))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._text import engineering, hertz, millimetres
-from .._types import Row
+from .._support.text import engineering, hertz, millimetres
+from .._support.types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
 LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length"}
@@ -15,11 +15,14 @@ _LEADING = ("name", "kind", "connection")
 
 def is_batch(rows: Sequence[Row]) -> bool:
     """Whether any value in these rows of `Circuit.parts` is an array, so that they describe many circuits."""
-    return any(isinstance(value, np.ndarray) for row in rows for value in row.values())
+    cells = (value if isinstance(value, tuple) else (value,) for row in rows for value in row.values())
+    return any(isinstance(each, np.ndarray) for values in cells for each in values)
 
 
 def cell(kind: str, key: str, value: Any) -> str:
     """One entry of a row of `Circuit.parts`, with its unit."""
+    if isinstance(value, tuple) and key.removesuffix("s") in LENGTHS:
+        return ", ".join(cell(kind, key.removesuffix("s"), each) for each in value)
     if not isinstance(value, float):
         return " ".join(str(value).split())[:60]
     if key == "value" and kind in _VALUE_UNITS:

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._extras import require
-from .._text import span
-from .._types import Complexes, Floats
-from .._validate import frequency_axis, positive, store, whole
+from .._support.extras import require
+from .._support.text import span
+from .._support.types import Complexes, Floats
+from .._support.validate import frequency_axis, positive, store, whole
 from ..errors import SpecError
 from .response import Model, Response
+from .scope import Scope, scope_of
 
 
 def port_references(z0: float | Sequence[float], count: int) -> tuple[float, ...]:
@@ -31,14 +32,6 @@ class Multiport(ABC):
     @abstractmethod
     def response(self, frequencies: ArrayLike) -> "MultiportResponse":
         """S-parameters at a number, list or array of hertz."""
-
-    def _notes(self) -> tuple[str, ...]:
-        """Facts about the structure that a report should show."""
-        return ()
-
-    def _spurious_limit(self) -> float:
-        """How far up (Hz) a search for spurious bands may go; zero if there are none to find."""
-        return 0.0
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -130,8 +123,7 @@ class _Path(Model):
     def response(self, frequencies: ArrayLike) -> Response:
         return self.network.response(frequencies).two_port(source=self.source, load=self.load)
 
-    def _notes(self) -> tuple[str, ...]:
-        return self.network._notes()
 
-    def _spurious_limit(self) -> float:
-        return self.network._spurious_limit()
+@scope_of.register
+def _scope(path: _Path) -> Scope:
+    return scope_of(path.network)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._text import hertz
-from .._types import Floats
-from .._validate import instance
+from .._support.text import hertz
+from .._support.types import Floats
+from .._support.validate import instance
 from ..errors import FilterError
-from .response import Response
+from .response import Response, require_single
 
 _LEAST_SAMPLES = 5
 # The r.m.s. share by which the power may stray from a single resonance's curve.
@@ -47,7 +47,7 @@ class Resonance:
 
 def resonance(response: Response) -> Resonance:
     """Fit one resonance to the highest peak of |S21|, measured or simulated, over its 3 dB width."""
-    instance("response", response, Response, "circuit.response(frequencies)")._require_single("resonance")
+    require_single(instance("response", response, Response, "circuit.response(frequencies)"), "resonance")
     frequencies, index = np.unique(response.frequencies, return_index=True)
     power = response._passed[index]
     top = int(power.argmax())

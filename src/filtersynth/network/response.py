@@ -2,18 +2,19 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._extras import require
-from .._text import span
-from .._types import Complexes, Floats, Numeric
-from .._validate import frequency_axis, number
+from .._support.extras import require
+from .._support.text import span
+from .._support.types import Complexes, Floats, Numeric
+from .._support.validate import frequency_axis, number
 from ..errors import FilterError, SpecError
 from . import conversions
+from .scope import Scope, scope_of
 
 DB_PER_NEPER = 20 / np.log(10)
 # Below this, S21 has lost digits to underflow and the model is asked for its logarithm.
@@ -26,26 +27,6 @@ class Model(ABC):
     @abstractmethod
     def response(self, frequencies: ArrayLike) -> "Response":
         """S-parameters at a number, list or array of hertz."""
-
-    def _log_s21(self, frequencies: Floats) -> Complexes:
-        with np.errstate(divide="ignore"):
-            return np.log(self.response(frequencies).s21)
-
-    def _notes(self) -> tuple[str, ...]:
-        """Facts about the structure that a report should show."""
-        return ()
-
-    def _known_range(self) -> tuple[float, float]:
-        """The frequencies (Hz) between which it can be evaluated."""
-        return 0.0, np.inf
-
-    def _cautions(self, highest: float) -> tuple[str, ...]:
-        """The models that are outside their range when this is used up to `highest` hertz."""
-        return ()
-
-    def _spurious_limit(self) -> float:
-        """How far up (Hz) a search for spurious bands may go; zero if there are none to find."""
-        return 0.0
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -100,7 +81,6 @@ class Response:
         model: Model | None,
         wave: str | None,
     ) -> "Response":
-        """Take arrays that are already checked and that nobody else holds."""
         s.flags.writeable = False
         vars(self).update(
             frequencies=axis, s=s, z_source=z_source, z_load=z_load, model=model, reference_wave=wave
@@ -145,14 +125,14 @@ class Response:
     @property
     def dissipated_loss_db(self) -> Floats:
         """The part of the insertion loss that turns to heat: 10 log10((1 - |S11|**2) / |S21|**2)."""
-        absorbed = self._absorbed
+        absorbed = dissipated(self)
         with np.errstate(all="ignore"):
             return np.where(absorbed == 0, 0.0, 10 * np.log10(np.maximum(1 + absorbed / self._passed, 0)))
 
     @property
     def reflected_loss_db(self) -> Floats:
         """The part of the insertion loss that is mismatch: -10 log10(1 - |S11|**2)."""
-        absorbed = self._absorbed
+        absorbed = dissipated(self)
         with np.errstate(divide="ignore"):
             entering = np.maximum(self._passed + absorbed, 0)
             return np.where(absorbed == 0, self.insertion_loss_db, 0.0 - 10 * np.log10(entering))
@@ -161,7 +141,7 @@ class Response:
     def vswr(self) -> Floats:
         """The standing-wave ratio at the source; infinite at total reflection."""
         with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray((1 + abs(self.s11)) ** 2 / np.maximum(self._passed + self._absorbed, 0))
+            return np.asarray((1 + abs(self.s11)) ** 2 / np.maximum(self._passed + dissipated(self), 0))
 
     @property
     def phase_degrees(self) -> Floats:
@@ -220,27 +200,14 @@ class Response:
     def to_skrf(self) -> Any:
         """A `skrf.Network`. Needs the `skrf` extra."""
         skrf = require("skrf", "skrf")
-        self._require_single("to_skrf")
+        require_single(self, "to_skrf")
         frequency = skrf.Frequency.from_f(self.frequencies.copy(), unit="Hz")
         z0 = np.tile([self.z_source, self.z_load], (self.frequencies.size, 1))
         return skrf.Network(frequency=frequency, s=self.s.copy(), z0=z0)
 
-    def _require_single(self, action: str) -> None:
-        if self.s.ndim > 3:
-            raise SpecError(
-                f"{action} takes one two-port, but this is a batch shaped {self.s.shape[:-3]}. "
-                "Build the circuit with plain numbers."
-            )
-
     @property
     def _passed(self) -> Floats:
         return np.asarray(abs(self.s21) ** 2, dtype=np.float64)
-
-    @property
-    def _absorbed(self) -> Floats:
-        """The fraction of incident power dissipated; what is within rounding of zero is zero."""
-        absorbed = 1 - abs(self.s11) ** 2 - self._passed
-        return np.where(abs(absorbed) < 1e-13, 0.0, absorbed)
 
     @cached_property
     def _log_s21(self) -> Complexes:
@@ -250,7 +217,7 @@ class Response:
             log.real, log.imag = np.log(magnitude), np.angle(self.s21)
         if self.model is not None and magnitude.min() < _FAINT:
             faint = (magnitude < _FAINT).reshape(-1, self.frequencies.size).any(axis=0)
-            log[..., faint] = self.model._log_s21(self.frequencies[faint])
+            log[..., faint] = log_s21_of(self.model, self.frequencies[faint])
         return log
 
 
@@ -266,25 +233,13 @@ class _Derived(Model):
         derived: Response = getattr(self.model.response(frequencies), self.method)(*self.arguments)
         return derived
 
-    def _notes(self) -> tuple[str, ...]:
-        return self.model._notes()
-
-    def _known_range(self) -> tuple[float, float]:
-        return self.model._known_range()
-
-    def _cautions(self, highest: float) -> tuple[str, ...]:
-        return self.model._cautions(highest)
-
-    def _spurious_limit(self) -> float:
-        return self.model._spurious_limit()
-
 
 def _model_delay(model: Model, frequencies: Floats) -> Floats:
     """Differentiate the phase over a step that grows until the change stands clear of rounding."""
     step = np.maximum(frequencies * 2e-8, 1e-9)
     pending = np.ones(frequencies.size, dtype=bool)
     delay: Numeric = None
-    first, last = model._known_range()
+    first, last = scope_of(model).known
     for _ in range(12):
         low = np.maximum(frequencies - step, first or step * 1e-3)[pending]
         high = np.minimum(frequencies + step, last)[pending]
@@ -302,3 +257,38 @@ def _model_delay(model: Model, frequencies: Floats) -> Floats:
             break
     delay.flags.writeable = False
     return np.asarray(delay)
+
+
+@scope_of.register
+def _scope(derived: _Derived) -> Scope:
+    return scope_of(derived.model)
+
+
+@singledispatch
+def log_s21_of(model: Model, frequencies: Floats) -> Complexes:
+    """ln S21. A model that keeps its digits where S21 underflows registers a function here."""
+    with np.errstate(divide="ignore"):
+        return np.log(model.response(frequencies).s21)
+
+
+def computed(
+    model: Model, frequencies: Floats, s: Complexes, z_source: float, z_load: float, wave: str | None = None
+) -> Response:
+    """A model's response, from arrays that are already checked and that nobody else holds."""
+    return Response.__new__(Response)._fill(frequencies, s, z_source, z_load, model, wave)
+
+
+def require_single(response: Response, action: str) -> Response:
+    """`response`, unless it is a batch, which `action` cannot take."""
+    if response.s.ndim > 3:
+        raise SpecError(
+            f"{action} takes one two-port, but this is a batch shaped {response.s.shape[:-3]}. "
+            "Build the circuit with plain numbers."
+        )
+    return response
+
+
+def dissipated(response: Response) -> Floats:
+    """The fraction of incident power that turns to heat; what is within rounding of zero is zero."""
+    absorbed = 1 - abs(response.s11) ** 2 - response._passed
+    return np.where(abs(absorbed) < 1e-13, 0.0, absorbed)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._text import hertz, span
-from .._types import Complexes, Floats, Numeric, Row
-from .._validate import choice, instance, store
+from .._support.text import hertz, span
+from .._support.types import Complexes, Floats, Numeric, Row
+from .._support.validate import choice, instance, store
 from ..errors import SpecError
 from .base import Branch, Element
 from .chain import Chain
-from .response import Response
+from .response import Response, require_single
+from .scope import Scope, scope_of
 
 # A frequency that misses the end of the data by rounding is still inside.
 _SLACK = 1e-12
@@ -32,11 +33,10 @@ class Tabulated(Element):
     """
 
     data: Response
-    _no_netlist = "it is a table of S-parameters"
 
     def __post_init__(self) -> None:
         data: Response = instance("data", self.data, Response, "read_touchstone('part.s2p')")
-        data._require_single("Tabulated")
+        require_single(data, "Tabulated")
         if data.reference_wave is not None:
             raise SpecError(f"data is referred to {data.reference_wave}, which has no resistance to join by.")
         frequencies, index = np.unique(data.frequencies, return_index=True)
@@ -46,7 +46,7 @@ class Tabulated(Element):
 
     def parts(self) -> list[Row]:
         """One row, with the range of the data in hertz."""
-        low, high = self._known_range()
+        low, high = scope_of(self).known
         return [{"kind": "tabulated", "low_frequency": low, "high_frequency": high}]
 
     def branch(self, measured: str) -> Branch:
@@ -54,10 +54,7 @@ class Tabulated(Element):
 
         `Series` and `Shunt` place it either way. The fixture's other arms, such as its pads, are left out.
         """
-        return _TabulatedBranch(self, choice("measured", measured, ("series", "shunt")))
-
-    def _known_range(self) -> tuple[float, float]:
-        return float(self.data.frequencies[0]), float(self.data.frequencies[-1])
+        return TabulatedBranch(self, choice("measured", measured, ("series", "shunt")))
 
     @cached_property
     def _curve(self) -> Any:
@@ -72,7 +69,7 @@ class Tabulated(Element):
 
     def _s(self, frequencies: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         """S11, S12, S21 and S22."""
-        low, high = self._known_range()
+        low, high = scope_of(self).known
         outside = frequencies[(frequencies < low * (1 - _SLACK)) | (frequencies > high * (1 + _SLACK))]
         if outside.size:
             raise SpecError(
@@ -87,18 +84,14 @@ class Tabulated(Element):
 
 
 @dataclass(frozen=True)
-class _TabulatedBranch(Branch):
+class TabulatedBranch(Branch):
     """The series arm of a two-port's pi equivalent, or the shunt arm of its T."""
 
     two_port: Tabulated
     measured: str
-    _no_netlist = Tabulated._no_netlist
 
     def parts(self) -> list[Row]:
         return self.two_port.parts()
-
-    def _known_range(self) -> tuple[float, float]:
-        return self.two_port._known_range()
 
     def _reactance(self, chain: Chain) -> Numeric:
         s11, s12, s21, s22 = self.two_port._s(chain.frequencies)
@@ -106,3 +99,9 @@ class _TabulatedBranch(Branch):
         if self.measured == "series":
             return -1j * level * ((1 + s11) * (1 + s22) - s12 * s21) / (s21 + s12)
         return -1j * level * (s21 + s12) / ((1 - s11) * (1 - s22) - s12 * s21)
+
+
+@scope_of.register
+def _scope(part: Tabulated | TabulatedBranch) -> Scope:
+    frequencies = (part if isinstance(part, Tabulated) else part.two_port).data.frequencies
+    return Scope(known=(float(frequencies[0]), float(frequencies[-1])))

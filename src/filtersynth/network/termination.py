@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import hertz
-from .._types import Complexes
-from .._validate import instance
+from .._support.text import hertz
+from .._support.types import Complexes
+from .._support.validate import instance
 from ..errors import FilterError, SpecError
 from .base import Branch
 from .response import Response

@@ -12,14 +12,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complexes, Floats
-from .._validate import frequency_axis, instance, store
+from .._support.types import Complexes, Floats
+from .._support.validate import frequency_axis, instance, store
 from ..errors import FilterError, SpecError
 from .base import Branch, Element
 from .circuit import Circuit
 from .elements import Series
 from .multiport import Multiport, MultiportResponse, port_references
-from .response import Model, Response
+from .response import Model, Response, require_single
+from .scope import Scope, joint_scope, scope_of
 
 Block: TypeAlias = Branch | Element | Model | Multiport
 
@@ -105,12 +106,6 @@ class Wiring(Multiport):
         leaving = blocks @ fed + blocks[:, :, looped] @ returned
         return np.asarray(junctions[inner:, inner:] + junctions[inner:, :inner] @ leaving)
 
-    def _notes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(note for model in self._models() for note in model._notes()))
-
-    def _spurious_limit(self) -> float:
-        return min(filter(None, (model._spurious_limit() for model in self._models())), default=0.0)
-
 
 def _connection(entry: Any) -> tuple[Any, ...]:
     if not isinstance(entry, list | tuple) or len(entry) < 2:
@@ -151,7 +146,7 @@ def _scattering(
     if not isinstance(response, Response):
         _check_count(model, len(response.z0), count)
         return response.s, response.z0
-    response._require_single("Wiring")
+    require_single(response, "Wiring")
     if response.reference_wave is not None:
         raise SpecError(
             f"A block's S is referred to {response.reference_wave}, and junctions of such guides are not "
@@ -166,3 +161,8 @@ def _junctions(nodes: Sequence[str], references: Sequence[float]) -> Floats:
     shared = (names[:, None] == names) & (names != OPEN) | np.eye(names.size, dtype=bool)
     coupled = 2 * np.sqrt(np.outer(conductances, conductances)) / (shared @ conductances)
     return np.asarray(np.where(shared & (names != GROUND), coupled, 0.0) - np.eye(names.size))
+
+
+@scope_of.register
+def _scope(wiring: Wiring) -> Scope:
+    return joint_scope(wiring._models())

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from .._extras import require
-from .._types import Floats
-from .._validate import instance
+from .._support.extras import require
+from .._support.types import Floats
+from .._support.validate import instance
 from ..errors import SpecError
 from ..network import Circuit, Model, Response
+from ..network.response import require_single
 from ..spec import Spec
 from ..spec.sweep import within_reach
 
@@ -76,7 +77,7 @@ def sample(subject: Model | Response, spec: Spec | None, sweep: Floats | None) -
                 "A circuit alone does not say which frequencies to show. Give spec=, or a response."
             )
         subject = subject.response(within_reach(sweep, subject, spec))
-    subject._require_single("A plot")
+    require_single(subject, "A plot")
     frequencies, index = np.unique(subject.frequencies, return_index=True)
     model, wave = subject.model, subject.reference_wave
     response = Response(

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
-from .._types import Floats
-from .._validate import instance
+from .._support.types import Floats
+from .._support.validate import instance
 from ..errors import SpecError
 from ..network import Model, Response
+from ..network.response import dissipated
 from ..prototype import return_loss_db, ripple_db
 from ..spec import Requirement, Spec
 from ..spec.sweep import default_sweep
@@ -59,7 +60,7 @@ def passband(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" 
     for low, high in spec.passbands:
         if spec.max_loss_db:
             _shade(ax, low / scale, high / scale, -limit, -_FAR, "mask")
-        elif all(abs(each._absorbed).max() < 1e-6 for each in responses.values()):
+        elif all(abs(dissipated(each)).max() < 1e-6 for each in responses.values()):
             # With dissipation S21 lies below this line even where the mismatch is within it.
             ax.hlines(-limit, low / scale, high / scale, "0.4", ":", label=_once(ax, "mismatch allowed"))
     depth = 2 * max(worst, limit)

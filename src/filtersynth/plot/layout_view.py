@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from .._validate import instance
+from .._support.validate import instance
 from .axes import new_axes
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._validate import instance
+from .._support.validate import instance
 from ..coupling import CouplingMatrix
 from .axes import new_axes
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from .._extras import require
-from .._types import Row
+from .._support.extras import require
+from .._support.types import Row
 from ..network import Branch, Circuit, InParallel, InSeries, Series, Shunt
+from ..network.circuit import rows_by_element
 from ..network.listing import cell
 from .axes import Designed, circuit_of, literal, new_axes
 
@@ -137,7 +138,6 @@ def _lay(
 
 def _arrange(circuit: Circuit) -> tuple[list[Stroke], list[Point], float]:
     """Every wire and part, the grounds, and where the circuit ends."""
-    names = iter(circuit._components())
     strokes: list[Stroke] = []
     grounds: list[Point] = []
     # The signal path has reached x; below it, shunt arms and their labels have taken the room up to `taken`.
@@ -148,8 +148,7 @@ def _arrange(circuit: Circuit) -> tuple[list[Stroke], list[Point], float]:
             strokes.append(((x, 0), (goal, 0), None))
         return max(goal, x)
 
-    for element in circuit.elements:
-        rows = element._rows(names)
+    for element, rows in zip(circuit.elements, rows_by_element(circuit), strict=True):
         arms: list[tuple[Any, list[Row]]] = (
             [(element.branch, rows)]
             if isinstance(element, Series | Shunt)

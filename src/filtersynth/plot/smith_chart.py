@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._text import hertz
+from .._support.text import hertz
 from ..spec import Spec
 from ..spec.sweep import default_sweep
 from .axes import Subjects, gather, legend, new_axes, sample

@@ -7,9 +7,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._html import Tabular
-from .._types import Floats
-from .._validate import choice, positive, reals, store
+from .._support.tables import Table, Tabular, table_of
+from .._support.types import Floats
+from .._support.validate import choice, positive, reals, store
 from ..errors import FilterError, SpecError
 from ..network import Branch, Capacitor, Circuit, Element, Inductor, InParallel, InSeries, Series, Shunt
 
@@ -48,13 +48,6 @@ class Prototype(Tabular):
         store(self, g=tuple(positive(f"g{k}", value) for k, value in enumerate(g.tolist())))
         store(self, zeros=zeros if any(map(math.isfinite, zeros)) else ())
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        rows = [[str(k), f"{value:.6g}"] for k, value in enumerate(self.g)]
-        if not self.zeros:
-            return ["k", "g"], rows
-        zeros = ["", *(f"{zero:.6g}" if math.isfinite(zero) else "" for zero in self.zeros), ""]
-        return ["k", "g", "zero"], [[*row, zero] for row, zero in zip(rows, zeros, strict=True)]
-
     @property
     def order(self) -> int:
         """N, the number of arms."""
@@ -80,24 +73,38 @@ class Prototype(Tabular):
         return float(omega[250])
 
     def _loss_db(self, omega: Floats) -> Floats:
-        ladder = self._ladder(Inductor, Capacitor, 1.0, "shunt")
+        ladder = scaled_ladder(self, Inductor, Capacitor, 1.0, "shunt")
         loss = ladder.response(np.minimum(omega, 1e100) / (2 * math.pi)).insertion_loss_db
         return np.where(np.isinf(omega), np.inf, loss)
 
-    def _ladder(
-        self, inductor: Callable[[float], Branch], capacitor: Callable[[float], Branch], z0: float, first: str
-    ) -> Circuit:
-        """The ladder from a source of `z0` ohms, with each L and C (at omega = 1) mapped to a branch."""
-        shunt = choice("first", first, FORMS) == "shunt"
-        level = z0 / self.g[0] if shunt else z0 * self.g[0]
-        arms: list[Element] = []
-        for g, zero in zip(self.g[1:-1], self.zeros or [math.inf] * self.order, strict=True):
-            trap = 1 / (g * zero**2)
-            if shunt:
-                branch = capacitor(g / level)
-                arms.append(Shunt(InSeries(inductor(trap * level), branch) if trap else branch))
-            else:
-                branch = inductor(g * level)
-                arms.append(Series(InParallel(branch, capacitor(trap / level)) if trap else branch))
-            shunt = not shunt
-        return Circuit(arms, z0, level / self.g[-1] if shunt else level * self.g[-1])
+
+@table_of.register
+def _table(prototype: Prototype) -> Table:
+    rows = [[str(k), f"{value:.6g}"] for k, value in enumerate(prototype.g)]
+    if not prototype.zeros:
+        return Table(["k", "g"], rows)
+    zeros = ["", *(f"{zero:.6g}" if math.isfinite(zero) else "" for zero in prototype.zeros), ""]
+    return Table(["k", "g", "zero"], [[*row, zero] for row, zero in zip(rows, zeros, strict=True)])
+
+
+def scaled_ladder(
+    prototype: Prototype,
+    inductor: Callable[[float], Branch],
+    capacitor: Callable[[float], Branch],
+    z0: float,
+    first: str,
+) -> Circuit:
+    """The ladder from a source of `z0` ohms, with each L and C (at omega = 1) mapped to a branch."""
+    shunt = choice("first", first, FORMS) == "shunt"
+    level = z0 / prototype.g[0] if shunt else z0 * prototype.g[0]
+    arms: list[Element] = []
+    for g, zero in zip(prototype.g[1:-1], prototype.zeros or [math.inf] * prototype.order, strict=True):
+        trap = 1 / (g * zero**2)
+        if shunt:
+            branch = capacitor(g / level)
+            arms.append(Shunt(InSeries(inductor(trap * level), branch) if trap else branch))
+        else:
+            branch = inductor(g * level)
+            arms.append(Series(InParallel(branch, capacitor(trap / level)) if trap else branch))
+        shunt = not shunt
+    return Circuit(arms, z0, level / prototype.g[-1] if shunt else level * prototype.g[-1])

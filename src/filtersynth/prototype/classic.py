@@ -10,15 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Numeric
-from .._validate import number, positive, whole
+from .._support.types import Floats, Numeric
+from .._support.validate import number, positive, whole
 from ..errors import SpecError
 from . import ripple
 from .base import HALF_POWER_DB, MAX_ORDER, Prototype
 from .equal_terminations import equal_termination_values
 
 
-def _loss_from_log(log_characteristic: Numeric) -> Floats:
+def loss_from_log(log_characteristic: Numeric) -> Floats:
     """10 log10(1 + K**2) from ln |K|, at any depth."""
     return np.asarray(np.logaddexp(0, 2 * log_characteristic) / ripple.NEPERS_PER_DB)
 
@@ -35,7 +35,7 @@ class Butterworth(Prototype):
         return float(self.epsilon ** (-1 / self.order))
 
     def _loss_db(self, omega: Floats) -> Floats:
-        return _loss_from_log(math.log(self.epsilon) + self.order * np.log(omega))
+        return loss_from_log(math.log(self.epsilon) + self.order * np.log(omega))
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ class Chebyshev(Prototype):
         return math.sqrt((x**2 - self.moved_zero**2) / (1 - self.moved_zero**2))
 
     def _loss_db(self, omega: Floats) -> Floats:
-        return _loss_from_log(math.log(self.epsilon) + _log_chebyshev(self.order, omega, self.moved_zero))
+        return loss_from_log(math.log(self.epsilon) + _log_chebyshev(self.order, omega, self.moved_zero))
 
 
-def _moved_zero(order: int, equal_terminations: bool) -> float:
+def zero_moved_to_dc(order: int, equal_terminations: bool) -> float:
     """The root of T_N that is moved to DC, so that an even order is matched there."""
     return math.sin(math.pi / (2 * order)) if equal_terminations and order % 2 == 0 else 0.0
 
@@ -97,7 +97,7 @@ def chebyshev(
     """
     order = whole("order", order, 1, MAX_ORDER)
     epsilon = ripple.epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
-    if moved_zero := _moved_zero(order, equal_terminations):
+    if moved_zero := zero_moved_to_dc(order, equal_terminations):
         arms = equal_termination_values(order, epsilon, moved_zero)
         return Chebyshev((1.0, *arms, 1.0), epsilon, moved_zero)
 
@@ -157,7 +157,7 @@ def chebyshev_order(
     """
 
     def log_growth(order: int, omega: float) -> float:
-        return float(_log_chebyshev(order, omega, _moved_zero(order, equal_terminations)))
+        return float(_log_chebyshev(order, omega, zero_moved_to_dc(order, equal_terminations)))
 
     epsilon = ripple.epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db)
     return least_order(omega_stop, stop_db, epsilon, log_growth)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from .._types import Complexes, Floats
+from .._support.types import Complexes, Floats
 
 
 def equal_termination_values(order: int, epsilon: float, moved_zero: float) -> list[float]:

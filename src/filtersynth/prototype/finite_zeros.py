@@ -2,15 +2,15 @@
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._text import table
-from .._types import Floats
-from .._validate import number, positive, whole
+from .._support.tables import Table, table_of
+from .._support.types import Floats
+from .._support.validate import number, positive, whole
 from ..errors import SpecError, UnrealizableError
+from ..numerics.roots import threshold
 from . import ripple
 from .base import HALF_POWER_DB, Prototype
 from .classic import least_order
@@ -30,14 +30,6 @@ class FiniteZeros(Prototype):
     omega_stop: float
     _family: Family = field(repr=False)
 
-    def __str__(self) -> str:
-        rows = [[str(k), f"{value:.6g}", "", ""] for k, value in enumerate(self.g)]
-        for k, zero in enumerate(self.zeros, start=1):
-            if math.isfinite(zero):
-                rows[k][2:] = f"{1 / (self.g[k] * zero**2):.6g}", f"{zero:.6g}"
-        floor = f"At least {self.stop_db:.2f} dB from omega = {self.omega_stop:.7g}."
-        return f"{table(['k', 'g', 'trap', 'zero'], rows)}\n{floor}"
-
     @property
     def stop_db(self) -> float:
         """The least loss (dB) from `omega_stop` up."""
@@ -47,7 +39,7 @@ class FiniteZeros(Prototype):
     def omega_3db(self) -> float:
         """The normalised frequency at which the skirt passes half power; below 1 if the ripple is deeper."""
         low, high = self._roots.reflection.max(initial=1e-15), self._roots.transmission.min(initial=1e15)
-        return _crossing(lambda omega: bool(self.loss_db(omega) > HALF_POWER_DB), low, high, 1e-15)
+        return threshold(lambda omega: bool(self.loss_db(omega) > HALF_POWER_DB), low, high, 1e-15)
 
     @functools.cached_property
     def _roots(self) -> Roots:
@@ -130,7 +122,7 @@ def nearest_buildable_edge(family: Family, order: int, epsilon: float) -> float:
     if _arms(family, order, epsilon, NEAREST_EDGE):
         return NEAREST_EDGE
     high = 1.0 if exists(1.0) else FURTHEST_EDGE - 1
-    return 1 + _crossing(exists, NEAREST_EDGE - 1, high, 1e-5) if exists(high) else math.inf
+    return 1 + threshold(exists, NEAREST_EDGE - 1, high, 1e-5) if exists(high) else math.inf
 
 
 @functools.lru_cache(maxsize=1024)
@@ -184,7 +176,7 @@ def _edge_for(family: Family, order: int, epsilon: float, stop_db: float) -> flo
             f"stop_db must be from {least:.4g} to {most:.4g} at order {order} with this pass band, got "
             f"{stop_db:g}. {'Raise' if stop_db > most else 'Lower'} the order, or change stop_db."
         )
-    return _crossing(
+    return threshold(
         lambda edge: _floor_db(family, order, epsilon, edge) >= stop_db, NEAREST_EDGE, FURTHEST_EDGE, 1e-15
     )
 
@@ -196,9 +188,11 @@ def _least_order(family: Family, omega_stop: float, stop_db: float, epsilon: flo
     return least_order(omega_stop, stop_db, epsilon, log_growth, MAX_ORDER_WITH_ZEROS)
 
 
-def _crossing(holds: Callable[[float], bool], low: float, high: float, tolerance: float) -> float:
-    """The least positive value at which `holds`, to a relative `tolerance`. It holds at `high`."""
-    while high > low * (1 + tolerance):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return float(high)
+@table_of.register
+def _table(prototype: FiniteZeros) -> Table:
+    rows = [[str(k), f"{value:.6g}", "", ""] for k, value in enumerate(prototype.g)]
+    for k, zero in enumerate(prototype.zeros, start=1):
+        if math.isfinite(zero):
+            rows[k][2:] = f"{1 / (prototype.g[k] * zero**2):.6g}", f"{zero:.6g}"
+    floor = f"At least {prototype.stop_db:.2f} dB from omega = {prototype.omega_stop:.7g}."
+    return Table(["k", "g", "trap", "zero"], rows, [floor])

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Numeric
-from .._validate import choice, whole
+from .._support.types import Floats, Numeric
+from .._support.validate import choice, whole
 from ..errors import SpecError
+from ..numerics.polynomials import digits, polynomial, power, stable_factor
 from . import ripple
 from .base import HALF_POWER_DB, Prototype
-from .classic import _loss_from_log, least_order
-from .polynomials import digits, polynomial, power, stable_factor
+from .classic import least_order, loss_from_log
 
 MAX_BESSEL_ORDER = 20
 
@@ -95,7 +95,7 @@ def rejection_ceiling(omega: float, epsilon: float, where: str = "that frequency
 
 def _unit_delay_loss_db(order: int, omega: Numeric) -> Floats:
     """The loss (dB) of the prototype with unit delay, at `omega` of zero or more."""
-    return _loss_from_log(_log_characteristic(order, omega))
+    return loss_from_log(_log_characteristic(order, omega))
 
 
 @functools.lru_cache(maxsize=256)

@@ -5,7 +5,7 @@ Epsilon is the hub: a lossless filter loses 10 log10(1 + epsilon**2) dB at its r
 
 import math
 
-from .._validate import number, positive
+from .._support.validate import number, positive
 from ..errors import SpecError
 
 NEPERS_PER_DB = math.log(10) / 10  # of power

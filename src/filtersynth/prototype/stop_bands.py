@@ -13,8 +13,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._types import Floats, Numeric
-from .classic import _loss_from_log, _moved_zero
+from .._support.types import Floats, Numeric
+from .classic import loss_from_log, zero_moved_to_dc
 
 # Enough to take a complementary modulus of 1e-8 to a modulus below rounding.
 _LANDEN_STEPS = 9
@@ -46,7 +46,7 @@ class Roots:
 
     def loss_db(self, epsilon: float, omega: Numeric) -> Floats:
         """The loss (dB) at `omega` when |K| is `epsilon` at the pass-band edge."""
-        return _loss_from_log(math.log(epsilon) + self.log_growth(omega))
+        return loss_from_log(math.log(epsilon) + self.log_growth(omega))
 
 
 #: From an order and a stop-band edge to the roots.
@@ -56,7 +56,7 @@ Family: TypeAlias = Callable[[int, Numeric], Roots]
 def inverse_chebyshev_roots(order: int, omega_stop: Numeric) -> Roots:
     """K is proportional to 1 / T_N(omega_stop / omega)."""
     x = np.cos(_steps(order) * np.pi / 2)
-    moved = _moved_zero(order, equal_terminations=True)
+    moved = zero_moved_to_dc(order, equal_terminations=True)
     marks = np.asarray(omega_stop)[..., None] / np.sqrt((x**2 - moved**2) / (1 - moved**2))
     return Roots(order, marks[..., :0], marks[..., ::2], marks[..., 1::2])
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .polynomials import Polynomial, digits, polynomial, power, stable_factor, with_axis_roots
+from ..numerics.polynomials import Polynomial, digits, polynomial, power, stable_factor, with_axis_roots
 from .stop_bands import Roots
 
 

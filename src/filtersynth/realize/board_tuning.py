@@ -1,57 +1,72 @@
 """The stages that carry a tuned filter of ideal lines onto a board."""
 
-import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._text import millimetres
-from .._types import Value
+from .._support.text import millimetres
+from .._support.types import Value
 from ..errors import UnrealizableError
-from ..media.planar.base import Planar, Strips
-from ..media.planar.board import Board
-from ..media.planar.pieces import Gap, Pair
+from ..media.base import lossless
+from ..media.planar.base import Planar
+from ..media.planar.board import Board, board_of
+from ..media.planar.junctions import Arm
+from ..media.planar.sizing import depth, impedance_span, nearest, span_of
 from ..network import Circuit
 from ..transforms import Band, Bandpass, Bandstop, Lowpass
-from .board_limits import board_of, impedance_span, passes_to
-from .boards import exactly, nearest, shortened
-from .topology import Free, Limit, Target, Tunable, enforce
+from .board_limits import passes_to
+from .boards import exactly
+from .topology import Free, Limit, Target, Tunable, breach, enforce
 
 # The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
 _WITHIN_REACH: dict[type[Band], float] = {Lowpass: math.inf, Bandpass: 1.25, Bandstop: 1.65}
 # How much thinner resonators may get once there is loss, unless min_gap needs more. Left free, they thin
 # until dissipation alone meets the rejection.
 _FINISH = 1.25
+# A search that does not converge may end a hair outside a limit, but never outside a bound.
+_INSIDE = 1 + 1e-7
 
 
 def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: tuple[str, ...]) -> Tunable:
-    """The dimensions of `ideal`: shaped without loss, where the ripple is sharp, and finished with it."""
+    """The dimensions of `ideal`: shaped without loss, where the ripple is sharp, and finished with it.
+
+    Pieces of the kinds `held` keep their widths.
+    """
     medium = target.medium
     assert isinstance(medium, Planar)
-    frequency = target.band.reference
-    drawn = exactly(ideal, medium, frequency, limits) if held else nearest(ideal, medium, frequency)
-    start = dataclasses.replace(ideal, elements=(shortened(drawn),))
-    objection = _out_of_reach(ideal, start, medium, limits) or _objection(limits, start)
-    stage = partial(_stage, limits=limits, symmetric=_mirrored(ideal), held=held)
+    start, objection = _first_draft(ideal, medium, target.band, limits, held)
+    stages = _Stages(limits, held, _mirrored(ideal))
+    if isinstance(target.band, Bandstop):
+        return stages.finishing(start, medium)
+    first = stages.shaping(start, lossless(medium), objection)
+    return (
+        first if lossless(medium) == medium else replace(first, then=partial(stages.finishing, medium=medium))
+    )
+
+
+def _first_draft(
+    ideal: Circuit, medium: Planar, band: Band, limits: Sequence[Limit], held: tuple[str, ...]
+) -> tuple[Circuit, str]:
+    """The dimensions to start from, and the limit that they break if they do."""
+    drawn = exactly(ideal, medium, band.reference, limits) if held else nearest(ideal, medium, band.reference)
+    start = replace(ideal, elements=(drawn.shortened(),))
     if all(piece.kind in held for piece in drawn.pieces):
         enforce(_across(limits), start)
-    elif objection and not held and not any(isinstance(piece, Pair | Gap) for piece in drawn.pieces):
-        eased, factor = _eased(ideal, medium, target.band)
-        if factor < _WITHIN_REACH[type(target.band)]:
-            drawn, objection = nearest(eased, medium, frequency), ""
-            start = dataclasses.replace(ideal, elements=(shortened(drawn),))
-        elif isinstance(target.band, Bandstop):
-            raise UnrealizableError(objection)
-    if isinstance(target.band, Bandstop):
-        return stage(start, medium, shaped=True)
-    lossless = medium._lossless()
-    first = stage(start, lossless, obstacle=objection)
-    if lossless == medium:
-        return first
-    return dataclasses.replace(first, then=lambda circuit: stage(circuit, medium, shaped=True))
+    # A line that has no length left is a symptom, if the stubs beside it are too wide.
+    objection = (
+        _out_of_reach(ideal, start, medium, limits) or breach(_across(limits), start) or breach(limits, start)
+    )
+    if not objection or held or _gaps(drawn):
+        return start, objection
+    eased, factor = _eased(ideal, medium, band)
+    if factor < _WITHIN_REACH[type(band)]:
+        return replace(ideal, elements=(nearest(eased, medium, band.reference).shortened(),)), ""
+    if isinstance(band, Bandstop):
+        raise UnrealizableError(objection)
+    return start, objection
 
 
 def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
@@ -88,21 +103,11 @@ def _out_of_reach(ideal: Circuit, drawn: Circuit, medium: Planar, limits: Sequen
     if not short or floor is None or floor.bound == 0:
         return ""
     z0, section, row = max(short, key=lambda entry: (round(entry[0], 6), -entry[1]))
-    most = float(np.max(medium._mode(floor.bound, row["frequency"]).z0))
+    most = float(np.max(Arm.of(medium, floor.bound, row["frequency"]).mode.z0))
     return (
         f"Section {section} ({row['name']}) needs {z0:.4g} ohm, but a strip of min_width = "
         f"{millimetres(floor.bound)} has only {most:.4g} ohm. {floor.advice}"
     )
-
-
-def _objection(limits: Sequence[Limit], circuit: Circuit) -> str:
-    try:
-        # A line that has no length left is a symptom, if the stubs beside it are too wide.
-        enforce(_across(limits), circuit)
-        enforce(limits, circuit)
-    except UnrealizableError as error:
-        return str(error)
-    return ""
 
 
 def _mirrored(circuit: Circuit) -> bool:
@@ -114,47 +119,71 @@ def _mirrored(circuit: Circuit) -> bool:
     )
 
 
-def _stage(circuit: Circuit, medium: Planar, *, held: tuple[str, ...], **options: Any) -> Tunable:
-    board = dataclasses.replace(board_of(circuit), medium=medium)
-    pieces, free = board.pieces, {}
-    # A family is one dimension of a piece and of its mirror image, so that each has bounds of its own.
-    owners: dict[str, tuple[str, list[int]]] = {}
-    for k, piece in enumerate(pieces):
-        twins = sorted({k, len(pieces) - 1 - k}) if options["symmetric"] else [k]
-        for name in ("width", "gap", "length"):
-            if k == twins[0] and name in piece._fields() and not (name == "width" and piece.kind in held):
-                owners[f"{name}{k}"] = name, twins
-                free[f"{name}{k}"] = _family(
-                    board, name, getattr(piece, name), finish=options.get("shaped", False)
-                )
-
-    def build(**values: Sequence[Value]) -> Circuit:
-        fields = [vars(piece).copy() for piece in pieces]
-        for key, (value,) in values.items():
-            name, twins = owners[key]
-            for k in twins:
-                fields[k][name] = value
-        moved = tuple(type(piece)(**own) for piece, own in zip(pieces, fields, strict=True))
-        return dataclasses.replace(circuit, elements=(dataclasses.replace(board, pieces=moved),))
-
-    return Tunable(build, free, **options)
+def _gaps(board: Board) -> list[Value]:
+    return [value for piece in board.pieces for role, value in piece.sizes() if role == "gap"]
 
 
-def _family(board: Board, name: str, start: float, *, finish: bool) -> Free:
+@dataclass(frozen=True)
+class _Stages:
+    """The two ways to tune a board's dimensions. Mirror images move together if it is `symmetric`."""
+
+    limits: Sequence[Limit]
+    held: tuple[str, ...]
+    symmetric: bool
+
+    def shaping(self, circuit: Circuit, medium: Planar, obstacle: str) -> Tunable:
+        """Towards the prototype's shape, from dimensions that may break the limits."""
+        return replace(self._stage(circuit, medium, _roomy), obstacle=obstacle)
+
+    def finishing(self, circuit: Circuit, medium: Planar) -> Tunable:
+        """Towards the mask, from dimensions that have the shape."""
+        return replace(self._stage(circuit, medium, _tight), shaped=True)
+
+    def _stage(
+        self, circuit: Circuit, medium: Planar, family: Callable[[Board, str, float], Free]
+    ) -> Tunable:
+        board = replace(board_of(circuit), medium=medium)
+        count = len(board.pieces)
+        own = board.pieces[: (count + 1) // 2 if self.symmetric else count]
+        sizes = [piece.sizes() for piece in own]
+        # Each dimension is a family, so that it has bounds of its own.
+        free = {
+            f"{k}.{n}": family(board, role, float(value))
+            for k, piece in enumerate(own)
+            for n, (role, value) in enumerate(sizes[k])
+            if role != "width" or piece.kind not in self.held
+        }
+
+        def build(**values: Sequence[Value]) -> Circuit:
+            moved = [
+                piece.resized(values.get(f"{k}.{n}", [size.value])[0] for n, size in enumerate(sizes[k]))
+                for k, piece in enumerate(own)
+            ]
+            twins = [piece.reversed() for piece in moved[: count - len(own)][::-1]]
+            return replace(circuit, elements=(board.with_members([*moved, *twins]),))
+
+        return Tunable(build, free, symmetric=self.symmetric, limits=self.limits)
+
+
+def _roomy(board: Board, role: str, start: float) -> Free:
+    """As far as the models reach."""
     medium = board.medium
-    if name == "length":
+    if role == "length":
         # A length that has nearly vanished cannot be found again through its logarithm.
-        return Free([max(start, medium.min_gap)], low=1e-6, high=3 * start + 10 * medium._depth)
-    gaps = [piece.gap for piece in board.pieces if isinstance(piece, Pair | Gap)]
-    if name == "gap":
-        assert isinstance(medium, Strips)
-        (low, high), finest = medium._gap_span, medium.min_gap
-    else:
-        (low, high), finest = medium._width_span, medium.min_width
-    if finish or (not gaps and start >= finest):
-        # A search that does not converge may end a hair outside a limit, but never outside a bound.
-        low = max(low, finest * (1 + 1e-7))
-        if name == "width" and gaps and min(gaps) > 1.1 * medium.min_gap:
-            low = max(low, start / _FINISH)
+        return Free([max(start, medium.min_gap)], low=1e-6, high=3 * start + 10 * depth(medium))
+    low, high = span_of(medium, role)
+    if not _gaps(board) and start >= medium.min_width:
+        low = max(low, medium.min_width * _INSIDE)
     # Gaps and lengths can shape a filter that has gaps; its widths are the impedance level, kept for need.
-    return Free([start], low=low, high=high, reserve=name == "width" and bool(gaps))
+    return Free([start], low=low, high=high, reserve=role == "width" and bool(_gaps(board)))
+
+
+def _tight(board: Board, role: str, start: float) -> Free:
+    """Within what the maker allows."""
+    medium, free = board.medium, _roomy(board, role, start)
+    if role == "length":
+        return free
+    low = max(free.low, (medium.min_gap if role == "gap" else medium.min_width) * _INSIDE)
+    if role == "width" and min(_gaps(board), default=0) > 1.1 * medium.min_gap:
+        low = max(low, start / _FINISH)
+    return replace(free, low=low)

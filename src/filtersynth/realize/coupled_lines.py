@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._types import Value
+from .._support.types import Value
 from ..network import Circuit, CoupledLine
 from ..transforms import Band, Bandpass
 from .board_limits import WaysOut

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Value
-from .._validate import choice, positive, store
+from .._support.types import Floats, Value
+from .._support.validate import choice, positive, store
 from ..errors import UnrealizableError
 from ..network import Capacitor, Circuit, Inductor, InParallel, Series, Shunt
 from ..transforms import Band, Bandpass

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Value
+from .._support.types import Floats, Value
 from ..errors import UnrealizableError
 from ..network import Capacitor, Circuit, Line, Series
 from ..transforms import Band, Bandpass

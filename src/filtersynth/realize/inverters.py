@@ -6,9 +6,9 @@ from itertools import chain, zip_longest
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import hertz
-from .._types import Complexes, Floats
-from .._validate import choice, instance, positive, positive_values
+from .._support.text import hertz
+from .._support.types import Complexes, Floats
+from .._support.validate import choice, instance, positive, positive_values
 from ..errors import SpecError
 from ..network import Branch, Circuit, Element, JInverter, KInverter, Series, Shunt
 from ..prototype import Prototype

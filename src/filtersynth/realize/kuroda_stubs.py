@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from .._validate import choice
+from .._support.validate import choice
 from ..errors import UnrealizableError
 from ..network import Circuit, Element, Line
+from ..network.circuit import components
 from ..prototype.base import FORMS
 from ..transforms import Bandstop, Lowpass, ladder
 from .board_limits import WaysOut
@@ -41,7 +42,7 @@ class KurodaStubs(LineTopology):
         at_edge = math.tan(math.radians(degrees * band.edges[0] / band.reference))
         lumped = ladder(target.prototype, Lowpass(band.reference * at_edge), target.z0, self.first)
         stubs = richards(lumped, band.reference)
-        stubs = stubs.with_values({f"{name}.degrees": degrees for name in stubs._components()})
+        stubs = stubs.with_values({f"{name}.degrees": degrees for name in components(stubs)})
 
         # Any shunt stub can be the one that stays put. The middle one gives the mildest impedances.
         anchors = sorted(

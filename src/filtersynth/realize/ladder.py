@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._validate import choice
+from .._support.validate import choice
 from ..prototype.base import FORMS
 from ..transforms import Bandpass, Bandstop, Highpass, Lowpass, ladder
 from .lumped import LumpedTopology

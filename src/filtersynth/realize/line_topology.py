@@ -6,7 +6,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .._validate import non_negative, positive, store
+from .._support.validate import non_negative, positive, store
 from ..errors import SpecError
 from ..media import Medium, Microstrip, Stripline
 from ..media.planar.base import Planar
@@ -73,7 +73,7 @@ class LineTopology(Topology):
         found = []
         for limit in limits:
             near = (
-                each for each in limit._values(circuit) if math.isclose(each[3], limit.bound, rel_tol=0.01)
+                each for each in limit._values(circuit) if math.isclose(each.value, limit.bound, rel_tol=0.01)
             )
             if at := [f"{section} ({name})" for section, name, *_ in near]:
                 sections = f"Section {at[0]} is" if len(at) == 1 else f"Sections {', '.join(at)} are"

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._text import hertz
-from .._types import Value
-from .._validate import positive, store
+from .._support.text import hertz
+from .._support.types import Value
+from .._support.validate import positive, store
 from ..errors import SpecError
 from ..media import Medium
 from ..network import Capacitor, Circuit, Inductor, InParallel, InSeries
+from ..network.base import fields_of
 from ..network.branches import TAU
+from ..network.circuit import components, rows_by_element
 from ..network.elements import Arm
 from ..transforms import Band
 from .topology import Free, Target, Topology, Tunable
@@ -72,7 +74,7 @@ class LumpedTopology(Topology):
 
     def _with_parasitics(self, circuit: Circuit, band: Band) -> Circuit:
         changes = {}
-        for name, part in circuit._components().items():
+        for name, part in components(circuit).items():
             if isinstance(part, Inductor):
                 changes[f"{name}.self_resonance"] = self.self_resonance
             q = {Inductor: self.inductor_q, Capacitor: self.capacitor_q}.get(type(part), math.inf)
@@ -91,7 +93,7 @@ class LumpedTopology(Topology):
         start = self._with_parasitics(dataclasses.replace(ideal, elements=tuple(elements)), band)
         values = {
             name: part.value
-            for name, part in start._components().items()
+            for name, part in components(start).items()
             if isinstance(part, Inductor | Capacitor)
         }
         twins = _twins(start)
@@ -105,16 +107,15 @@ class LumpedTopology(Topology):
 
 def _twins(circuit: Circuit) -> dict[str, str]:
     """For each part, the first of itself and its mirror image; itself if the circuit is not symmetric."""
-    parts = circuit._components()
-    names = iter(parts)
-    groups = [[next(names) for _ in element._leaves()] for element in circuit.elements]
+    parts = components(circuit)
+    groups = [[row["name"] for row in rows] for rows in rows_by_element(circuit)]
     forward = [name for group in groups for name in group]
     backward = [name for group in groups[::-1] for name in group]
 
     def alike(one: Any, other: Any) -> bool:
         return type(one) is type(other) and all(
             math.isclose(getattr(one, key) or 0, getattr(other, key) or 0, rel_tol=1e-7)
-            for key in one._fields()
+            for key in fields_of(one)
         )
 
     mirrored = (

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats
-from .._validate import choice, instance, positive
+from .._support.types import Floats
+from .._support.validate import choice, instance, positive
 from ..errors import SpecError, UnrealizableError
 from ..network import Capacitor, Circuit, Element, Inductor, Line, Negative, Response, Series, Shunt
+from ..network.response import dissipated
 from .inverters import INVERTER_FORMS
 
 _STRUCTURES = (
@@ -74,7 +75,7 @@ def equivalent_inverter(response: Response, *, form: str) -> EquivalentInverter:
     impedance_form = choice("form", form, INVERTER_FORMS) == "k"
     s11, s21, z0 = response.s11, response.s21, response.z_source
     asymmetry = max(abs(s11 - response.s22).max(), abs(s21 - response.s12).max())
-    dissipation = abs(response._absorbed).max()
+    dissipation = abs(dissipated(response)).max()
     if z0 != response.z_load or max(asymmetry, dissipation) > 0.02:
         raise SpecError(
             "response must be symmetric and nearly lossless between equal references, but its ends differ "

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._types import Value
-from .._validate import positive, store
+from .._support.types import Value
+from .._support.validate import positive, store
 from ..network import Circuit, Line, ShortStub, Shunt
 from ..transforms import Band, Bandpass
 from .board_limits import WaysOut

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 
-from .._validate import instance, positive
+from .._support.validate import instance, positive
 from ..errors import SpecError
 from ..network import (
     Capacitor,
@@ -19,6 +19,7 @@ from ..network import (
 )
 from ..network.base import Component
 from ..network.chain import is_lossless
+from ..network.circuit import components, with_components
 
 
 def richards(circuit: Circuit, frequency: float, degrees: float = 45.0) -> Circuit:
@@ -41,8 +42,7 @@ def richards(circuit: Circuit, frequency: float, degrees: float = 45.0) -> Circu
             raise SpecError(f"richards maps ideal inductors and capacitors, and {name} is {part!r}.")
         return part
 
-    leaves = (stub(name, part) for name, part in circuit._components().items())
-    return dataclasses.replace(circuit, elements=tuple(e._with_leaves(leaves) for e in circuit.elements))
+    return with_components(circuit, (stub(name, part) for name, part in components(circuit).items()))
 
 
 def kuroda(first: Element, second: Element) -> tuple[Element, ...]:

@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._types import Value
-from .._validate import choice, positive, store
+from .._support.types import Value
+from .._support.validate import choice, positive, store
 from ..errors import SpecError, UnrealizableError
 from ..media import Coplanar, Microstrip, Stripline
 from ..media.planar.base import Planar
+from ..media.planar.sizing import impedance_span
 from ..network import Circuit, Line
 from ..prototype.base import FORMS
 from ..transforms import Lowpass
-from .board_limits import WaysOut, impedance_span
+from .board_limits import WaysOut
 from .line_topology import LineTopology
 from .topology import Free, Target, Tunable
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .._types import Value
+from .._support.types import Value
 from ..errors import UnrealizableError
 from ..network import Circuit, Line, OpenStub, ShortStub, Shunt
 from ..transforms import Band, Bandpass, Bandstop

@@ -5,15 +5,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import pairwise
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from .._types import Value
-from .._validate import instance, positive
-from .._warn import warn
+import numpy as np
+
+from .._support.types import Value
+from .._support.validate import instance, positive
+from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..network import Circuit
+from ..network.base import fields_of
+from ..network.circuit import components
 from ..network.listing import cell
+from ..network.scope import scope_of
 from ..prototype import Prototype
 from ..transforms import Band
 
@@ -53,6 +58,15 @@ class Free:
     reserve: bool | Sequence[bool] = False
 
 
+class Limited(NamedTuple):
+    """A value that a limit applies to: which part has it, counted from 1 and by name, and in which field."""
+
+    section: int
+    name: str
+    field: str
+    value: Value
+
+
 @dataclass(frozen=True)
 class Limit:
     """A bound on these `fields` of every part, set by the argument called `argument`.
@@ -67,31 +81,38 @@ class Limit:
     upper: bool = False
     advice: str = ""
 
-    def _values(self, circuit: Circuit) -> Iterator[tuple[int, str, str, Value]]:
-        """Section number, part name, field and value of everything that the limit applies to."""
-        for section, (name, part) in enumerate(circuit._components().items(), start=1):
+    def _values(self, circuit: Circuit) -> Iterator[Limited]:
+        for section, (name, part) in enumerate(components(circuit).items(), start=1):
             yield from (
-                (section, name, key, getattr(part, key)) for key in self.fields if key in part._fields()
+                Limited(section, name, key, getattr(part, key))
+                for key in self.fields
+                if key in fields_of(part)
             )
 
 
-def enforce(limits: Sequence[Limit], circuit: Circuit) -> Circuit:
-    """`circuit`, or an error that names the section that is furthest outside a limit."""
-    worst, message = 0.0, ""
+def excesses(limits: Sequence[Limit], circuit: Circuit) -> Iterator[tuple[Limit, Limited, Value]]:
+    """Each value that a limit applies to, with the logarithm of how far outside it is; negative inside."""
     for limit in limits:
-        for section, name, key, value in limit._values(circuit):
-            excess = math.log(value / limit.bound) * (1 if limit.upper else -1)
-            if excess > worst + 1e-9:
-                side = "above" if limit.upper else "below"
-                worst, message = (
-                    excess,
-                    (
-                        f"Section {section} ({name}) needs {key} = {cell('', key, float(value))}, {side} "
-                        f"{limit.argument} = {cell('', key, limit.bound)}. {limit.advice}"
-                    ),
-                )
-    if message:
-        raise UnrealizableError(message.rstrip())
+        for found in limit._values(circuit):
+            yield limit, found, np.log(found.value / limit.bound) * (1 if limit.upper else -1)
+
+
+def breach(limits: Sequence[Limit], circuit: Circuit) -> str:
+    """Sentences on the section that is furthest outside a limit; empty if all are kept."""
+    worst, message = 0.0, ""
+    for limit, (section, name, key, value), excess in excesses(limits, circuit):
+        if excess > worst + 1e-9:
+            needed, bound = cell("", key, float(value)), cell("", key, limit.bound)
+            worst, side = float(excess), "above" if limit.upper else "below"
+            message = f"Section {section} ({name}) needs {key} = {needed}, {side} {limit.argument} = {bound}."
+            message = f"{message} {limit.advice}".rstrip()
+    return message
+
+
+def enforce(limits: Sequence[Limit], circuit: Circuit) -> Circuit:
+    """`circuit`, unless it breaks a limit."""
+    if message := breach(limits, circuit):
+        raise UnrealizableError(message)
     return circuit
 
 
@@ -158,8 +179,12 @@ class Topology(ABC):
         An inverter-coupled topology ends in `z_load`, by default `z0`. Any other ends in the prototype's
         own load, which the circuit shows as its `z_load`.
         """
-        circuit = self.closed_form(self._target(prototype, band, z0, z_load, medium))
-        self._warn_of(circuit, band, medium, band.edges[-1])
+        instance("prototype", prototype, Prototype, "prototype.chebyshev(5, return_loss_db=20)")
+        z0 = positive("z0", z0)
+        z_load = z0 if z_load is None else positive("z_load", z_load)
+        commission = Commission(self, band, z0, z_load, medium, zeros=bool(prototype.zeros))
+        circuit = self.closed_form(commission.target(prototype))
+        commission.warn_of(circuit, band.edges[-1])
         return circuit
 
     @abstractmethod
@@ -177,24 +202,6 @@ class Topology(ABC):
         """Whether inverters let it take any load, and so a classic even-order prototype too."""
         return False
 
-    def _target(
-        self, prototype: Prototype, band: Band, z0: float, z_load: float | None, medium: Medium | None
-    ) -> Target:
-        instance("prototype", prototype, Prototype, "prototype.chebyshev(5, return_loss_db=20)")
-        z0 = positive("z0", z0)
-        z_load = z0 if z_load is None else positive("z_load", z_load)
-        self._accept(band, z0, z_load, medium)
-        if prototype.zeros:
-            self._accept_zeros()
-        return Target(prototype, band, z0, z_load, medium)
-
-    def _accept_zeros(self) -> None:
-        if not self.makes_zeros:
-            raise SpecError(
-                f"{type(self).__name__} cannot make finite transmission zeros. "
-                "Use Ladder, or an all-pole approximation such as chebyshev."
-            )
-
     def _cautions(self, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """What to warn of, once, when a filter is made for a band and medium that `_accept` has passed."""
         return ()
@@ -202,11 +209,6 @@ class Topology(ABC):
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """Sentences on which of its own settings hold `circuit` back, with a way out."""
         return ()
-
-    def _warn_of(self, circuit: Circuit, band: Band, medium: Medium | None, highest: float) -> None:
-        """One warning for every doubt about a finished circuit that is used up to `highest` hertz."""
-        if doubts := (*self._cautions(band, medium), *circuit._cautions(highest)):
-            warn(" ".join(doubts))
 
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         """Refuse what no order of this topology can make."""
@@ -228,3 +230,38 @@ class Topology(ABC):
                 raise SpecError(
                     f"{name} cannot be built in medium = {type(medium).__name__}; it takes {takes}."
                 )
+
+
+@dataclass(frozen=True)
+class Commission:
+    """A topology that has agreed to make a band between two resistances, in a medium.
+
+    Making one refuses what no order can do. `zeros` says that the prototypes will have transmission zeros.
+    """
+
+    topology: Topology
+    band: Band
+    z0: float
+    z_load: float
+    medium: Medium | None
+    zeros: bool = False
+
+    def __post_init__(self) -> None:
+        self.topology._accept(self.band, self.z0, self.z_load, self.medium)
+        if self.zeros and not self.topology.makes_zeros:
+            raise SpecError(
+                f"{type(self.topology).__name__} cannot make finite transmission zeros. "
+                "Use Ladder, or an all-pole approximation such as chebyshev."
+            )
+
+    def target(self, prototype: Prototype) -> Target:
+        """What to ask of the topology for this prototype."""
+        return Target(prototype, self.band, self.z0, self.z_load, self.medium)
+
+    def constraints(self, circuit: Circuit) -> tuple[str, ...]:
+        """Sentences on which of the topology's own settings hold `circuit` back."""
+        return self.topology._constraints(circuit, self.band, self.medium)
+
+    def warn_of(self, circuit: Circuit, highest: float) -> None:
+        """One warning for every doubt about a finished circuit that is used up to `highest` hertz."""
+        warn_once([*self.topology._cautions(self.band, self.medium), *scope_of(circuit).cautions(highest)])

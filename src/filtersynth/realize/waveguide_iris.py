@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._text import hertz, millimetres, span
-from .._types import Floats, Value
-from .._validate import instance, reals, store
+from .._support.text import hertz, millimetres, span
+from .._support.types import Floats, Value
+from .._support.validate import instance, reals, store
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium, RectangularGuide
+from ..media.base import lossless
 from ..media.waveguide.guide import dimension
 from ..media.waveguide.iris_run import REACHES, IrisRun, inverter
 from ..media.waveguide.parts import Cavity, Iris
+from ..media.waveguide.rectangular import guide_circuit, suggestion
 from ..media.waveguide.standards import suited
 from ..network import Circuit
 from ..transforms import Band, Bandpass
@@ -86,7 +88,7 @@ def _circuit(
     z0: float,
 ) -> Circuit:
     irises = tuple(map(Iris, apertures, thicknesses))
-    return guide._circuit(IrisRun(guide, irises, tuple(map(Cavity, cavities)), z0), z0)
+    return guide_circuit(guide, IrisRun(guide, irises, tuple(map(Cavity, cavities)), z0), z0)
 
 
 @dataclass(frozen=True)
@@ -119,11 +121,11 @@ class WaveguideIris(Topology):
         if high >= guide.cutoff("TE30"):
             raise UnrealizableError(
                 f"The band reaches {hertz(high)}, where the guide is so overmoded that even centred "
-                f"irises lose power to {guide._mode('TE', 3, 0)}. {guide._suggestion(low, high)}"
+                f"irises lose power to TE30 at {hertz(guide.cutoff('TE30'))}. {suggestion(guide, low, high)}"
             )
-        lossless = guide._lossless()
+        perfect = lossless(guide)
         # Any longer, and a cavity would resonate below the band.
-        longest = float(lossless.guide_wavelength(low)) / 2
+        longest = float(perfect.guide_wavelength(low)) / 2
 
         def stage(model: RectangularGuide, apertures: Sequence[float], cavities: Sequence[float]) -> Tunable:
             return Tunable(
@@ -142,9 +144,9 @@ class WaveguideIris(Topology):
             return dataclasses.replace(stage(guide, apertures, cavities), shaped=True)
 
         return dataclasses.replace(
-            stage(lossless, *self._classic(target, exact=False)),
+            stage(perfect, *self._classic(target, exact=False)),
             obstacle=self._obstacle(target),
-            then=None if guide == lossless else with_loss,
+            then=None if guide == perfect else with_loss,
         )
 
     def _build(
@@ -154,7 +156,7 @@ class WaveguideIris(Topology):
 
     def _classic(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
         """Apertures and cavity lengths. Unless `exact`, what cannot be made is eased, for tuning to mend."""
-        guide = _guide(target)._lossless()
+        guide = lossless(_guide(target))
         longest, shortest = (guide.guide_wavelength(edge) for edge in target.band.edges)
         wavelength = float(longest + shortest) / 2
         slope = math.pi / 2 * float(longest - shortest) / wavelength
@@ -215,7 +217,7 @@ class WaveguideIris(Topology):
         thinner = ", use thinner irises" if self.thickness > guide.a / 20 else ""
         return (
             f"Narrow the band{thinner}, lower the return loss, or change the guide: the band starts at "
-            f"{low / guide.cutoff():.2f} times its cut-off. {guide._suggestion(low, high)}"
+            f"{low / guide.cutoff():.2f} times its cut-off. {suggestion(guide, low, high)}"
         )
 
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
@@ -242,12 +244,12 @@ class WaveguideIris(Topology):
         if low <= cutoff:
             raise UnrealizableError(
                 f"The band starts at {hertz(low)}, and nothing passes below the cut-off, {hertz(cutoff)}, of "
-                f"the {medium}. {medium._suggestion(low, high)}"
+                f"the {medium}. {suggestion(medium, low, high)}"
             )
         if high > REACHES[-1] * cutoff:
             raise SpecError(
                 f"The band ends at {hertz(high)}, {high / cutoff:.0f} times the cut-off of a guide with "
-                f"a = {medium.a:g} m. Were millimetres meant? {medium._suggestion(low, high)}"
+                f"a = {medium.a:g} m. Were millimetres meant? {suggestion(medium, low, high)}"
             )
         dimension("thickness", self.thickness, _THICKEST * medium.a, zero=True)
 
@@ -259,7 +261,7 @@ class WaveguideIris(Topology):
         return (
             f"The band reaches {hertz(high)}, where the guide is overmoded: {second} travels too. The design "
             f"holds only while the irises are exactly centred and fed with pure TE10. "
-            f"{medium._suggestion(low, high)}",
+            f"{suggestion(medium, low, high)}",
         )
 
 

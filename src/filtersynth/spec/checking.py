@@ -7,14 +7,16 @@ from typing import Protocol
 
 import numpy as np
 
-from .._text import engineering, hertz, span
-from .._types import Floats, Numeric
-from .._validate import instance
-from .._warn import muted
+from .._support.text import engineering, hertz, span
+from .._support.types import Floats, Numeric
+from .._support.validate import instance
+from .._support.warn import muted
 from ..network import Model, Response
+from ..network.response import require_single
+from ..network.scope import scope_of
 from ..transforms import Band
 from . import spurious
-from .report import Report, Requirement
+from .report import Report, Requirement, is_floor
 from .survey import survey
 
 # Data that span less than this ratio show little of a band, and samples further apart little of their gap.
@@ -61,9 +63,9 @@ def highest(mask: Mask) -> float:
 def check(mask: Mask, subject: Response | Model) -> Report:
     """The full report: the verdicts, and for a model also its spurious bands and notes."""
     if isinstance(subject, Model):
-        subject = subject.response(np.clip(mask.band.edges, *subject._known_range()))
+        subject = subject.response(np.clip(mask.band.edges, *scope_of(subject).known))
     response: Response = instance("response", subject, Response, "circuit.response(frequencies)")
-    response._require_single("Spec.check")
+    require_single(response, "Spec.check")
     notes = []
     ports = (response.z_source, response.z_load)
     if response.reference_wave is not None:
@@ -80,7 +82,8 @@ def check(mask: Mask, subject: Response | Model) -> Report:
     report = judge(mask, response.model)
     bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
     found += _notches(mask, report, response.model)
-    notes += [*report.notes, *found, *response.model._notes(), *response.model._cautions(highest(mask))]
+    scope = scope_of(response.model)
+    notes += [*report.notes, *found, *scope.notes(), *scope.cautions(highest(mask))]
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(dict.fromkeys(notes)))
 
 
@@ -90,7 +93,7 @@ def _notches(mask: Mask, report: Report, model: Model) -> list[str]:
     for point in report.requirements:
         if point.name == "rejection" and point.low == point.high and point.passed:
             step = 0.1 * min(point.low, *(abs(point.low - edge) for edge in mask.band.edges))
-            beside = np.clip([point.low - step, point.low + step], *model._known_range())
+            beside = np.clip([point.low - step, point.low + step], *scope_of(model).known)
             if (loss := model.response(beside).insertion_loss_db.max()) < point.limit:
                 notes.append(
                     f"The rejection at {hertz(point.low)} rests on a notch: {engineering(step, 'Hz', 3)} to "
@@ -102,7 +105,7 @@ def _notches(mask: Mask, report: Report, model: Model) -> list[str]:
 @muted()
 def judge(mask: Mask, model: Model) -> Report:
     """The verdicts alone, for a model that already has the mask's terminations."""
-    first, last = model._known_range()
+    first, last = scope_of(model).known
     requirements, notes = _closed_ends(mask, first, last)
     reach = {r: (max(r.low, first), min(r.high, last)) for r in requirements}
     ranges = list(dict.fromkeys((low, high) for low, high in reach.values() if low < high))
@@ -191,7 +194,7 @@ def _report(mask: Mask, requirements: Sequence[Requirement], response: Response,
     for requirement in requirements:
         points, values = _within(frequencies, curves[requirement.name], requirement.low, requirement.high)
         if points.size:
-            at = values.argmin() if requirement._is_floor else values.argmax()
+            at = values.argmin() if is_floor(requirement) else values.argmax()
             worst = np.ptp(values) if requirement.name == "delay variation" else values[at]
             covered = _covers(response, requirement)
             found = {"worst": float(worst), "frequency": float(points[at])}

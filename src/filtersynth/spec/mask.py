@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
-from .._html import Tabular
-from .._text import hertz, span
-from .._validate import instance, non_negative, positive, store
-from .._warn import warn
+from .._support.tables import Table, Tabular, table_of
+from .._support.text import hertz, span
+from .._support.validate import instance, non_negative, positive, store
+from .._support.warn import warn
 from ..errors import SpecError
 from ..network import Model, Response
 from ..prototype import epsilon, ripple_db
 from ..transforms import Band, Bandpass, Bandstop, Highpass, Lowpass
 from .checking import check
-from .report import Report, Requirement
+from .report import Report, Requirement, stated
 
 _HIGHPASS_SPAN = 10
 # Frequencies this far apart are more likely to be in different units.
@@ -139,14 +139,6 @@ class Spec(Tabular):
         """Pass up to `low` and from `high` (Hz); `reject` lies between. See `Spec` for the keywords."""
         return cls(Bandstop(low, high), **options)
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        return ["requirement", "range", "limit"], [
-            requirement._cells()[:3] for requirement in self.requirements
-        ]
-
-    def _remarks(self) -> list[str]:
-        return [f"A {self.band}, from {self.z0:g} ohm into {self.z_load:g} ohm."]
-
     @property
     def epsilon(self) -> float:
         """The ripple factor that the pass band allows."""
@@ -246,3 +238,9 @@ class Spec(Tabular):
         if slipped:
             warn(f"The {where} is far below the edge at {hertz(first)}. {hint}")
         return Rejection(low, high, loss_db)
+
+
+@table_of.register
+def _table(spec: Spec) -> Table:
+    ports = f"A {spec.band}, from {spec.z0:g} ohm into {spec.z_load:g} ohm."
+    return Table(["requirement", "range", "limit"], [stated(each) for each in spec.requirements], [ports])

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from .._html import Tabular
-from .._text import engineering, hertz, span
+from .._support.tables import Table, Tabular, table_of
+from .._support.text import engineering, hertz, span
 
-# A design that is exactly on its limit must not fail by rounding. As a fraction of the limit.
-_ROUNDING = 1e-7
+#: A design that is exactly on its limit must not fail by rounding. As a fraction of the limit.
+ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -27,47 +27,20 @@ class Requirement:
     covered: bool = False
 
     def __str__(self) -> str:
-        return f"{self.name} {self._bound()}, {span(self.low, self.high)}"
+        return f"{self.name} {_bound(self)}, {span(self.low, self.high)}"
 
     @property
     def margin(self) -> float | None:
         """How far the worst value is inside the limit, in the limit's unit; negative for a miss."""
         if self.worst is None:
             return None
-        margin = self.worst - self.limit if self._is_floor else self.limit - self.worst
-        return 0.0 if abs(margin) <= _ROUNDING * self.limit else margin
+        margin = self.worst - self.limit if is_floor(self) else self.limit - self.worst
+        return 0.0 if abs(margin) <= ROUNDING * self.limit else margin
 
     @property
     def passed(self) -> bool:
         """Whether the whole range was covered and met the limit."""
         return self.covered and self.margin is not None and self.margin >= 0
-
-    @property
-    def _is_floor(self) -> bool:
-        return self.name in ("return loss", "rejection")
-
-    def _amount(self, value: float, sign: str = "") -> str:
-        if self.name == "delay variation":
-            return ("+" if sign and value >= 0 else "") + engineering(value, "s", 4)
-        return f"{value:{sign}z.{2 if self._is_floor else 4}f} dB"
-
-    def _bound(self) -> str:
-        limit = self._amount(self.limit) if self.name == "delay variation" else f"{self.limit:g} dB"
-        return f"{'>=' if self._is_floor else '<='} {limit}"
-
-    def _cells(self) -> list[str]:
-        found = ["", "", ""]
-        if self.worst is not None and self.frequency is not None and self.margin is not None:
-            found = [self._amount(self.worst), hertz(self.frequency), self._amount(self.margin, "+")]
-        verdict = "pass" if self.passed else "FAIL" if self.covered else "NOT COVERED"
-        return [self.name, span(self.low, self.high), self._bound(), *found, verdict]
-
-    def _miss(self) -> str:
-        """A failed requirement as a clause for an error message."""
-        if self.worst is None or self.frequency is None or self.margin is None or not self.covered:
-            return f"{self} is not covered by the data"
-        reached = f"{self._amount(self.worst)} at {hertz(self.frequency)}"
-        return f"{self} is missed by {self._amount(-self.margin)} ({reached})"
 
 
 @dataclass(frozen=True)
@@ -108,14 +81,54 @@ class Report(Tabular):
         """The requirements that are missed or not covered."""
         return tuple(requirement for requirement in self.requirements if not requirement.passed)
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        header = ["requirement", "range", "limit", "worst", "at", "margin", "verdict"]
-        return header, [requirement._cells() for requirement in self.requirements]
 
-    def _remarks(self) -> list[str]:
-        lines = []
-        if self.passband_loss_db is not None:
-            lines.append("Pass-band insertion loss: {:z.3f} to {:z.3f} dB.".format(*self.passband_loss_db))
-        lines += [f"Spurious pass band: {span(*band)} (loss under 10 dB)." for band in self.spurious_bands]
-        verdict = "PASS" if self.passed else f"FAIL ({len(self.failures)} of {len(self.requirements)})"
-        return [*lines, *self.notes, f"{verdict}, checked over the ranges above, {span(*self.covered)}."]
+def is_floor(requirement: Requirement) -> bool:
+    """Whether the limit is the least that is allowed, and not the most."""
+    return requirement.name in ("return loss", "rejection")
+
+
+def stated(requirement: Requirement) -> list[str]:
+    """Its name, range and limit, as the cells of a table."""
+    return [requirement.name, span(requirement.low, requirement.high), _bound(requirement)]
+
+
+def missed(requirement: Requirement) -> str:
+    """A failed requirement as a clause for an error message."""
+    worst, frequency, margin = requirement.worst, requirement.frequency, requirement.margin
+    if worst is None or frequency is None or margin is None or not requirement.covered:
+        return f"{requirement} is not covered by the data"
+    reached = f"{_amount(requirement, worst)} at {hertz(frequency)}"
+    return f"{requirement} is missed by {_amount(requirement, -margin)} ({reached})"
+
+
+def _amount(requirement: Requirement, value: float, sign: str = "") -> str:
+    if requirement.name == "delay variation":
+        return ("+" if sign and value >= 0 else "") + engineering(value, "s", 4)
+    return f"{value:{sign}z.{2 if is_floor(requirement) else 4}f} dB"
+
+
+def _bound(requirement: Requirement) -> str:
+    timed = requirement.name == "delay variation"
+    limit = _amount(requirement, requirement.limit) if timed else f"{requirement.limit:g} dB"
+    return f"{'>=' if is_floor(requirement) else '<='} {limit}"
+
+
+def _row(r: Requirement) -> list[str]:
+    found = ["", "", ""]
+    if r.worst is not None and r.frequency is not None and r.margin is not None:
+        found = [_amount(r, r.worst), hertz(r.frequency), _amount(r, r.margin, "+")]
+    return [*stated(r), *found, "pass" if r.passed else "FAIL" if r.covered else "NOT COVERED"]
+
+
+@table_of.register
+def _table(report: Report) -> Table:
+    lines = []
+    if report.passband_loss_db is not None:
+        lines.append("Pass-band insertion loss: {:z.3f} to {:z.3f} dB.".format(*report.passband_loss_db))
+    lines += [f"Spurious pass band: {span(*band)} (loss under 10 dB)." for band in report.spurious_bands]
+    verdict = "PASS" if report else f"FAIL ({len(report.failures)} of {len(report.requirements)})"
+    return Table(
+        ["requirement", "range", "limit", "worst", "at", "margin", "verdict"],
+        [_row(requirement) for requirement in report.requirements],
+        [*lines, *report.notes, f"{verdict}, checked over the ranges above, {span(*report.covered)}."],
+    )

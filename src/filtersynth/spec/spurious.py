@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import hertz
-from .._types import Floats
+from .._support.text import hertz
+from .._support.types import Floats
 from ..network import Model
+from ..network.scope import scope_of
 from ..transforms import Band, Bandpass, Lowpass
 from .survey import survey
 
@@ -17,8 +18,8 @@ _REACH = 32
 def search(model: Model, band: Band, *, below: bool) -> tuple[list[tuple[float, float]], list[str]]:
     """The nearest spurious pass bands, and notes on what else the search found."""
     edge = band.edges[-1]
-    first, last = model._known_range()
-    limit = min(model._spurious_limit(), _REACH * edge, last)
+    first, last = scope_of(model).known
+    limit = min(scope_of(model).spurious_limit, _REACH * edge, last)
     if limit <= edge or first > band.edges[0]:
         return [], []
     if not isinstance(band, Lowpass | Bandpass):

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .._types import Complexes, Floats
+from .._support.types import Complexes, Floats
 from ..network import Model
+from ..numerics.roots import vertices
 
 _DEGREE = 32
 _NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
@@ -51,14 +52,6 @@ class Survey:
         index = index[np.argsort(middle[index])[-128:]] + 1
         ends = self.frequencies[[0, -1, int(curve.argmax())]]
         return np.concatenate([ends, vertices(self.frequencies, curve, index)])
-
-
-def vertices(x: Floats, y: Floats, index: np.ndarray) -> Floats:
-    """The tops of the parabolas through each point of `index` and its two neighbours."""
-    left, right = x[index] - x[index - 1], x[index + 1] - x[index]
-    rise, fall = (y[index] - y[index - 1]) * right, (y[index] - y[index + 1]) * left
-    shift = (rise * right - fall * left) / np.where(rise + fall > 0, 2 * (rise + fall), np.inf)
-    return np.asarray(x[index] + np.clip(shift, -left, right))
 
 
 def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float = 1e-8) -> list[Survey]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._types import Floats
+from .._support.types import Floats
 from ..network import Model
+from ..network.scope import scope_of
 from ..transforms import Bandpass, Lowpass
 from .checking import highest
 from .mask import Spec
@@ -38,7 +39,7 @@ def default_sweep(spec: Spec, order: int = 10) -> Floats:
 
 def within_reach(sweep: Floats, model: Model, spec: Spec) -> Floats:
     """`sweep`, less what lies beyond both the mask and the range of the model, or outside its data."""
-    first, last = model._known_range()
-    last = min(last, max(model._spurious_limit() or np.inf, highest(spec)))
+    first, last = scope_of(model).known
+    last = min(last, max(scope_of(model).spurious_limit or np.inf, highest(spec)))
     kept = sweep[(sweep >= first) & (sweep <= last)]
     return kept if kept.size else sweep

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .._text import hertz
-from .._validate import instance, non_negative
+from .._support.text import hertz
+from .._support.validate import instance, non_negative
 from ..design import Design
 from ..errors import SpecError
 from ..network import Model, Response
 from ..spec import Spec
+from ..spec.report import missed
 
 # pytest then shows the failure at the caller's line.
 __tracebackhide__ = True
@@ -79,5 +80,5 @@ def assert_meets_spec(subject: Design | Model | Response, spec: Spec | None = No
     checked: Spec = instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20)")
     report = checked.check(subject)
     if not report.passed:
-        misses = "; ".join(failure._miss() for failure in report.failures)
+        misses = "; ".join(missed(failure) for failure in report.failures)
         raise AssertionError(f"The mask is not met: {misses}.\n{report}")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .. import network, prototype
-from .._extras import require
-from .._validate import choice, positive, whole
+from .._support.extras import require
+from .._support.validate import choice, positive, whole
 from ..errors import SpecError
 from ..network import Circuit
 from ..prototype import Prototype

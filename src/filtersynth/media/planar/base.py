@@ -11,18 +11,23 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._text import engineering, hertz, millimetres
-from ..._types import Numeric, Value
-from ..._validate import non_negative, positive, positive_values, store
+from ..._support.text import engineering, hertz, millimetres
+from ..._support.types import Numeric, Value
+from ..._support.validate import non_negative, positive, positive_values, store
+from ..._support.warn import warn_once
 from ...errors import SpecError, UnrealizableError
+from ...layout.artwork import Via
+from ...layout.rectangles import Rectangle
 from ...network import Circuit, Element
+from ...network.assembly import Assembly
+from ...numerics.roots import falling_root
 from ..base import Medium
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import MU_0, skin_depth, surface_resistance
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 from . import laminates
 from .modes import CoupledProperties, LineProperties, Mode, plain
-from .ranges import outside, warn
+from .ranges import outside
 
 # The largest value, in metres, that is not taken for a slip of units, and the unit that was likely meant.
 _PLAUSIBLE = {
@@ -43,12 +48,12 @@ def metres(name: str, value: Any, most: float, unit: str = "mm", *, zero: bool =
     return checked
 
 
-class Printed(Element):
+class Printed(Assembly):
     """An element made on a board, which takes part in the board's making errors."""
 
-    def _made(self, etch: Value, height: Value, er: Value) -> Element:
+    @abstractmethod
+    def made(self, etch: Value, height: Value, er: Value) -> Element:
         """The element with strips wider by `etch` metres, and these relative errors in the laminate."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -125,7 +130,7 @@ class Planar(Medium, ABC):
         """A strip `width` metres wide at `frequency` (Hz). Arrays broadcast against each other."""
         w, f = _together(width=self._across("width", width), frequency=frequency)
         self._admit(w)
-        warn([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
+        warn_once([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
         return LineProperties(*plain(f, *self._mode(w, f)))
 
     def width(self, z0: float, frequency: float) -> float:
@@ -137,7 +142,7 @@ class Planar(Medium, ABC):
                 f"No line of {z0:g} ohm exists on this board: a width of {engineering(width, 'm', 3)} gives "
                 f"{nearest:.4g} ohm. Choose another impedance or another laminate."
             )
-        warn([*self._line_cautions(width, frequency), *self._wave_cautions(width, frequency)])
+        warn_once([*self._line_cautions(width, frequency), *self._wave_cautions(width, frequency)])
         return width
 
     @abstractmethod
@@ -172,6 +177,14 @@ class Planar(Medium, ABC):
 
     def _admit(self, width: Numeric) -> None:
         """Refuse a strip that does not fit the medium."""
+
+    def _slots(self, width: Numeric) -> tuple[Numeric, ...]:
+        """The gap from a strip to the grounds beside it, if there are any."""
+        return ()
+
+    def _surround(self, start: float, end: float, frequency: float) -> tuple[list[Rectangle], list[Via]]:
+        """The grounds beside a path from x = `start` to `end`, and their vias."""
+        return [], []
 
     def _across(self, name: str, value: Any) -> Value:
         return metres(name, value, max(_DEEPEST, 200 * float(np.max(self._depth))))
@@ -245,7 +258,7 @@ class Planar(Medium, ABC):
 
     def _vary(self, circuit: Circuit, error: Callable[[str, str], Value]) -> Circuit:
         errors = error("etch", "etch"), error("height", self._depth_name), error("er", "er")
-        made = [e._made(*errors) if isinstance(e, Printed) else e for e in circuit.elements]
+        made = [e.made(*errors) if isinstance(e, Printed) else e for e in circuit.elements]
         return dataclasses.replace(circuit, elements=tuple(made))
 
 
@@ -258,7 +271,7 @@ class Strips(Planar):
         w, s, f = _together(
             width=self._across("width", width), gap=self._across("gap", gap), frequency=frequency
         )
-        warn([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
+        warn_once([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
         even, odd = self._modes(w, s, f)
         losses = even.metal + even.substrate, odd.metal + odd.substrate
         return CoupledProperties(*plain(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
@@ -280,7 +293,7 @@ class Strips(Planar):
                 f"nearest, {engineering(width, 'm', 3)} wide and {engineering(gap, 'm', 3)} apart, has "
                 f"{even.z0:.4g} and {odd.z0:.4g} ohm. Change the coupling or the impedance level."
             )
-        warn([*self._pair_cautions(width, gap, frequency), *self._wave_cautions(width, frequency)])
+        warn_once([*self._pair_cautions(width, gap, frequency), *self._wave_cautions(width, frequency)])
         return width, gap
 
     @abstractmethod
@@ -318,17 +331,10 @@ class Strips(Planar):
         return np.exp(point[..., 0]), np.exp(point[..., 1])
 
 
-def falling_root(function: Callable[[Numeric], Numeric], wanted: Numeric, low: float, high: float) -> Numeric:
-    """Where a falling function of a positive number takes each `wanted` value, or the nearest bound."""
-    goal = np.asarray(wanted, dtype=float)[..., None]
-    start, span = np.full(goal.shape, math.log(low)), math.log(high / low)
-    # One call on 64 points costs no more than a call on one, and gains six bits.
-    shares = np.arange(1, 64) / 64
-    for _ in range(8):
-        above = function(np.exp(start + span * shares)) > goal
-        start = start + span / 64 * np.cumprod(above, axis=-1).sum(axis=-1, keepdims=True)
-        span /= 64
-    return np.exp(start[..., 0])
+def strips_of(medium: Planar) -> Strips:
+    """`medium`, which a board has already found to have room beside the strip."""
+    assert isinstance(medium, Strips)
+    return medium
 
 
 def _together(**values: Any) -> list[Value]:

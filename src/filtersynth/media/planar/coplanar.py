@@ -6,14 +6,16 @@ from typing import Self
 
 import numpy as np
 
-from ..._text import millimetres
-from ..._types import Numeric
-from ..._validate import positive, store
+from ..._support.text import millimetres
+from ..._support.types import Numeric
+from ..._support.validate import positive, store
 from ...errors import SpecError
+from ...layout.artwork import Via
+from ...layout.rectangles import Rectangle, snapped
+from ...numerics.elliptic import elliptic_k, k_ratio
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 from .base import Planar, metres
-from .conformal import elliptic_k, k_ratio
 from .modes import Mode
 from .ranges import outside
 
@@ -60,6 +62,20 @@ class Coplanar(Planar):
 
     def _slot(self, width: Numeric) -> Numeric:
         return self.gap if self.opening is None else (self.opening - width) / 2
+
+    def _slots(self, width: Numeric) -> tuple[Numeric, ...]:
+        return (self._slot(width),)
+
+    def _surround(self, start: float, end: float, frequency: float) -> tuple[list[Rectangle], list[Via]]:
+        """Straight grounds as wide as the opening, tied down every twentieth of a wave if there is room."""
+        edge, diameter = (self.opening or 0.0) / 2, self.via_diameter
+        pitch = max(LIGHT / (20 * frequency * math.sqrt(self.er)), 5 * diameter)
+        count = math.ceil((end - start) / pitch) if self.grounded else 0
+        along = [snapped(start + (n + 0.5) * (end - start) / count) for n in range(count)]
+        return (
+            [Rectangle((start, end), (side * edge, side * 3 * edge)) for side in (-1, 1)],
+            [Via(x, snapped(side * (edge + 1.5 * diameter)), diameter) for side in (-1, 1) for x in along],
+        )
 
     def _admit(self, width: Numeric) -> None:
         if np.any(self._slot(width) <= 0):

@@ -5,7 +5,7 @@ Widths u and gaps g are in substrate heights, and fn is the frequency times the 
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
 from .modes import Mode
 
 # The impedance fit divides by zero near eeff = 1.02. Below this er a foam's slight dispersion is used as is.

@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
+from ...network.chain import Chain
 from ..conductors import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
-from .base import Strips
-from .junctions import Arm
+from .base import Planar
+from .junctions import Arm, Junction
 from .ranges import outside
 
 _EPSILON_0 = 1 / (MU_0 * SPEED_OF_LIGHT**2)
@@ -69,7 +70,7 @@ def _value(polynomial: _Polynomial, *variables: Numeric) -> Numeric:
 
 
 def capacitances(
-    medium: Strips, a: Arm, b: Arm, gap: Numeric, frequency: Numeric
+    medium: Planar, a: Arm, b: Arm, gap: Numeric, frequency: Numeric
 ) -> tuple[Numeric, Numeric, Numeric]:
     """Farads across the gap, and to ground from the end of `a` and from that of `b`."""
     filled, er = medium._homogeneous, medium.er
@@ -93,19 +94,35 @@ def capacitances(
     return across + _EPSILON_0 * (er if filled else 1) * facing / gap * np.exp(-g), before, after
 
 
-def radiation_q(medium: Strips, arm: Arm, frequency: float) -> float:
-    """The Q that its two ends leave an uncovered half-wave microstrip (Belohoubek and Denlinger)."""
-    height_in_waves = medium._depth * frequency / SPEED_OF_LIGHT
-    return float(np.min(3 * arm.mode.eeff * arm.mode.z0 / (32 * FREE_SPACE_IMPEDANCE * height_in_waves**2)))
+class SeriesGap(Junction):
+    """The ends of the two `arms`, `gap` metres apart."""
 
+    def __init__(self, medium: Planar, arms: tuple[Arm, Arm], gap: Numeric, frequency: Numeric) -> None:
+        self.medium, self.arms, self.gap = medium, arms, gap
+        self.across, *self.to_ground = capacitances(medium, *arms, gap, frequency)
 
-def cautions(medium: Strips, a: Arm, b: Arm, gap: Numeric) -> list[str]:
-    """Where `capacitances` is outside its range."""
-    fit, depth = _STRIPLINE if medium._homogeneous else _MICROSTRIP, medium._depth_name
-    ratio = np.maximum(a.width / b.width, b.width / a.width)
-    return [
-        *outside("series gap", f"width / {depth}", np.sqrt(a.width * b.width) / medium._depth, *fit.widths),
-        *outside("series gap", f"gap / {depth}", gap / medium._depth, *fit.gaps),
-        *outside("series gap", "the ratio of widths", ratio, 1, _WIDEST_RATIO),
-        *([] if medium._homogeneous else outside("series gap", "er", medium.er, 2, 12)),
-    ]
+    def advance(self, chain: Chain) -> None:
+        omega = 2 * math.pi * chain.frequencies
+        chain.shunt(omega * self.to_ground[0])
+        chain.series(-1 / (omega * self.across))
+        chain.shunt(omega * self.to_ground[1])
+
+    def cautions(self) -> list[str]:
+        medium, (a, b) = self.medium, (arm.width for arm in self.arms)
+        fit, depth = _STRIPLINE if medium._homogeneous else _MICROSTRIP, medium._depth_name
+        return [
+            *outside("series gap", f"width / {depth}", np.sqrt(a * b) / medium._depth, *fit.widths),
+            *outside("series gap", f"gap / {depth}", self.gap / medium._depth, *fit.gaps),
+            *outside("series gap", "the ratio of widths", np.maximum(a / b, b / a), 1, _WIDEST_RATIO),
+            *([] if medium._homogeneous else outside("series gap", "er", medium.er, 2, 12)),
+        ]
+
+    def worth(self, side: int) -> Numeric:
+        return self.to_ground[side] / self.arms[side].mode.capacitance
+
+    def radiation_q(self, frequency: float) -> float:
+        """The Q that two such ends leave an uncovered half-wave microstrip (Belohoubek and Denlinger)."""
+        if self.medium._homogeneous:
+            return math.inf
+        mode, height_in_waves = self.arms[1].mode, self.medium._depth * frequency / SPEED_OF_LIGHT
+        return float(np.min(3 * mode.eeff * mode.z0 / (32 * FREE_SPACE_IMPEDANCE * height_in_waves**2)))

@@ -4,13 +4,16 @@ Each strip is thought of as a parallel-plate guide of the same impedance and spe
 """
 
 import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
+from ...network.chain import Chain
 from ..conductors import MU_0
-from .base import Planar, Strips
+from .base import Planar
 from .coplanar import Coplanar
 from .modes import Mode
 from .ranges import outside
@@ -26,23 +29,100 @@ class Arm(NamedTuple):
     mode: Mode
     open_end: Numeric
 
+    @classmethod
+    def of(cls, medium: Planar, width: Numeric, frequency: Numeric) -> "Arm":
+        """A strip of this width, unchecked."""
+        mode = medium._mode(width, frequency)
+        return cls(width, mode, medium._open_end(width, mode))
 
-class Step(NamedTuple):
-    """Henries in series and farads to ground."""
 
+class Junction(ABC):
+    """What lies between the ends of two runs of a board, at some frequencies.
+
+    Its `side` is 0 towards the source and 1 towards the load.
+    """
+
+    @abstractmethod
+    def advance(self, chain: Chain) -> None:
+        """Append it to the chain."""
+
+    @abstractmethod
+    def cautions(self) -> list[str]:
+        """Where its model is outside its range."""
+
+    def takes(self, side: int) -> Numeric:
+        """The metres that the line on this side runs on into it, which that line's model must add."""
+        return 0.0
+
+    def worth(self, side: int) -> Numeric:
+        """The metres of the line on this side that all its effects amount to."""
+        return self.takes(side)
+
+    def radiation_q(self, frequency: float) -> float:
+        """The Q that its radiation leaves a resonator beside it."""
+        return math.inf
+
+    def middle_inductance(self) -> Numeric:
+        """The henries that it adds between two coupled sections, where a resonator has its middle."""
+        return 0.0
+
+
+@dataclass
+class Step(Junction):
+    """A change of width between `arms`: henries in series and farads to ground."""
+
+    arms: tuple[Arm, Arm]
     inductance: Numeric
     capacitance: Numeric
+    #: Whether both arms have another strip beside them.
+    coupled: bool = False
+
+    def advance(self, chain: Chain) -> None:
+        omega = 2 * math.pi * chain.frequencies
+        chain.series(omega * self.inductance / 2)
+        chain.shunt(omega * self.capacitance)
+        chain.series(omega * self.inductance / 2)
+
+    def cautions(self) -> list[str]:
+        a, b = (arm.mode.z0 for arm in self.arms)
+        return outside("width step", "the ratio of impedances", np.maximum(a / b, b / a), 1, 12)
+
+    def worth(self, side: int) -> Numeric:
+        own, other = self.arms[side].mode, self.arms[1 - side].mode
+        return np.where(
+            own.z0 < other.z0,
+            self.capacitance / (own.capacitance + other.capacitance),
+            self.inductance / (own.inductance + other.inductance),
+        )
+
+    def middle_inductance(self) -> Numeric:
+        return self.inductance if self.coupled else 0.0
 
 
-class Tee(NamedTuple):
-    """Metres to add to the three arms, the stub's voltage over each main arm's, and siemens at the node."""
+@dataclass
+class Tee(Junction):
+    """A branch off a line. Its `arms` are the line before and after it, and the branch."""
 
-    before: Numeric
-    after: Numeric
-    stub: Numeric
-    turns_before: Numeric
-    turns_after: Numeric
+    arms: tuple[Arm, Arm, Arm]
+    #: Metres to add to each arm.
+    lengths: tuple[Numeric, Numeric, Numeric]
+    #: The branch's voltage over that of each main arm.
+    turns: list[Numeric]
+    #: Siemens at the node: its own, and that of what the branch leads to.
     susceptance: Numeric
+    load: Numeric = 0.0
+
+    def advance(self, chain: Chain) -> None:
+        chain.multiply(1 / self.turns[0], 0.0, 0.0, self.turns[0])
+        chain.shunt(self.susceptance + self.load)
+        chain.multiply(self.turns[1], 0.0, 0.0, 1 / self.turns[1])
+
+    def cautions(self) -> list[str]:
+        a, b, stub = (arm.mode.z0 for arm in self.arms)
+        return outside("tee", "the line's impedance over the stub's", np.sqrt(a * b) / stub, 0.2, 5)
+
+    def takes(self, side: int) -> Numeric:
+        return self.lengths[side]
 
 
 class _Fit(NamedTuple):
@@ -60,8 +140,8 @@ def _fit(medium: Planar) -> _Fit:
     return _Fit(0.5, 1.45, 0.0) if medium._homogeneous else _Fit(0.9, 0.5, 0.077)
 
 
-def step(medium: Planar, a: Arm, b: Arm, *, flush: bool) -> Step:
-    """A change of width about the centre line, or with one edge `flush`.
+def step(medium: Planar, a: Arm, b: Arm, *, flanked: int) -> Step:
+    """A change of width about the centre line, or with one edge flush if either arm is `flanked`.
 
     The current crowds into the narrow strip (Altschuler and Oliner), and the wide strip's fringing field
     moves the junction by most of the length of its open end.
@@ -71,20 +151,16 @@ def step(medium: Planar, a: Arm, b: Arm, *, flush: bool) -> Step:
     if isinstance(medium, Coplanar) and not medium.grounded:
         # With no plane below there are no plates: the current follows the strip's edge round the corner.
         edge = abs(a.width - b.width) / 2
-        return Step(0.3 * edge * henries, 0.15 * edge * farads)
+        return Step((a, b), 0.3 * edge * henries, 0.15 * edge * farads)
     crowding = -np.log(np.sin(math.pi / 2 * np.minimum(one, other) / np.maximum(one, other)))
-    crowding = crowding * (MU_0 * medium._plate_height / math.pi * (2 if flush else 1))
+    crowding = crowding * (MU_0 * medium._plate_height / math.pi * (2 if flanked else 1))
     end: Numeric = np.where(a.width > b.width, a.open_end, b.open_end)
-    return Step(crowding - _fit(medium).displacement * end * henries, 0.9 * end * farads)
+    return Step(
+        (a, b), crowding - _fit(medium).displacement * end * henries, 0.9 * end * farads, flanked == 2
+    )
 
 
-def step_cautions(a: Arm, b: Arm) -> list[str]:
-    """Where `step` is outside its range."""
-    ratio = np.maximum(a.mode.z0 / b.mode.z0, b.mode.z0 / a.mode.z0)
-    return outside("width step", "the ratio of impedances", ratio, 1, 12)
-
-
-def tee(medium: Strips, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
+def tee(medium: Planar, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
     """Hammerstad's reference planes and transformers (1981). Lengths count from the edges of the metal.
 
     His node's susceptance is half what a wide stub needs, so here it is whatever keeps the junction's static
@@ -111,23 +187,17 @@ def tee(medium: Strips, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
         droop = math.pi**2 * fill * (ratio**2 / 12 + (0.5 - (plate / 2 - inset) / own_plate) ** 2)
         turns.append(np.exp(-np.minimum(droop, 4) / 2))
     reach = reach + (np.maximum(a.width, b.width) - width) / 2
-    return Tee(lengths[0], lengths[1], reach, turns[0], turns[1], 2 * math.pi * frequency * capacitance)
+    return Tee((a, b, stub), (lengths[0], lengths[1], reach), turns, 2 * math.pi * frequency * capacitance)
 
 
-def tee_cautions(a: Arm, b: Arm, stub: Arm) -> list[str]:
-    """Where `tee` is outside its range, apart from its frequency."""
-    ratio = np.sqrt(a.mode.z0 * b.mode.z0) / stub.mode.z0
-    return outside("tee", "the line's impedance over the stub's", ratio, 0.2, 5)
-
-
-def via_inductance(medium: Strips, stub: Arm, count: int) -> Numeric:
+def via_inductance(medium: Planar, stub: Arm, count: int) -> Numeric:
     """Henries of a row of posts across the stub's plate guide (Marcuvitz), eased off as they come close."""
     pad = np.maximum(2 * count * medium.via_diameter - stub.width, 0)
     openness = (medium._plate_width(stub.mode) + pad) / (count * math.pi * medium.via_diameter)
     return MU_0 * medium._plate_height / (4 * math.pi * count) * np.log1p(openness**2)
 
 
-def via_cautions(medium: Strips, stub: Arm, count: int) -> list[str]:
+def via_cautions(medium: Planar, stub: Arm, count: int) -> list[str]:
     """Where `via_inductance` is outside its range."""
     share = count * medium.via_diameter / medium._plate_width(stub.mode)
     return outside("via", "the share of a stub's effective width that the vias fill", share, 0, 0.7)

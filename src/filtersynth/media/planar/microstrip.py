@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from . import dispersion, quasi_static
 from .base import Strips

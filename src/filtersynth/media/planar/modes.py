@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._types import Numeric, Value
-from ..._validate import positive, reals
+from ..._support.types import Numeric, Value
+from ..._support.validate import positive, reals
 from ...errors import SpecError
+from ...network.chain import Chain, rotate
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 
 
@@ -35,10 +36,17 @@ class Mode(NamedTuple):
         """Radians a metre."""
         return frequency * (2 * math.pi / LIGHT) * np.sqrt(self.eeff)
 
-    def wavenumber(self, frequency: Numeric) -> Numeric:
-        """beta - j alpha, which stays real without loss."""
-        alpha = self.metal + self.substrate
-        return self.beta(frequency) - 1j * alpha if np.any(alpha) else self.beta(frequency)
+    def rotation(self, length: Numeric, frequency: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+        """`chain.rotate` for `length` metres."""
+        # A junction can take more than a short piece has; the lack of line must not turn its loss into gain.
+        angle, alpha = self.beta(frequency) * length, self.metal + self.substrate
+        return rotate(angle - 1j * alpha * np.maximum(length, 0) if np.any(alpha) else angle)
+
+    def advance(self, chain: Chain, length: Numeric) -> None:
+        """Append `length` metres of line."""
+        cos, sin, decay = self.rotation(length, chain.frequencies)
+        chain.multiply(cos, sin * self.z0, sin / self.z0, cos)
+        chain.transmit(decay, decay)
 
 
 def plain(*values: Numeric) -> list[Value]:

@@ -1,47 +1,121 @@
-"""The rectangles that a printed filter is made of. They hold dimensions in metres, and no model."""
+"""The parts that printed filters are made of. Dimensions are in metres."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, Self
 
-from ..._types import Value
-from ..._validate import positive_values, store, whole
-from ...network.base import Component
+import numpy as np
 
-
-class Piece(Component):
-    """A part of a board."""
-
-    #: Its `kind` in a parts list.
-    kind: ClassVar[str]
-    distributed = True
-
-    def __post_init__(self) -> None:
-        for name in self._fields():
-            value = getattr(self, name)
-            store(
-                self,
-                **{name: whole(name, value, 1, 1000) if name == "vias" else positive_values(name, value)},
-            )
+from ..._support.types import Numeric, Row, Value
+from ..._support.validate import store, whole
+from ...layout.pen import Pen
+from ...network import Capacitor, CoupledLine, Element, Line, OpenStub, Series, ShortStub, Shunt
+from ...network.chain import Chain, column
+from ...numerics.roots import falling_root
+from . import gaps, junctions
+from .base import Planar, strips_of
+from .junctions import Arm
+from .modes import Mode
+from .piece import Length, Node, Piece, Run, Site, Size, Spacing, Width, stacked, unstacked
 
 
 @dataclass(frozen=True)
-class Strip(Piece):
+class _Single(Piece):
+    """One strip."""
+
+    width: Width
+    length: Length
+
+    @property
+    def strips(self) -> tuple[Value, ...]:
+        return (self.width,)
+
+    def electrical(self, site: Site) -> Row:
+        mode = site.arms[0].mode
+        slots = [("gap", slot + np.zeros(1)) for slot in site.medium._slots(column(self.width))]
+        return {
+            **dict(slots),
+            "z0": mode.z0,
+            "degrees": np.degrees(mode.beta(site.frequencies) * column(self.length)),
+        }
+
+    def limited(self, medium: Planar) -> list[Size]:
+        return [*self.sizes(), *(Size("gap", slot) for slot in medium._slots(self.width))]
+
+    @classmethod
+    def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
+        widths = medium._width([part.z0 for part in parts], frequency)
+        lengths = _lengths(parts, frequency, medium._mode(widths, frequency).beta(frequency))
+        return [cls.on(medium, width=w, length=n) for w, n in zip(widths.tolist(), lengths, strict=True)]
+
+
+@dataclass(frozen=True)
+class Strip(_Single, Run):
     """A length of the through line. Beside a stub, `length` ends at the stub's edge."""
 
-    width: Value
-    length: Value
     kind = "line"
     symbol = "TL"
+    plain = True
+
+    def advance(self, chain: Chain, site: Site) -> None:
+        site.arms[0].mode.advance(chain, site.before.takes(1) + site.after.takes(0) + column(self.length))
+
+    def draw(self, pen: Pen, site: Site) -> None:
+        pen.line(float(self.length), float(self.width))
+
+    def overhang(self, site: Site) -> Numeric:
+        return site.before.worth(1) + site.after.worth(0)
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        return element if isinstance(element, Line) else None
 
 
 @dataclass(frozen=True)
-class Stub(Piece):
+class Stub(_Single, Node):
     """An open stub. `length` starts at the edge of the wider of the two lines that it stands between."""
 
-    width: Value
-    length: Value
     kind = "open_stub"
     symbol = "ST"
+    connection = "shunt"
+    reach = ("tee model", junctions.TEE_REACH)
+
+    def junction(self, site: Site, before: Arm, after: Arm) -> junctions.Tee:
+        tee = junctions.tee(site.medium, before, after, site.arms[0], site.frequencies)
+        tee.load = self._susceptance(site, column(self.length) + tee.lengths[2])
+        return tee
+
+    def draw(self, pen: Pen, site: Site) -> None:
+        lines = [float(arm.width.item()) for arm in site.before.arms[:2]]
+        width, side = float(self.width), pen.next_side()
+        tip = side * (max(lines) / 2 + float(self.length))
+        pen.fill((0, width), (0, tip))
+        self._draw_end(pen, site.medium, tip)
+        for line in lines:
+            pen.line(width / 2, line)
+
+    def overhang(self, site: Site) -> Numeric:
+        mode, tee = site.arms[0].mode, site.before
+        beta = mode.beta(site.frequencies)
+        end, voltage = self._end(site, beta * self.length)
+        return tee.lengths[2] + end + voltage**2 * tee.susceptance * mode.z0 / beta
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        return element.branch if isinstance(element, Shunt) and isinstance(element.branch, OpenStub) else None
+
+    def _susceptance(self, site: Site, length: Numeric) -> Numeric:
+        (arm,) = site.arms
+        cos, sin, _ = arm.mode.rotation(length + arm.open_end, site.frequencies)
+        return sin / (cos * arm.mode.z0)
+
+    def _end(self, site: Site, angle: Numeric) -> tuple[Numeric, Numeric]:
+        """The metres that the far end is worth, and the share of the peak voltage at `angle` from it."""
+        return site.arms[0].open_end, np.cos(angle)
+
+    def _draw_end(self, pen: Pen, medium: Planar, tip: float) -> None:
+        """An open end is bare."""
 
 
 @dataclass(frozen=True)
@@ -51,27 +125,158 @@ class GroundedStub(Stub):
     vias: int
     kind = "short_stub"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store(self, vias=whole("vias", self.vias, 1, 1000))
+
+    def cautions(self, site: Site) -> list[str]:
+        return [*super().cautions(site), *junctions.via_cautions(site.medium, site.arms[0], self.vias)]
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        return (
+            element.branch if isinstance(element, Shunt) and isinstance(element.branch, ShortStub) else None
+        )
+
+    @classmethod
+    def on(cls, medium: Planar, **fields: Any) -> Self:
+        """By default with as many vias as fit, five diameters apart."""
+        return cls(**{"vias": max(1, int(np.min(fields["width"]) / (5 * medium.via_diameter))), **fields})
+
+    def _susceptance(self, site: Site, length: Numeric) -> Numeric:
+        mode = site.arms[0].mode
+        cos, sin, _ = mode.rotation(length, site.frequencies)
+        end = mode.beta(site.frequencies) * self._end(site, 0.0)[0]
+        return (end * sin - cos) / (mode.z0 * (sin + end * cos))
+
+    def _end(self, site: Site, angle: Numeric) -> tuple[Numeric, Numeric]:
+        (arm,) = site.arms
+        return junctions.via_inductance(site.medium, arm, self.vias) / arm.mode.inductance, np.sin(angle)
+
+    def _draw_end(self, pen: Pen, medium: Planar, tip: float) -> None:
+        # Each via gets a ring half its diameter wide, on a pad if the stub is too narrow for that.
+        width, diameter, side = float(self.width), medium.via_diameter, math.copysign(1, tip)
+        flare = max(self.vias * diameter - width / 2, 0)
+        neck = tip - side * min(diameter, float(self.length))
+        pen.fill((-flare, width + flare), (neck, tip + side * diameter))
+        for n in range(self.vias):
+            pen.drill((n + 0.5) * (width + 2 * flare) / self.vias - flare, tip, diameter)
+
 
 @dataclass(frozen=True)
-class Pair(Piece):
-    """Two equal strips side by side, entered and left at opposite corners."""
+class Pair(Run):
+    """Two equal strips side by side, entered and left at opposite corners. Its waves are even and odd."""
 
-    width: Value
-    gap: Value
-    length: Value
+    width: Width
+    gap: Spacing
+    length: Length
     kind = "coupled_line"
     symbol = "CL"
+    flanks = (1, -1)
+
+    @property
+    def strips(self) -> tuple[Value, ...]:
+        return (self.width,)
+
+    @classmethod
+    def waves(cls, pieces: Sequence[Self], medium: Planar, frequencies: Numeric) -> list[tuple[Mode, Mode]]:
+        widths, spaces = stacked(medium, [pair.width for pair in pieces], [pair.gap for pair in pieces])
+        even, odd = strips_of(medium)._modes(widths, spaces, frequencies)
+        return [(Mode(*row[1:5]), Mode(*row[5:])) for row in unstacked(widths, *even, *odd)]
+
+    def advance(self, chain: Chain, site: Site) -> None:
+        """It is the same turned half a circle, so it splits at the middle into two one-ports.
+
+        In each, one mode finds an open there and the other a short.
+        """
+        (arm,), frequencies = site.arms, chain.frequencies
+        end = 2 * math.pi * frequencies * arm.open_end * arm.mode.capacitance
+        halves = [
+            (*mode.rotation(column(self.length) / 2, frequencies)[:2], 1 / mode.z0) for mode in site.waves
+        ]
+        fractions = []
+        for (cos_open, sin_open, y_open), (cos_short, sin_short, y_short) in halves, halves[::-1]:
+            own = (y_open * sin_open * sin_short - y_short * cos_open * cos_short) / 2
+            fractions.append(
+                (own * end - y_open * y_short * sin_open * cos_short, own + end * cos_open * sin_short)
+            )
+        (n1, d1), (n2, d2) = fractions
+        scale = 1 / (n2 * d1 - n1 * d2)
+        a = (n1 * d2 + n2 * d1) * scale
+        chain.multiply(a, -2 * d1 * d2 * scale, 2 * n1 * n2 * scale, a)
+
+    def draw(self, pen: Pen, site: Site) -> None:
+        width, length = float(self.width), float(self.length)
+        pen.fill((0, length), (-width / 2, width / 2))
+        pen.move(y=width + float(self.gap))
+        pen.line(length, width)
+
+    def electrical(self, site: Site) -> Row:
+        even, odd = site.waves
+        beta = (even.beta(site.frequencies) + odd.beta(site.frequencies)) / 2
+        return {"z_even": even.z0, "z_odd": odd.z0, "degrees": np.degrees(beta * column(self.length))}
+
+    def overhang(self, site: Site) -> Numeric:
+        (arm,), (even, odd) = site.arms, site.waves
+        henries = site.before.middle_inductance() + site.after.middle_inductance()
+        # The even mode is the slower, and weighs more in the resonance, by its higher impedance.
+        lag = (np.sqrt(even.eeff) - np.sqrt(odd.eeff)) / (np.sqrt(even.eeff) + np.sqrt(odd.eeff))
+        ends = arm.open_end + henries / (2 * arm.mode.inductance)
+        return ends + self.length * lag * (even.z0 - odd.z0) / (even.z0 + odd.z0)
+
+    def cautions(self, site: Site) -> list[str]:
+        return strips_of(site.medium)._pair_cautions(site.arms[0].width, column(self.gap), 0.0)
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        return element if isinstance(element, CoupledLine) else None
+
+    @classmethod
+    def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
+        z_even, z_odd = np.array([(part.z_even, part.z_odd) for part in parts]).T
+        widths, spaces = strips_of(medium)._width_and_gap(z_even, z_odd, frequency)
+        beta = sum(mode.beta(frequency) for mode in strips_of(medium)._modes(widths, spaces, frequency)) / 2
+        return list(map(cls, widths.tolist(), spaces.tolist(), _lengths(parts, frequency, beta)))
 
 
 @dataclass(frozen=True)
-class Gap(Piece):
+class Gap(Node):
     """A break in the through line."""
 
-    gap: Value
+    gap: Spacing
     kind = "gap"
     symbol = "GAP"
 
+    @property
+    def strips(self) -> tuple[Value, ...]:
+        return ()
 
-def via_count(width: float, diameter: float) -> int:
-    """As many vias as fit across a stub, five diameters apart."""
-    return max(1, int(width / (5 * diameter)))
+    def junction(self, site: Site, before: Arm, after: Arm) -> gaps.SeriesGap:
+        return gaps.SeriesGap(site.medium, (before, after), column(self.gap), site.frequencies)
+
+    def draw(self, pen: Pen, site: Site) -> None:
+        pen.move(float(self.gap))
+
+    def electrical(self, site: Site) -> Row:
+        return {"capacitance": site.before.across}
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        return (
+            element.branch if isinstance(element, Series) and isinstance(element.branch, Capacitor) else None
+        )
+
+    @classmethod
+    def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
+        a, b = (Arm.of(medium, widths, frequency) for widths in np.array(beside).T[..., None])
+        found = falling_root(
+            lambda gap: gaps.capacitances(medium, a, b, gap, frequency)[0],
+            [part.value for part in parts],
+            *strips_of(medium)._gap_span,
+        )
+        return list(map(cls, found.tolist()))
+
+
+def _lengths(parts: Sequence[Any], frequency: float, beta: Numeric) -> list[float]:
+    """The metres that have the ideal parts' delays."""
+    return list((2 * math.pi * frequency * np.array([part.delay for part in parts]) / beta).tolist())

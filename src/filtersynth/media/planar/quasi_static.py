@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from .modes import Mode
 

@@ -1,11 +1,8 @@
 """Where a model holds, and saying so when it is left."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from ... import _warn
-from ..._types import Numeric
+from ..._support.types import Numeric
 
 
 def outside(model: str, quantity: str, value: Numeric, low: float, high: float) -> list[str]:
@@ -17,9 +14,3 @@ def outside(model: str, quantity: str, value: Numeric, low: float, high: float) 
     return [
         f"The {model} model holds for {quantity} from {low:.3g} to {high:.3g}, and here it is {worst:.3g}."
     ]
-
-
-def warn(cautions: Iterable[str]) -> None:
-    """One warning for all of `cautions`, if there are any."""
-    if text := " ".join(dict.fromkeys(cautions)):
-        _warn.warn(text)

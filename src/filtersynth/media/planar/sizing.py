@@ -1,14 +1,21 @@
-"""Single lines cut to an impedance and an angle, within what a board allows."""
+"""From impedances and angles to dimensions, within what a board allows."""
 
 import math
 from typing import Any
 
-from ..._text import engineering, hertz, millimetres
-from ..._validate import instance
+import numpy as np
+
+from ..._support.text import engineering, hertz, millimetres
+from ..._support.types import Value
+from ..._support.validate import instance
 from ...errors import SpecError, UnrealizableError
-from ...network import Line
-from .base import Planar
+from ...network import Circuit, Element, Line
+from ...numerics.roots import falling_root
+from .base import Planar, Strips, strips_of
+from .board import Board
 from .coplanar import Coplanar
+from .junctions import TEE_REACH
+from .piece import Node, Piece
 from .pieces import Strip
 
 _LOWEST = 1e6
@@ -62,3 +69,84 @@ def strip_for(medium: Planar, line: Line, name: str, way_out: str) -> Strip:
     else:
         return Strip(width, math.radians(line.degrees) / float(mode.beta(frequency)))
     raise UnrealizableError(f"{name} needs {line.z0:.4g} ohm, but {why}. {way_out}, or {advice}.")
+
+
+def widest(medium: Planar, frequency: float) -> float:
+    """The strip whose transverse resonance is just far enough above `frequency` for every model to hold."""
+    return float(falling_root(medium._transverse_resonance, frequency / TEE_REACH, *medium._width_span))
+
+
+def impedance_span(medium: Planar, frequency: float, *, highest: float) -> tuple[float, float]:
+    """The lowest and the highest impedance at `frequency` of a line that is used up to `highest` hertz."""
+    narrowest, most = width_range(medium)
+    if isinstance(medium, Coplanar):
+        # The model also wants a slot of two and a half times the metal's thickness.
+        most = min(most, (medium.opening or math.inf) - 5 * medium.thickness)
+    else:
+        most = widest(medium, highest)
+    # A hair inside, so that finding the widths again cannot cross a limit.
+    low, high = medium._mode(np.array([most * (1 - 1e-6), narrowest * (1 + 1e-6)]), frequency).z0
+    return float(low), float(high)
+
+
+def feed_widths(medium: Planar, z_source: float, z_load: float, frequency: float) -> tuple[float, float]:
+    """The widths of the lines that match the two terminations."""
+    widths = medium._width([z_source, z_load], frequency)
+    for z0, width, found in zip((z_source, z_load), widths, medium._mode(widths, frequency).z0, strict=True):
+        if width < medium.min_width or not math.isclose(found, z0, rel_tol=1e-6):
+            raise UnrealizableError(
+                f"No feed line of {z0:g} ohm can be made: the nearest has {found:.4g} ohm and is "
+                f"{millimetres(width)} wide, with min_width = {millimetres(medium.min_width)}. "
+                "Use another termination or another laminate."
+            )
+    return float(widths[0]), float(widths[1])
+
+
+def span_of(medium: Planar, role: str) -> tuple[float, float]:
+    """The least and the most "width" or "gap" that the models take."""
+    return strips_of(medium)._gap_span if role == "gap" else medium._width_span
+
+
+def depth(medium: Planar) -> float:
+    """The laminate's thickness in metres."""
+    return float(medium._depth)
+
+
+def transverse_resonance(medium: Planar, width: float) -> float:
+    """The frequency from which a strip carries a second mode."""
+    return float(medium._transverse_resonance(width))
+
+
+def nearest(circuit: Circuit, medium: Planar, frequency: float) -> Board:
+    """The dimensions whose impedances and angles are the ideal ones, or as near as the models reach."""
+    ideals = [_ideal(medium, number, element) for number, element in enumerate(circuit.elements, start=1)]
+    feeds = feed_widths(medium, circuit.z_source, circuit.z_load, frequency)
+    pieces: dict[int, Piece] = {}
+
+    def end(k: int, side: int) -> Value:
+        strips = pieces[k].strips if k in pieces else ()
+        return strips[side - 1] if strips else feeds[side]
+
+    # A node is sized between its neighbours, so runs come first.
+    for kind in sorted(dict.fromkeys(kind for kind, _ in ideals), key=lambda kind: issubclass(kind, Node)):
+        own = {k: part for k, (each, part) in enumerate(ideals) if each is kind}
+        beside = [(end(k - 1, 0), end(k + 1, 1)) for k in own]
+        pieces.update(zip(own, kind.sized(list(own.values()), medium, frequency, beside), strict=True))
+    return Board(medium, tuple(pieces[k] for k in range(len(ideals))), feeds, frequency)
+
+
+def _ideal(medium: Planar, number: int, element: Element) -> tuple[type[Piece], Any]:
+    """The class that prints an element, and the ideal part that it stands for."""
+    for kind in Piece.kinds.values():
+        if (part := kind.ideal(element)) is not None:
+            break
+    else:
+        raise SpecError(
+            f"Element {number}, {element!r:.80}, has no printed form. A board takes lines, coupled "
+            "lines, stubs in shunt and capacitors in series; kuroda turns a series stub into a shunt one."
+        )
+    if kind is not Strip and not isinstance(medium, Strips):
+        raise SpecError(f"{type(medium).__name__} has single lines only, and element {number} is not one.")
+    if math.isfinite(part.q) or getattr(part, "degrees", 1) == 0:
+        raise SpecError(f"Element {number} must have a length, and no q of its own: the board sets the loss.")
+    return kind, part

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._types import Numeric
+from ..._support.types import Numeric
+from ...numerics.elliptic import k_ratio
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 from .base import Strips
-from .conformal import k_ratio
 from .modes import Mode
 from .quasi_static import thin_equivalent
 from .ranges import outside

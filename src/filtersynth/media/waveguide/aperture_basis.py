@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.polynomial.legendre import leggauss
 
-from ..._types import Floats, Numeric
+from ..._support.types import Floats, Numeric
 
 MOST_FUNCTIONS = 24
 _CORNER, _KNIFE = 7 / 6, 1.0

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..._text import millimetres
-from ..._validate import store
+from ..._support.text import millimetres
+from ..._support.validate import store
 from ...errors import SpecError
 from ..conductors import skin_depth
 from .circular import CircularGuide

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from ..._text import millimetres
-from ..._validate import store
+from ..._support.text import millimetres
+from ..._support.validate import store
 from ...errors import SpecError
 from .guide import Guide, dimension
 from .modes import Mode

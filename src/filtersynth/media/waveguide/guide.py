@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._text import hertz
-from ..._types import Complexes, Numeric, Value
-from ..._validate import non_negative, number, positive, positive_values, store
+from ..._support.text import hertz
+from ..._support.types import Complexes, Numeric, Value
+from ..._support.validate import non_negative, number, positive, positive_values, store
 from ...errors import SpecError
 from ...network.response import DB_PER_NEPER
 from ..base import Medium

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Complexes, Floats, Numeric
+from ..._support.types import Complexes, Floats, Numeric
 from .aperture_basis import MOST_FUNCTIONS, ApertureBasis, aperture_basis, products
 from .parts import propagation
 from .rectangular import RectangularGuide

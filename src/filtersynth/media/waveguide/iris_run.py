@@ -2,18 +2,20 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..._text import hertz, millimetres, span
-from ..._types import Complexes, Floats, Value
-from ..._warn import warn
+from ..._support.text import hertz, millimetres, span
+from ..._support.types import Complexes, Floats, Value
+from ..._support.warn import warn
 from ...errors import UnrealizableError
-from ...network.base import Component, Element
+from ...network.assembly import Assembly
+from ...network.base import Component, fields_of
 from ...network.chain import Chain
+from ...network.scope import Scope, scope_of
 from .iris import IrisSolver, Waves, functions_needed, waves
 from .parts import Cavity, Iris, append_two_port
 from .rectangular import RectangularGuide
@@ -41,7 +43,7 @@ class Counts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class IrisRun(Element):
+class IrisRun(Assembly):
     """`irises` in `guide`, with one of `cavities` between each two. The ports are at the outer faces.
 
     `z0` is the resistance that stands for the TE10 wave in the circuit around it.
@@ -51,9 +53,6 @@ class IrisRun(Element):
     irises: tuple[Iris, ...]
     cavities: tuple[Cavity, ...]
     z0: float = 50.0
-
-    reciprocal = True
-    _no_netlist = "a mode-matched iris is a field solution, with no parts that hold at every frequency"
 
     def __post_init__(self) -> None:
         for number, iris in enumerate(self.irises, start=1):
@@ -68,20 +67,20 @@ class IrisRun(Element):
         """The same parts from the other end."""
         return dataclasses.replace(self, irises=self.irises[::-1], cavities=self.cavities[::-1])
 
-    def _leaves(self) -> tuple[Component, ...]:
+    def members(self) -> Sequence[Component]:
+        """Irises and cavities in turn."""
         pairs = zip(self.cavities, self.irises[1:], strict=True)
         return (self.irises[0], *(part for pair in pairs for part in pair))
 
-    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
-        parts = tuple(next(leaves) for _ in self._leaves())
-        return dataclasses.replace(self, irises=parts[::2], cavities=parts[1::2])
+    def with_members(self, members: Sequence[Any]) -> Self:
+        return dataclasses.replace(self, irises=tuple(members[::2]), cavities=tuple(members[1::2]))
 
-    def _advance(self, chain: Chain) -> None:
+    def advance(self, chain: Chain) -> None:
         append_two_port(chain, self.guide, self.z0, *self._scatter(chain.frequencies))
 
     def _scatter(self, frequencies: Floats) -> Complexes:
         """S11, S21 and S22 along the first axis, then the axes of any batch, then frequency."""
-        values: list[Value] = [getattr(leaf, name) for leaf in self._leaves() for name in leaf._fields()]
+        values: list[Value] = [getattr(leaf, name) for leaf in self.members() for name in fields_of(leaf)]
         batch = np.stack(np.broadcast_arrays(*values))
         dimensions = batch.reshape(len(values), -1)
         multiples = frequencies / self.guide.cutoff()
@@ -120,11 +119,11 @@ class IrisRun(Element):
         )
         return Counts(len(strengths), max(len(strengths), 4 * reach), functions)
 
-    def _highest_frequency(self) -> float:
+    def _top(self) -> float:
         # From TE30 on, power leaves the ports in a wave that a two-port does not count.
         return 0.999 * self.guide.cutoff("TE30")
 
-    def _notes(self) -> tuple[str, ...]:
+    def _remarks(self) -> tuple[str, ...]:
         higher = (
             f"Higher modes start with {self.guide.modes(2)[1]}; any misalignment excites them. "
             f"Centred irises excite none below {self.guide._mode('TE', 3, 0)}."
@@ -134,7 +133,7 @@ class IrisRun(Element):
         found = [float(f"{frequency:.4g}") for frequency in self._second_resonances()]
         if not found:
             return (
-                f"The cavities' second resonance (TE102) is above {hertz(self._highest_frequency())}.",
+                f"The cavities' second resonance (TE102) is above {hertz(self._top())}.",
                 higher,
             )
         which = "the cavities" if len(found) == len(self.cavities) else f"{len(found)} of the cavities"
@@ -143,7 +142,7 @@ class IrisRun(Element):
     def _second_resonances(self) -> list[float]:
         """Where (Hz) each cavity, lengthened by its irises, is a whole guide wavelength; if below TE30."""
         cutoff = self.guide.cutoff()
-        beta = np.linspace(0.01, math.sqrt((self._highest_frequency() / cutoff) ** 2 - 1), 80)
+        beta = np.linspace(0.01, math.sqrt((self._top() / cutoff) ** 2 - 1), 80)
         frequencies = cutoff * np.hypot(1, beta)
         delays = {iris: inverter(self.guide, iris, frequencies)[1] for iris in set(self.irises)}
         found = []
@@ -208,3 +207,8 @@ def _cascade(irises: Sequence[tuple[Complexes, Complexes]], lengths: Floats, wav
 def _extremes(value: Value) -> set[float]:
     low, high = float(np.min(value)), float(np.max(value))
     return {low} if high - low <= 1e-3 * high else {low, high}
+
+
+@scope_of.register
+def _scope(run: IrisRun) -> Scope:
+    return Scope(reach=run._top(), notes=run._remarks)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..._text import hertz
-from ..._validate import whole
+from ..._support.text import hertz
+from ..._support.validate import whole
 from ...errors import SpecError
 
 _MOST_MODES = 500

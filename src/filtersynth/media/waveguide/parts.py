@@ -1,14 +1,15 @@
 """The parts of a waveguide circuit."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from ..._types import Numeric, Value
-from ..._validate import positive_values, store
-from ...network.base import Component, SymmetricElement
+from ..._support.types import Numeric, Value
+from ..._support.validate import positive_values, store
+from ...network.assembly import Assembly
+from ...network.base import Component
 from ...network.chain import Chain, column
 from .guide import Guide
 
@@ -58,20 +59,23 @@ class Waveguide(Component):
 
 
 @dataclass(frozen=True)
-class GuideSection(SymmetricElement):
+class GuideSection(Assembly):
     """A straight run of `guide` in its fundamental mode, between ports labelled 50 ohm."""
 
     guide: Guide
     length: Value
-    _no_netlist = "SPICE has no line with a cut-off"
 
-    def _leaves(self) -> tuple[Component, ...]:
+    def reversed(self) -> Self:
+        """The section itself."""
+        return self
+
+    def members(self) -> Sequence[Component]:
         return (Waveguide(self.length),)
 
-    def _with_leaves(self, leaves: Iterator[Any]) -> Self:
-        return type(self)(self.guide, next(leaves).length)
+    def with_members(self, members: Sequence[Any]) -> Self:
+        return type(self)(self.guide, members[0].length)
 
-    def _advance(self, chain: Chain) -> None:
+    def advance(self, chain: Chain) -> None:
         through = np.exp(-self.guide._gamma(chain.frequencies, None) * column(self.length))
         append_two_port(chain, self.guide, 50.0, 0.0, through, 0.0)
 

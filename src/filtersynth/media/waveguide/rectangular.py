@@ -8,12 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from ..._text import millimetres, span
-from ..._types import Value
-from ..._validate import positive, store
+from ..._support.text import millimetres, span
+from ..._support.types import Value
+from ..._support.validate import positive, store
 from ...errors import SpecError, UnrealizableError
 from ...network import Circuit
-from ...network.base import Element
+from ...network.base import Element, fields_of
+from ...network.circuit import components
 from . import standards
 from .guide import Guide, dimension
 from .modes import Mode
@@ -106,31 +107,13 @@ class RectangularGuide(Guide):
 
     def section(self, length: float) -> Circuit:
         """A straight `length` (m) of this guide, to cascade with circuits that are built in it."""
-        return self._circuit(GuideSection(self, dimension("length", length, 1e4 * self.a, zero=True)))
-
-    def _circuit(self, element: Element, z0: float = 50.0) -> Circuit:
-        """`element` between ports of this guide. The wave's name keeps unlike ports from being joined."""
-        filling = "" if self.er == 1 else f", er {self.er:g}"
-        label = "" if z0 == 50 else f", labelled {z0:g} ohm"
-        wave = f"the guide's own TE10 wave ({self._walls()}{filling}{label})"
-        return Circuit([element], z0, reference_wave=wave)
+        return guide_circuit(self, GuideSection(self, dimension("length", length, 1e4 * self.a, zero=True)))
 
     def _lossless(self) -> Self:
         return replace(self, conductivity=math.inf, tan_delta=0.0)
 
     def _walls(self) -> str:
         return f"{self.a * 1e3:.3f} x {millimetres(self.b)}"
-
-    def _suggestion(self, low: float, high: float) -> str:
-        """A sentence that names a guide for this band (Hz)."""
-        index = math.sqrt(self.er)
-        size = standards.suited(low * index, high * index)
-        if size is None:
-            broad = self.a * self.cutoff() * 1.5 / math.sqrt(low * high)
-            return f"No standard guide suits {span(low, high)}; try a broad wall of {millimetres(broad)}."
-        if size.name == self.name:
-            return f"{size.name} is already the standard guide for this band."
-        return f"Use {size.name}, the standard guide for this band{'' if self.er == 1 else ' and filling'}."
 
     def _wider_than(self, width: float) -> str:
         """Words for the smallest standard guide with a broad wall above `width` (m)."""
@@ -171,12 +154,32 @@ class RectangularGuide(Guide):
                 f"{name}.{field}": np.clip(
                     getattr(part, field) + error("machining", f"{name}.{field}"), *bounds[field]
                 )
-                for name, part in circuit._components().items()
+                for name, part in components(circuit).items()
                 if isinstance(part, Iris | Cavity)
-                for field in part._fields()
+                for field in fields_of(part)
             }
         )
 
 
 def _exists(family: str, m: int, n: int) -> bool:
     return (m + n if family == "TE" else m * n) > 0
+
+
+def guide_circuit(guide: RectangularGuide, element: Element, z0: float = 50.0) -> Circuit:
+    """`element` between ports of `guide`. The wave's name keeps unlike ports from being joined."""
+    filling = "" if guide.er == 1 else f", er {guide.er:g}"
+    label = "" if z0 == 50 else f", labelled {z0:g} ohm"
+    wave = f"the guide's own TE10 wave ({guide._walls()}{filling}{label})"
+    return Circuit([element], z0, reference_wave=wave)
+
+
+def suggestion(guide: RectangularGuide, low: float, high: float) -> str:
+    """A sentence that names a guide for this band (Hz)."""
+    index = math.sqrt(guide.er)
+    size = standards.suited(low * index, high * index)
+    if size is None:
+        broad = guide.a * guide.cutoff() * 1.5 / math.sqrt(low * high)
+        return f"No standard guide suits {span(low, high)}; try a broad wall of {millimetres(broad)}."
+    if size.name == guide.name:
+        return f"{size.name} is already the standard guide for this band."
+    return f"Use {size.name}, the standard guide for this band{'' if guide.er == 1 else ' and filling'}."

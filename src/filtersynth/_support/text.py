@@ -1,0 +1,33 @@
+"""Numbers and tables as engineers read them."""
+
+import math
+
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+
+
+def engineering(value: float, unit: str, digits: int = 5) -> str:
+    """`value` with an SI prefix.
+
+    >>> engineering(2.2e-12, "F"), engineering(999.9999e6, "Hz")
+    ('2.2 pF', '1 GHz')
+    """
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g} {unit}"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    exponent = min(max(3 * (int(power) // 3), -15), 12)
+    return f"{float(mantissa) * 10.0 ** (int(power) - exponent):.{digits}g} {_PREFIXES[exponent]}{unit}"
+
+
+def hertz(frequency: float) -> str:
+    """A frequency, to enough digits to tell the edges of a narrow band apart."""
+    return engineering(frequency, "Hz", 6)
+
+
+def span(low: float, high: float) -> str:
+    """A range of frequencies, or one frequency if the ends agree."""
+    return hertz(low) if low == high else f"{hertz(low)} to {hertz(high)}"
+
+
+def millimetres(length: float) -> str:
+    """A length in metres, shown to the micrometre."""
+    return f"{length * 1e3:.3f} mm"

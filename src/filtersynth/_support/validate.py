@@ -1,0 +1,111 @@
+"""Argument checks. Each returns the cleaned value, or raises a `SpecError` that names the argument."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..errors import SpecError
+from .types import Floats, Value
+
+T = TypeVar("T")
+
+
+def number(name: str, value: Any, *, infinite: bool = False) -> float:
+    """One real number, finite unless `infinite` allows otherwise."""
+    if type(value) is not float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise SpecError(f"{name} must be a real number, got {value!r}.")
+    if math.isnan(value) or (math.isinf(value) and not infinite):
+        raise SpecError(f"{name} must be a finite number, got {value}.")
+    return float(value)
+
+
+def positive(name: str, value: Any, *, infinite: bool = False) -> float:
+    """One number above zero."""
+    result = number(name, value, infinite=infinite)
+    if result <= 0:
+        hint = " Losses are written as positive decibels." if name.endswith("_db") and result < 0 else ""
+        raise SpecError(f"{name} must be above zero, got {result:g}.{hint}")
+    return result
+
+
+def non_negative(name: str, value: Any) -> float:
+    """One finite number, zero or more."""
+    result = number(name, value)
+    if result < 0:
+        raise SpecError(f"{name} must be zero or more, got {result:g}.")
+    return result
+
+
+def reals(name: str, values: Any) -> Floats:
+    """A new float array of any shape. NaN and infinity are left for the caller to judge."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiu":
+        raise SpecError(f"{name} must be real numbers, got {values!r:.80}.")
+    return array.astype(np.float64)
+
+
+def positive_values(name: str, value: Any, *, infinite: bool = False, zero: bool = False) -> Value:
+    """A positive number, or a read-only array of them for a batch."""
+    if type(value) is float and 0 < value < math.inf:
+        return value
+    if not isinstance(value, list | tuple) and np.ndim(value) == 0:
+        return non_negative(name, value) if zero else positive(name, value, infinite=infinite)
+    array = reals(name, value)
+    if array.size == 0:
+        raise SpecError(f"{name} is empty; give at least one value.")
+    for extreme in (array.min(), array.max()):
+        positive_values(name, float(extreme), infinite=infinite, zero=zero)
+    array.flags.writeable = False
+    return array
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """A whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise SpecError(f"{name} must be a whole number from {low} to {high}, got {value!r}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in options:
+        raise SpecError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}.")
+    return value
+
+
+def instance(name: str, value: Any, kind: type[T] | Any, example: str) -> T:
+    """An instance of `kind`; `example` shows the user one."""
+    if isinstance(value, kind):
+        return value
+    if isinstance(value, type) and issubclass(value, kind):
+        raise SpecError(f"{name} is the class {value.__name__} itself. Call it: {value.__name__}(...).")
+    raise SpecError(f"{name} must be something like {example}, got {value!r:.80}.")
+
+
+def frequency_axis(frequencies: Any) -> Floats:
+    """A scalar, list or array of hertz as a new, read-only, one-dimensional array."""
+    axis = reals("frequencies", frequencies)
+    if axis.ndim > 1 or axis.size == 0:
+        raise SpecError(f"frequencies must be one number or a flat, non-empty list, got shape {axis.shape}.")
+    axis = axis.reshape(-1)
+    # argmin and argmax stop at a NaN too, and cost a third of min and max.
+    if not (axis[axis.argmin()] >= 0 and axis[axis.argmax()] < math.inf):
+        bad = axis[~(np.isfinite(axis) & (axis >= 0))][0]
+        raise SpecError(f"frequencies must be finite hertz, zero or more, got {bad}.")
+    axis.flags.writeable = False
+    return axis
+
+
+def store(frozen: object, **values: Any) -> None:
+    """Put cleaned values back into a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)

@@ -1,0 +1,231 @@
+"""The yield of a design whose parts or dimensions are not exact."""
+
+import dataclasses
+import math
+import secrets
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support.extras import require
+from ..._support.types import Floats
+from ..._support.validate import choice, frequency_axis, instance, whole
+from ..._support.warn import muted
+from ...errors import SpecError
+from ...network import Circuit
+from ...network.circuit import components, terminated
+from ...network.response import require_single
+from ...network.scope import scope_of
+from ...spec import Requirement, Spec
+from ...spec.checking import judge
+from ...spec.margins import worst_margin_db
+from ...spec.report import missed
+from ..subject import Made
+from .frequencies import covers, dense, landmarks, overview
+from .result import YieldEstimate, influence
+from .trials import Experiment, Tally, planned, searched
+from .variation import DISTRIBUTIONS, Variation, variation
+
+# Trials in a block. The random numbers follow the blocks, so these never depend on the executor.
+_BLOCK, _SLOW_BLOCK = 10_000, 250
+_BLOCKS_IN_FLIGHT = 256
+_PILOT_TRIALS = 24
+# The frequencies will not do if they overlook this much of a margin that is near enough to matter.
+_OVERLOOKED_DB, _NEAR_DB = 0.05, 3.0
+_QUIET_SECONDS = 2.0
+
+
+def monte_carlo(
+    design: Made | Circuit,
+    tolerance: float | Mapping[str, float],
+    *,
+    trials: int = 10_000,
+    seed: int | None = None,
+    distribution: str = "uniform",
+    frequencies: ArrayLike | None = None,
+    spec: Spec | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> YieldEstimate:
+    """Build `design` many times with random errors, and count the copies that meet the mask.
+
+    Parameters
+    ----------
+    design
+        A design, or a circuit together with `spec`.
+    tolerance
+        A fraction (0.02 is 2 %) for every value of every part, each drawn on its own. Or a dict of them by
+        kind ("capacitor"), by name ("L2") or by field ("line.degrees", "TL1.z0"); the most particular entry
+        holds, and parts without one are exact. A design in a medium takes only a dict: for a board "etch"
+        (metres), "height" and "er", each shared by the whole board; for a waveguide "machining" (metres).
+    trials
+        The number of copies.
+    seed
+        A whole number that makes the run repeatable. By default a new one, which the result keeps.
+    distribution
+        "uniform" between plus and minus the tolerance, or "normal" with the tolerance as three standard
+        deviations.
+    frequencies
+        Hertz at which to keep the envelope; by default the whole mask. The trials are judged at these, at
+        every edge and nominal peak, and at more if these are too far apart.
+    spec
+        The mask to judge by, if not the design's own. A tuned design touches its own mask, so design to a
+        stricter one and give the real one here.
+    executor
+        Any `concurrent.futures.Executor`, to share out the trials. The result is the same without it.
+    progress
+        Whether to show a bar, which needs the `progress` extra. By default one appears after two seconds,
+        on a terminal or in a notebook, if the extra is installed.
+
+    Examples
+    --------
+    >>> from filtersynth import synthesize
+    >>> mask = Spec.lowpass(150e6, return_loss_db=15, reject=[(288e6, 40)])
+    >>> design = synthesize(Spec.lowpass(155e6, return_loss_db=22, reject=[(288e6, 42)]))
+    >>> monte_carlo(design, 0.01, trials=1000, seed=1, spec=mask).yield_fraction
+    1.0
+    """
+    circuit, spec = _subject(design, spec)
+    medium = design.medium if isinstance(design, Made) else None
+    varied = variation(circuit, medium, tolerance, choice("distribution", distribution, DISTRIBUTIONS))
+    trials = whole("trials", trials, 1, 10**10)
+    seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0, 2**128)
+    if executor is not None:
+        instance("executor", executor, Executor, "ProcessPoolExecutor(), or Dask's client.get_executor()")
+    if progress not in (None, True, False):
+        raise SpecError(f"progress must be True, False or None, got {progress!r}.")
+
+    report = judge(spec, circuit)
+    if uncovered := [r for r in report.requirements if not r.covered]:
+        raise SpecError(f"No trial could pass: {missed(uncovered[0])}. Narrow the mask to the parts' data.")
+    shown = None if frequencies is None else frequency_axis(frequencies)
+    order = design.order if isinstance(design, Made) else len(circuit.elements)
+    experiment = _experiment(varied, spec, report.requirements, shown, max(order, 3))
+    if shown is None:
+        shown = experiment.frequencies[experiment.frequencies > 0]
+
+    with (
+        _progress_bar(trials, progress) as advance,
+        closing(_run(experiment, trials, seed, executor)) as blocks,
+    ):
+        total = next(blocks)
+        advance(total.trials)
+        for tally in blocks:
+            total += tally
+            advance(tally.trials)
+
+    index = experiment.frequencies.searchsorted(shown)
+    losses = np.array([total.insertion_loss_db[:, index], total.return_loss_db[:, index]])
+    losses.flags.writeable = False
+    return YieldEstimate(
+        trials=trials,
+        passes=total.passes,
+        failures=dict(zip(spec.requirements, total.failures.tolist(), strict=True)),
+        influence=influence(total),
+        insertion_loss_db=losses[0],
+        return_loss_db=losses[1],
+        nominal=circuit.response(shown),
+        spec=spec,
+        seed=seed,
+        notes=_notes(experiment, worst_margin_db(report)),
+    )
+
+
+def _subject(design: Made | Circuit, spec: Spec | None) -> tuple[Circuit, Spec]:
+    """The circuit between the terminations of the mask that judges it."""
+    if isinstance(design, Made):
+        circuit, spec = design.circuit, design.spec if spec is None else spec
+    else:
+        circuit = instance("design", design, Circuit, "synthesize(spec)")
+        if spec is None:
+            raise SpecError("A Circuit has no mask of its own. Give spec=, or pass the Design.")
+    instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20)")
+    circuit = terminated(circuit, spec.z0, spec.z_load)
+    require_single(circuit.response(spec.band.edges), "monte_carlo")
+    return circuit, spec
+
+
+@muted()
+def _experiment(
+    varied: Variation, spec: Spec, requirements: Sequence[Requirement], shown: Floats | None, order: int
+) -> Experiment:
+    """The experiment at the frequencies `shown`, and at as many more as it takes not to flatter the yield.
+
+    A few pilot trials show whether these find the true worst points. Errors in lines can open resonances too
+    narrow for any grid, and then every trial has to be searched.
+    """
+    circuit = varied.circuit
+    marks = landmarks(spec, requirements, circuit)
+    marks = np.append(marks, overview(spec).clip(*scope_of(circuit).known) if shown is None else shown)
+    lumped = not any(part.distributed for part in components(circuit).values())
+    if shown is not None and lumped and covers(shown, requirements, order):
+        return planned(varied, spec, requirements, marks)
+    build, _ = varied.batch(np.random.SeedSequence(0), _PILOT_TRIALS)
+    worst = np.array([searched(spec, build(trial)) for trial in range(_PILOT_TRIALS)]).T
+    tried = []
+    for density in 1, 4:
+        experiment = planned(
+            varied, spec, requirements, np.append(marks, dense(spec, requirements, order, density))
+        )
+        tried.append(experiment)
+        true = experiment.margins_db(worst)
+        seen = experiment.margins_db(experiment.sampled(build(slice(None)), _PILOT_TRIALS)[0])
+        if not ((seen > true + _OVERLOOKED_DB) & (true < _NEAR_DB) & (seen > -_NEAR_DB)).any():
+            return experiment
+    return dataclasses.replace(tried[0], exact=True)
+
+
+def _run(
+    experiment: Experiment, trials: int, seed: int, executor: Executor | None
+) -> Generator[Tally, None, None]:
+    """The tally of each block, in order."""
+    slow = experiment.exact or experiment.variation.medium is not None
+    count = math.ceil(trials / (_SLOW_BLOCK if slow else _BLOCK))
+    blocks = ((np.random.SeedSequence(seed, spawn_key=(k,)), (trials + k) // count) for k in range(count))
+    if executor is None:
+        yield from (experiment.run(*block) for block in blocks)
+        return
+    waiting: deque[Future[Tally]] = deque()
+    try:
+        for block in blocks:
+            waiting.append(executor.submit(experiment.run, *block))
+            if len(waiting) == _BLOCKS_IN_FLIGHT:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+@contextmanager
+def _progress_bar(trials: int, wanted: bool | None) -> Iterator[Callable[[int], object]]:
+    """A function that moves the bar on by some trials."""
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    if wanted or (wanted is None and watched and find_spec("tqdm")):
+        delay = 0 if wanted else _QUIET_SECONDS
+        with require("tqdm", "progress").tqdm(total=trials, unit=" trials", delay=delay) as bar:
+            yield bar.update
+    else:
+        yield lambda _: None
+
+
+def _notes(experiment: Experiment, nominal_margin_db: float) -> tuple[str, ...]:
+    varied, notes = experiment.variation, []
+    moving = {name for name, _ in varied.of_parts}
+    if varied.medium is None and (held := [n for n in components(varied.circuit) if n not in moving]):
+        notes.append(f"Taken as exact: {', '.join(held)}.")
+    if experiment.exact:
+        notes.append("The errors open very narrow resonances. Each trial was searched for them.")
+    if nominal_margin_db < 0:
+        notes.append("The design misses this mask even without errors.")
+    elif nominal_margin_db < 0.05:
+        notes.append("The design touches this mask. Design to a stricter one, and pass this one as spec=.")
+    return tuple(notes)

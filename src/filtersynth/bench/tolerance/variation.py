@@ -1,0 +1,179 @@
+"""From tolerances to batches of circuits with random errors."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._support.types import Floats, Value
+from ..._support.validate import non_negative
+from ..._support.warn import warn
+from ...errors import SpecError
+from ...media import Medium
+from ...media.base import as_made, making_errors
+from ...network import Circuit, CoupledLine
+from ...network.base import Component, fields_of
+from ...network.circuit import components
+
+DISTRIBUTIONS = ("uniform", "normal")
+#: The standard deviations in a tolerance, for the normal distribution.
+SIGMAS = 3.0
+_FIELDS = ("value", "z0", "degrees", "k", "j", "ratio")
+# Independent errors in z_even and z_odd would swap those of a weakly coupled pair.
+_COUPLED_FIELDS = ("z0", "coupling", "degrees")
+# Making errors of a medium that are lengths, where all other tolerances are fractions.
+_IN_METRES = ("etch", "machining")
+_MOST_METRES = 5e-3
+_EXAMPLES = {"etch": "25e-6", "machining": "20e-6", "height": "0.05", "er": "0.02"}
+
+
+class Dice:
+    """Draws one error for each trial, and keeps what it drew as fractions of the tolerance."""
+
+    def __init__(self, seed: np.random.SeedSequence, trials: int, distribution: str) -> None:
+        self._generator, self._trials, self._distribution = np.random.default_rng(seed), trials, distribution
+        self.drawn: dict[str, Floats] = {}
+
+    def draw(self, label: str, tolerance: float) -> Value:
+        """Errors within plus or minus `tolerance`, or of which it is three standard deviations."""
+        if not tolerance:
+            return 0.0
+        if self._distribution == "uniform":
+            units = self._generator.uniform(-1, 1, self._trials)
+        else:
+            units = self._generator.normal(0, 1 / SIGMAS, self._trials)
+            # The far tail of a wide tolerance would make a part negative.
+            while (beyond := abs(units) * tolerance >= 1).any():
+                units[beyond] = self._generator.normal(0, 1 / SIGMAS, int(beyond.sum()))
+        while label in self.drawn:
+            label += "'"
+        self.drawn[label] = units
+        return units * tolerance
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A circuit, the relative tolerance of each (part, field) that varies, and those of its medium."""
+
+    circuit: Circuit
+    of_parts: Mapping[tuple[str, str], float]
+    medium: Medium | None
+    of_medium: Mapping[str, float]
+    distribution: str
+
+    def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[[Any], Circuit], Dice]:
+        """Draw `trials` circuits. The function returned builds those at an index or a slice."""
+        dice, parts = Dice(seed, trials, self.distribution), components(self.circuit)
+        errors = {
+            (name, field): dice.draw(name if len(_fields(parts[name])) == 1 else f"{name}.{field}", tolerance)
+            for (name, field), tolerance in self.of_parts.items()
+        }
+        making: list[Value] = []
+
+        def record(kind: str, label: str) -> Value:
+            making.append(dice.draw(label, self.of_medium.get(kind, 0.0)))
+            return 0.0
+
+        if self.medium is not None:
+            as_made(self.medium, self.circuit, record)
+
+        def build(index: Any) -> Circuit:
+            def chosen(error: Value) -> Value:
+                return error[index] if isinstance(error, np.ndarray) else error
+
+            circuit = self.circuit.with_values(_moved(parts, {k: chosen(e) for k, e in errors.items()}))
+            replay = map(chosen, making)
+            return circuit if self.medium is None else as_made(self.medium, circuit, lambda *_: next(replay))
+
+        return build, dice
+
+
+def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribution: str) -> Variation:
+    """Work out what a user's `tolerance` applies to. Every entry must apply to something."""
+    kinds = () if medium is None else making_errors(medium)
+    parts = components(circuit)
+    # The keys that can set each value's tolerance, the most particular first.
+    keys = {
+        (name, field): [f"{name}.{field}", name, f"{_kind(part)}.{field}", _kind(part)]
+        for name, part in parts.items()
+        for field in _fields(part)
+    }
+    if not keys and not kinds:
+        raise SpecError(
+            "No part of this circuit has a value that a tolerance applies to. "
+            "For a board or a waveguide, pass the Design, which knows its medium."
+        )
+    if not isinstance(tolerance, Mapping):
+        if kinds:
+            example = ", ".join(f"{kind!r}: {_EXAMPLES.get(kind, '0.01')}" for kind in kinds)
+            raise SpecError(
+                f"tolerance = {tolerance!r} does not say what varies in a {type(medium).__name__}. "
+                f"Name the errors of making it: tolerance={{{example}}}. "
+                f"{' and '.join(kind for kind in kinds if kind in _IN_METRES).capitalize()} is in metres."
+            )
+        return Variation(
+            circuit, dict.fromkeys(keys, _fraction("tolerance", tolerance)), None, {}, distribution
+        )
+
+    if isinstance(height := tolerance.get("height"), float) and "height" in kinds and 0 < height < 5e-4:
+        warn(
+            f"The tolerance on height is a fraction, so {height:g} is {100 * height:g} %. Were metres meant?"
+        )
+    known = list(dict.fromkeys([*kinds, *(each[k] for k in (3, 2, 1, 0) for each in keys.values())]))
+    unknown = [key for key in tolerance if key not in known]
+    if unknown or not tolerance:
+        fault = f"names {unknown[0]!r}, which this design does not have" if unknown else "is empty"
+        offered = [key for key in known if not key.endswith(".value")]
+        listed = ", ".join(map(repr, offered[:12])) + (" and so on" if len(offered) > 12 else "")
+        raise SpecError(f"tolerance {fault}. It takes {listed}.")
+    sizes = {
+        key: (_length if key in _IN_METRES else _fraction)(f"tolerance[{key!r}]", size)
+        for key, size in tolerance.items()
+    }
+    of_parts = {
+        value: sizes[given[0]] for value, names in keys.items() if (given := [k for k in names if k in sizes])
+    }
+    of_medium = {kind: sizes[kind] for kind in kinds if kind in sizes}
+    return Variation(circuit, of_parts, medium if of_medium else None, of_medium, distribution)
+
+
+def _fraction(name: str, value: Any) -> float:
+    size = non_negative(name, value)
+    if size >= 1:
+        raise SpecError(f"{name} is a fraction below 1, got {size:g}. For {size:g} %, write {size / 100:g}.")
+    return size
+
+
+def _length(name: str, value: Any) -> float:
+    size = non_negative(name, value)
+    if size > _MOST_METRES:
+        raise SpecError(
+            f"{name} is a length in metres, got {size:g}. Were millimetres or micrometres meant? "
+            "25 micrometres is 25e-6."
+        )
+    return size
+
+
+def _kind(part: Component) -> str:
+    return str(next(iter(part.parts()), {}).get("kind", type(part).__name__))
+
+
+def _fields(part: Component) -> list[str]:
+    if isinstance(part, CoupledLine):
+        return list(_COUPLED_FIELDS)
+    return [field for field in fields_of(part) if field in _FIELDS]
+
+
+def _moved(parts: Mapping[str, Any], errors: Mapping[tuple[str, str], Value]) -> dict[str, Value]:
+    """The values with their relative errors, as `Circuit.with_values` takes them."""
+    values = {}
+    for (name, field), error in errors.items():
+        part = parts[name]
+        if isinstance(part, CoupledLine) and field != "degrees":
+            level = (part.z_even * part.z_odd) ** 0.5 * (1 + errors.get((name, "z0"), 0.0))
+            split = (1 + (part.z_even / part.z_odd - 1) * (1 + errors.get((name, "coupling"), 0.0))) ** 0.5
+            values[f"{name}.z_even"], values[f"{name}.z_odd"] = level * split, level / split
+        else:
+            values[f"{name}.{field}"] = getattr(part, field) * (1 + error)
+    return values

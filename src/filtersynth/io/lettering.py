@@ -1,0 +1,29 @@
+"""The text in a layout's files."""
+
+import unicodedata
+
+from .._support.validate import instance
+from ..layout.artwork import Artwork
+
+
+def letter_height(artwork: Artwork) -> float:
+    """Metres, in proportion to the drawing."""
+    left, bottom, right, top = artwork.bounds
+    return max(right - left, top - bottom) / 55
+
+
+def caption_lines(artwork: Artwork, comment: str) -> list[str]:
+    """The description and the comment, with what no file can hold written as an escape."""
+    instance("comment", comment, str, "'rev B'")
+    lines = f"{artwork.description}\n{comment}".expandtabs().splitlines()
+    return ["".join(map(_printable, line)) for line in lines if line.strip()]
+
+
+def _printable(character: str) -> str:
+    unfit = unicodedata.category(character) in ("Cc", "Cs") or character in "\ufffe\uffff"
+    return ascii(character)[1:-1] if unfit else character
+
+
+def mm(length: float) -> str:
+    """Metres as millimetres, to the nanometre and with no exponent."""
+    return f"{round(length * 1e3, 6) + 0.0:.6f}".rstrip("0").rstrip(".")

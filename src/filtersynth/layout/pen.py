@@ -1,0 +1,36 @@
+"""Drawing metal along a signal's path."""
+
+from .artwork import Via
+from .rectangles import Rectangle, snapped
+
+
+class Pen:
+    """Stands on the centre line of the path, which runs along x. Sizes are metres from there."""
+
+    def __init__(self, x: float) -> None:
+        self.x, self.y = x, 0.0
+        self.rectangles: list[Rectangle] = []
+        self.vias: list[Via] = []
+        self._side = -1
+
+    def fill(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """Add a rectangle, and stay."""
+        self.rectangles.append(Rectangle((self.x + x[0], self.x + x[1]), (self.y + y[0], self.y + y[1])))
+
+    def drill(self, x: float, y: float, diameter: float) -> None:
+        """Add a via to ground."""
+        self.vias.append(Via(snapped(self.x + x), snapped(self.y + y), diameter))
+
+    def move(self, x: float = 0.0, y: float = 0.0) -> None:
+        """Go on without drawing."""
+        self.x, self.y = self.x + x, self.y + y
+
+    def line(self, length: float, width: float) -> None:
+        """Draw a strip, and go to its end."""
+        self.fill((0, length), (-width / 2, width / 2))
+        self.move(length)
+
+    def next_side(self) -> int:
+        """1 for above the path and -1 for below, in turn, which keeps branches apart."""
+        self._side *= -1
+        return self._side

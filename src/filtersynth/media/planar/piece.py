@@ -1,0 +1,190 @@
+"""What a printed part owes to the board that holds it: dimensions, a model, an outline and limits."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, get_origin
+
+import numpy as np
+
+from ..._support.types import Numeric, Row, Value
+from ..._support.validate import positive_values, store
+from ...layout.pen import Pen
+from ...network import Element
+from ...network.base import Component
+from ...network.chain import Chain
+from .base import Planar
+from .junctions import Arm, Junction
+
+# A field of one of these types is a dimension in metres: it is checked, etched, limited and tuned as such.
+Width: TypeAlias = Annotated[Value, "width"]
+Spacing: TypeAlias = Annotated[Value, "gap"]
+Length: TypeAlias = Annotated[Value, "length"]
+# One for each of several strips side by side.
+Widths: TypeAlias = Annotated[tuple[Value, ...], "width"]
+Spacings: TypeAlias = Annotated[tuple[Value, ...], "gap"]
+Lengths: TypeAlias = Annotated[tuple[Value, ...], "length"]
+
+
+class Size(NamedTuple):
+    """One dimension: whether it is a "width", a "gap" or a "length", and its metres."""
+
+    role: str
+    value: Value
+
+
+@dataclass
+class Site:
+    """A piece in its place on a board, at some frequencies."""
+
+    medium: Planar
+    frequencies: Numeric
+    #: One for each of the piece's `strips`.
+    arms: Sequence[Arm]
+    #: What the piece's `waves` found.
+    waves: Any = None
+    #: The junctions at a run's two ends. A node has its own as both.
+    before: Any = None
+    after: Any = None
+
+
+class Piece(Component, ABC):
+    """A part of a board: a frozen dataclass that is a `Run` or a `Node`."""
+
+    #: Every kind that is defined, by its name in a parts list.
+    kinds: ClassVar[dict[str, type["Piece"]]] = {}
+    kind: ClassVar[str]
+    #: "shunt" if it branches off the line.
+    connection: ClassVar[str | None] = None
+    #: A model of its own that ends at some share of the transverse resonance of the strips that it joins.
+    reach: ClassVar[tuple[str, float] | None] = None
+    distributed = True
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            Piece.kinds[cls.kind] = cls
+
+    def __post_init__(self) -> None:
+        for name, (_, several) in dimensions(type(self)).items():
+            given = getattr(self, name)
+            checked = (
+                tuple(positive_values(name, v) for v in given) if several else positive_values(name, given)
+            )
+            store(self, **{name: checked})
+
+    @property
+    @abstractmethod
+    def strips(self) -> tuple[Value, ...]:
+        """The widths that the board is to solve as lone strips. A run's first and last are its two ends."""
+
+    @classmethod
+    def waves(cls, pieces: Sequence[Self], medium: Planar, frequencies: Numeric) -> Sequence[Any]:
+        """What else each of a board's pieces of this class needs of the cross-section, all in one call."""
+        return [None] * len(pieces)
+
+    @abstractmethod
+    def draw(self, pen: Pen, site: Site) -> None:
+        """Add the metal, and leave the pen where the path goes on."""
+
+    def electrical(self, site: Site) -> Row:
+        """What the dimensions amount to, junctions apart."""
+        return {}
+
+    def overhang(self, site: Site) -> Numeric:
+        """The metres that junctions and ends add to each of its lengths."""
+        return 0.0
+
+    def cautions(self, site: Site) -> list[str]:
+        """Where its models are outside their range."""
+        return [text for arm in site.arms for text in site.medium._line_cautions(arm.width, 0.0)]
+
+    def limited(self, medium: Planar) -> list[Size]:
+        """What must keep the maker's limits: its sizes, and any clearance that follows from them."""
+        return self.sizes()
+
+    def reversed(self) -> Self:
+        """The piece turned half a circle."""
+        return self
+
+    @classmethod
+    def ideal(cls, element: Element) -> Any:
+        """The ideal part in `element` that this class can print, or None."""
+        return None
+
+    @classmethod
+    def sized(
+        cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Sequence[tuple[Value, Value]]
+    ) -> Sequence[Self]:
+        """The nearest pieces to these `ideal` parts, each between strips of the widths `beside` it."""
+        raise NotImplementedError
+
+    @classmethod
+    def on(cls, medium: Planar, **fields: Any) -> Self:
+        """The piece, with whatever `fields` leave out chosen to suit `medium`."""
+        return cls(**fields)
+
+    def sizes(self) -> list[Size]:
+        """Every dimension, field by field."""
+        return [
+            Size(role, value)
+            for name, (role, several) in dimensions(type(self)).items()
+            for value in (getattr(self, name) if several else [getattr(self, name)])
+        ]
+
+    def resized(self, values: Iterable[Value]) -> Self:
+        """The piece with other dimensions, in the order of `sizes`."""
+        given, fields = iter(values), vars(self).copy()
+        for name, (_, several) in dimensions(type(self)).items():
+            fields[name] = tuple(next(given) for _ in fields[name]) if several else next(given)
+        return type(self)(**fields)
+
+
+class Run(Piece):
+    """A piece that the signal runs through. The board puts a step between it and the next run."""
+
+    #: At the entry and at the exit: 1 if another strip lies above the path, -1 if below, else 0.
+    flanks: ClassVar[tuple[int, int]] = (0, 0)
+    #: Whether it is one plain strip, which alone can lead to a node.
+    plain: ClassVar[bool] = False
+
+    @abstractmethod
+    def advance(self, chain: Chain, site: Site) -> None:
+        """Append its model to the chain."""
+
+
+class Node(Piece):
+    """A piece that stands between two plain strips, and is itself their junction."""
+
+    @abstractmethod
+    def junction(self, site: Site, before: Arm, after: Arm) -> Junction:
+        """Its model, between these strips."""
+
+
+@cache
+def dimensions(kind: Any) -> dict[str, tuple[str, bool]]:
+    """For each field that is a dimension: its role, and whether it holds one for each of several strips."""
+    types: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(kind)}
+    return {
+        name: (each.__metadata__[0], get_origin(each.__origin__) is tuple)
+        for name, each in types.items()
+        if get_origin(each) is Annotated
+    }
+
+
+def stacked(medium: Planar, *families: Sequence[Value]) -> list[Numeric]:
+    """Each family along a new first axis, so that one call of a model serves the whole board."""
+    laminate = np.shape(medium.er * medium._depth)[:-1]
+    shape = np.broadcast_shapes(laminate, *{np.shape(value) for family in families for value in family})
+    stacks = np.empty((len(families), len(families[0]), *shape))
+    for stack, family in zip(stacks, families, strict=True):
+        for index, value in enumerate(family):
+            stack[index] = value
+    return list(stacks[..., None])
+
+
+def unstacked(*stacks: Numeric) -> list[list[Numeric]]:
+    """The rows of arrays along the first one's first axis. An array without that axis is in every row."""
+    count, ndim = len(stacks[0]), stacks[0].ndim
+    return [[stack[k] if np.ndim(stack) == ndim else stack for stack in stacks] for k in range(count)]

@@ -1,0 +1,62 @@
+"""Pieces read back from the rows of a parts list."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._support.types import Value
+from ..._support.validate import choice
+from ...errors import SpecError
+from .base import Planar, metres
+from .piece import Piece, dimensions
+
+# What `parts()` lists beside the dimensions. It follows from them, so it is not read back.
+_DERIVED = {"name", "kind", "connection", "z0", "z_even", "z_odd", "degrees", "capacitance", "frequency"}
+
+
+def is_blank(value: Any) -> bool:
+    """Whether a cell is empty, as those of a table that went through pandas are."""
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def checked_size(medium: Planar, name: str, role: str, value: Any) -> Value:
+    """Metres, unless they are beyond any panel, which must be a slip of units."""
+    return (
+        metres(name, value, max(2.0, 2000 * medium._depth))
+        if role == "length"
+        else medium._across(name, value)
+    )
+
+
+def piece_from(medium: Planar, number: int, row: Mapping[str, Any]) -> Piece:
+    """The piece that the row of this number describes."""
+    kind: Any = Piece.kinds[choice(f"The kind of part {number}", row.get("kind"), Piece.kinds)]
+    needed = dimensions(kind)
+    given = {key: value for key, value in row.items() if key not in _DERIVED and not is_blank(value)}
+    others = [field.name for field in dataclasses.fields(kind) if field.name in given.keys() - needed]
+    # pandas turns a count into a float.
+    counts = {
+        key: int(v) if isinstance(v := given.pop(key), float) and v.is_integer() else v for key in others
+    }
+    if "gap" in given.keys() - needed and "width" in given:
+        for slot in medium._slots(medium._across("width", given["width"])):
+            if not np.allclose(medium._across("gap", given.pop("gap")), slot, rtol=0, atol=1e-6):
+                raise SpecError(
+                    f"The gap of part {number} is not what its width leaves of the opening. Leave it out."
+                )
+    if given.keys() != needed.keys():
+        raise SpecError(
+            f"Part {number} ({kind.kind}) takes {' and '.join(needed)} in metres, "
+            f"got {', '.join(map(str, given)) or 'no dimension'}."
+        )
+    if not is_blank(row.get("connection")) and row["connection"] != kind.connection:
+        raise SpecError(f"Part {number} cannot have connection = {row['connection']!r}: stubs are in shunt.")
+    sizes = {
+        key: checked_size(medium, f"The {key} of part {number}", needed[key][0], v)
+        for key, v in given.items()
+    }
+    piece: Piece = kind.on(medium, **sizes, **counts)
+    return piece

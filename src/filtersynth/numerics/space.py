@@ -1,0 +1,56 @@
+"""A family of things as a function of one vector."""
+
+import math
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from .._support.types import Floats
+
+T = TypeVar("T")
+
+
+class Space(Generic[T]):
+    """Points between `low` and `high`, and what `build` makes of each.
+
+    `build` takes one point, or a batch as the columns of a matrix. Where nothing exists, it raises
+    `FilterError`.
+    """
+
+    #: Of the forward differences.
+    step = 1e-8
+
+    def __init__(self, build: Callable[[Floats], T], low: Floats, high: Floats) -> None:
+        self.build, self.low, self.high = build, low, high
+
+    def excess(self, built: T) -> Floats:
+        """For each further limit, how far outside it `built` is; negative inside."""
+        return np.empty(0)
+
+    def clip(self, point: Floats) -> Floats:
+        """The nearest point within the bounds."""
+        return np.asarray(np.clip(point, self.low, self.high))
+
+    def differentiate(
+        self, point: Floats, moving: np.ndarray, *functions: Callable[[T], np.ndarray]
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each function's value and its Jacobian in the `moving` coordinates, from one batch."""
+        (index,) = np.nonzero(moving)
+        # Step away from an upper bound, beyond which nothing may exist.
+        steps = np.where(point[index] + self.step > self.high[index], -self.step, self.step)
+        points = np.repeat(point[:, None], index.size + 1, axis=1)
+        points[index, np.arange(1, index.size + 1)] += steps
+        batch = self.build(points)
+        results = []
+        for function in functions:
+            values = function(batch)
+            values = np.broadcast_to(values, (index.size + 1, values.shape[-1]))
+            results.append((values[0], (values[1:] - values[0]).T / steps))
+        return results
+
+    def bound_rows(self, point: Floats, moving: np.ndarray) -> tuple[Floats, Floats]:
+        """The finite bounds as G and h in G @ step <= h."""
+        identity = np.eye(int(moving.sum()))
+        room = np.concatenate([(self.high - point)[moving], (point - self.low)[moving]])
+        return np.vstack([identity, -identity])[room < math.inf], room[room < math.inf]

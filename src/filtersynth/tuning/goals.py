@@ -1,0 +1,155 @@
+"""The shapes that a pass band can be tuned to, each as equations in the characteristic function.
+
+For a lossless filter K = S11 / S21 gives the loss, 1 + |K|**2. It is smooth, nearly a polynomial, and for a
+symmetric filter purely imaginary. Turned so that it is mostly real, it has a sign, and the shape can be
+asked of it by a few nearly linear equations. Its imaginary part is what asymmetry and loss leave over.
+"""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from .._support.types import Complexes, Floats
+from ..network import Circuit
+from ..numerics.newton import newton
+from ..numerics.roots import vertices
+from ..prototype import ripple_db
+from ..spec import Rejection, Spec
+from ..spec.checking import judge
+from ..transforms import Band, Bandpass
+from .space import Values
+
+POINTS_PER_RIPPLE = 24
+
+
+def held_rejection(spec: Spec, circuit: Circuit) -> Spec:
+    """`spec`, with each rejection that `circuit` misses lowered to just under what it has."""
+    found = [r for r in judge(spec, circuit).requirements if r.name == "rejection"]
+    held = [Rejection(r.low, r.high, r.limit if r.passed else (r.worst or 0.0) - 0.1) for r in found]
+    return dataclasses.replace(spec, reject=tuple(e for e in held if e.loss_db > ripple_db(spec.epsilon)))
+
+
+class Goal(ABC):
+    """Equations that vanish when a low-pass or band-pass of `order` has its shape, with |K| <= `epsilon`.
+
+    Positions run from -1 to 1 across a band-pass, and from 0 to 1 across a low-pass.
+    """
+
+    #: How closely the equations must hold, relative to epsilon.
+    tolerance: float = 1e-6
+
+    def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
+        self.band, self.order, self.symmetric = band, order, symmetric
+        # Aim inside the limit by more than the tolerance, so that the result really passes.
+        self.epsilon = epsilon * (1 - 3e-5)
+        self.two_sided = isinstance(band, Bandpass)
+        self.turn = 1 + 0j
+        self.nodes, self.targets, self.valleys = self._first_reference()
+        #: The weight of the equations that keep an asymmetric filter's reflection zeros deep.
+        self.valley_weight = 1.0
+
+    @abstractmethod
+    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
+        """The nodes from the upper edge down, K / epsilon wanted at each, and where K must be real."""
+
+    @classmethod
+    def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
+        """The mask for the minimax stage: `spec`, and whatever else it must not spoil in `circuit`."""
+        return spec
+
+    def rough(self) -> "Goal | None":
+        """A goal close to this one that is easier to reach from afar, if that helps."""
+        return None
+
+    def exchange(self, circuit: Circuit) -> float:
+        """Move the nodes to suit `circuit`. Returns by how much its peaks miss, relative to epsilon."""
+        return 0.0
+
+    def settle(self, space: Values, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """The point near `point` that has the shape and exceeds no limit by more than `slack`, or None."""
+        return newton(space, self, point, moving, slack)
+
+    def orient(self, circuit: Circuit) -> None:
+        """Find the turn that makes K real and positive above the band, from its leading coefficient."""
+        signs = (-1.0) ** np.arange(self.order + 1)
+        signs[[0, -1]] /= 2
+        ripple = np.cos(np.linspace(0, np.pi, self.order + 1))
+        if not self.two_sided:
+            signs, ripple = signs[ripple > -1e-9], abs(ripple[ripple > -1e-9])
+        self.turn = 1 + 0j
+        leading = complex(self.characteristic(circuit, ripple) @ signs)
+        if not self.two_sided:
+            # Only the part of K with the order's own parity can follow the shape.
+            leading = 1j * leading.imag if self.order % 2 else complex(leading.real)
+        self.turn = leading.conjugate() / abs(leading) if leading else 1
+
+    def characteristic(self, circuit: Circuit, positions: Floats) -> Complexes:
+        """K / epsilon. With loss, its size is that of the lossless K with the same return loss."""
+        low, high = self.band.edges if self.two_sided else (-self.band.edges[0], self.band.edges[0])
+        response = circuit.response((low + high) / 2 + (high - low) / 2 * positions)
+        s11, s21 = response.s11, response.s21
+        entering = np.maximum(1 - abs(s11) ** 2, abs(s21) ** 2)
+        with np.errstate(all="ignore"):
+            return np.asarray(s11 * (abs(s21) / s21) / np.sqrt(entering) * (self.turn / self.epsilon))
+
+    def residuals(self, circuit: Circuit) -> Floats:
+        """The equations' left sides; a batch of circuits adds a leading axis."""
+        valleys = self.valleys[: 0 if self.symmetric else None]
+        k = self.characteristic(circuit, np.concatenate([self.nodes, valleys]))
+        at_nodes, at_valleys = k[..., : self.nodes.size], k[..., self.nodes.size :]
+        # Where |K| must reach epsilon, the imaginary part takes its share.
+        share = (abs(at_nodes) - abs(at_nodes.real)) * np.trunc(self.targets)
+        return np.concatenate(
+            [at_nodes.real + share - self.targets, self.valley_weight * at_valleys.imag], -1
+        )
+
+
+class EqualRipple(Goal):
+    """K alternates between +epsilon and -epsilon at the edges and every peak: a Remez exchange."""
+
+    def _positions(self, angles: Floats) -> Floats:
+        """Where a Chebyshev response has the phase `order` * angle."""
+        if self.two_sided:
+            return np.cos(angles)
+        moved = 0.0 if self.order % 2 else math.sin(math.pi / (2 * self.order))
+        return np.asarray(np.sqrt(np.maximum(np.cos(angles) ** 2 - moved**2, 0) / (1 - moved**2)))
+
+    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
+        steps = np.arange(self.order + 1 if self.two_sided else (self.order + 1) // 2)
+        nodes = self._positions(steps * np.pi / self.order)
+        valleys = self._positions((steps[:-1] + 0.5) * np.pi / self.order)
+        if not self.two_sided and self.order % 2 == 0:
+            valleys = np.append(valleys, 0.2 * nodes[-1])  # the double zero at DC
+        return nodes, np.cos(np.pi * steps), valleys
+
+    def exchange(self, circuit: Circuit) -> float:
+        """Move the nodes to the peaks of |K|, and the valleys to its zeros."""
+        reach = np.pi if self.two_sided else np.pi / 2
+        grid = np.cos(np.linspace(0, reach, round(POINTS_PER_RIPPLE * self.order * reach / np.pi) + 1))
+        k = self.characteristic(circuit, grid if self.two_sided else abs(grid))
+        size = abs(k).astype(np.float64)
+        # Between two nodes of opposite sign lies a zero, and between two zeros a peak.
+        marks = np.searchsorted(-grid, -self.nodes).clip(max=grid.size - 1)
+        cuts = [0]
+        for sign, start, end in zip(self.targets, marks, marks[1:], strict=False):
+            (flipped,) = np.nonzero(k.real[start : end + 1] * sign < 0)
+            if flipped.size == 0 or flipped[0] == 0:
+                return math.inf
+            cuts.append(start + flipped[0])
+        after = np.array(cuts[1:], dtype=int)
+        share = k.real[after - 1] / (k.real[after - 1] - k.real[after])
+        self.valleys[: after.size] = grid[after - 1] + share * (grid[after] - grid[after - 1])
+
+        inner = slice(1, -1 if self.two_sided else None)
+        spans = list(zip(cuts, [*cuts[1:], grid.size], strict=True))[inner]
+        if spans:
+            tops = np.array([start + size[start:end].argmax() for start, end in spans]).clip(1, grid.size - 2)
+            peaks = -vertices(-grid, size, tops)
+            self.nodes[inner] = peaks
+        # Lines have more zeros than the order; one that strays into the band makes a ripple of its own.
+        slopes = np.sign(np.diff(k.real))
+        if np.count_nonzero(slopes[1:] != slopes[:-1]) > len(spans) and self.two_sided:
+            return math.inf
+        return max(float(size.max()) - 1, 0.0)
