@@ -23,9 +23,14 @@ def muted() -> Iterator[None]:
         _MUTED.reset(token)
 
 
+def is_muted() -> bool:
+    """Whether warnings are being dropped, so that finding out whether one is due can be spared."""
+    return _MUTED.get()
+
+
 def warn(message: str) -> None:
     """Give a `FilterWarning` at the first caller outside the package."""
-    if _MUTED.get():
+    if is_muted():
         return
     level, frame = 1, inspect.currentframe()
     # Generated dataclass methods have no file of their own.

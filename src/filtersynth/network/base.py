@@ -156,9 +156,7 @@ class Reversed(Wrapper):
         return self.element
 
     def _advance(self, chain: Chain) -> None:
-        inner = self._matrix(chain.frequencies)
-        chain.multiply(inner.d, inner.b, inner.c, inner.a)
-        chain.transmit(inner.backward, inner.forward)
+        chain.extend_reversed(self._matrix(chain.frequencies))
 
     def _rows(self, names: Iterator[str]) -> list[Row]:
         return [{**row, "reversed": True} for row in self.element._rows(names)[::-1]]

@@ -61,8 +61,20 @@ class Chain:
 
     def transmit(self, forward: Numeric, backward: Numeric) -> None:
         """Scale S21 and S12: the last matrix appended was `forward` times the true one."""
-        self.forward = self.forward * forward
-        self.backward = self.backward * backward
+        if forward is not backward or self.forward is not self.backward:
+            self.forward, self.backward = self.forward * forward, self.backward * backward
+        elif forward is not UNITY:
+            self.forward = self.backward = self.forward * forward
+
+    def extend(self, other: "Chain") -> None:
+        """Append another chain."""
+        self.multiply(other.a, other.b, other.c, other.d)
+        self.transmit(other.forward, other.backward)
+
+    def extend_reversed(self, other: "Chain") -> None:
+        """Append another chain with its ports swapped."""
+        self.multiply(other.d, other.b, other.c, other.a)
+        self.transmit(other.backward, other.forward)
 
     def scatter(self, s11: Numeric, s12: Numeric, s21: Numeric, s22: Numeric, z1: float, z2: float) -> None:
         """Append a two-port given by S against the resistances `z1` and `z2`. It may transmit nothing."""
@@ -80,15 +92,15 @@ class Chain:
     def rotation(self, radians_per_hertz: Value, q: Value) -> tuple[Numeric, Numeric, Numeric]:
         """`rotate` for a line of unloaded Q `q`. Commensurate lines share one evaluation."""
         if isinstance(radians_per_hertz, np.ndarray) or isinstance(q, np.ndarray):
-            return rotate(self._angle(radians_per_hertz, q))
+            return self._rotate(radians_per_hertz, q)
         key = (radians_per_hertz, q)
         if key not in self._rotations:
-            self._rotations[key] = rotate(self._angle(*key))
+            self._rotations[key] = self._rotate(*key)
         return self._rotations[key]
 
-    def _angle(self, radians_per_hertz: Value, q: Value) -> Numeric:
+    def _rotate(self, radians_per_hertz: Value, q: Value) -> tuple[Numeric, Numeric, Numeric]:
         angle = self.frequencies * column(radians_per_hertz)
-        return angle if is_lossless(q) else angle * (1 - 0.5j / column(q))
+        return rotate(angle, None if is_lossless(q) else angle * (0.5 / column(q)))
 
 
 def is_lossless(q: Value) -> bool:
@@ -96,11 +108,18 @@ def is_lossless(q: Value) -> bool:
     return isinstance(q, float) and q == math.inf
 
 
-def rotate(angle: Numeric) -> tuple[Numeric, Numeric, Numeric]:
-    """(k cos, k sin, k) of the angle (beta - j alpha) l, where k = exp(-alpha l) keeps both from overflow."""
-    if not np.iscomplexobj(angle):
-        return np.cos(angle), np.sin(angle), 1.0
-    cos, sin = np.cos(angle.real), np.sin(angle.real)
-    sinh = -0.5 * np.expm1(2 * angle.imag)
+def rotate(radians: Numeric, nepers: Numeric | None = None) -> tuple[Numeric, Numeric, Numeric]:
+    """(k cos, k sin, k) of the angle radians - j nepers, where k = exp(-nepers) keeps both from overflow."""
+    cos, sin = np.cos(radians), np.sin(radians)
+    if nepers is None:
+        return cos, sin, UNITY
+    sinh = -0.5 * np.expm1(-2 * nepers)
     cosh = 1 - sinh
-    return cos * cosh + 1j * (sin * sinh), sin * cosh - 1j * (cos * sinh), np.exp(angle.imag)
+    return _complex(cos * cosh, sin * sinh), _complex(sin * cosh, -cos * sinh), np.exp(-nepers)
+
+
+def _complex(real: Numeric, imaginary: Numeric) -> Numeric:
+    """real + 1j * imaginary, in a third of the time."""
+    result = real.astype(np.complex128)
+    result.imag = imaginary
+    return result

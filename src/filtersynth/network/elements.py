@@ -12,7 +12,7 @@ from .._support.validate import instance, positive_values, store
 from ..errors import SpecError
 from .base import Branch, Component, Element, SymmetricElement, Wrapper
 from .branches import TemLength, wiring
-from .chain import Chain, column, is_lossless
+from .chain import Chain, column
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,7 @@ class Line(TemLength, SymmetricElement):
         cos, sin, decay = self._rotation(chain)
         z0 = column(self.z0)
         chain.multiply(cos, sin * z0, sin * (1 / z0), cos)
-        if not is_lossless(self.q):
-            chain.transmit(decay, decay)
+        chain.transmit(decay, decay)
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,7 @@ class CoupledLine(TemLength, SymmetricElement):
         mutual = column(self.z_even - self.z_odd) / 2
         a = cos * (column(self.z_even + self.z_odd) / (2 * mutual))
         chain.multiply(a, (decay * decay - a * a) * mutual / sin, sin / mutual, a)
-        if not is_lossless(self.q):
-            chain.transmit(decay, decay)
+        chain.transmit(decay, decay)
 
 
 @dataclass(frozen=True)

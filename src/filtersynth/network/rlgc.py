@@ -59,7 +59,7 @@ class RLGCLine(SymmetricElement):
     def _advance(self, chain: Chain) -> None:
         reactance, susceptance = (each * column(self.length) for each in self._per_metre(chain.frequencies))
         angle = np.sqrt(reactance) * np.sqrt(susceptance)
-        cos, sin, decay = rotate(angle)
+        cos, sin, decay = rotate(angle.real, -angle.imag)
         sinc = np.where(angle == 0, 1.0, sin / angle)
         chain.multiply(cos, reactance * sinc, susceptance * sinc, cos)
         chain.transmit(decay, decay)

@@ -122,3 +122,30 @@ def test_metal_round_a_hole_is_refused():
     ring = [Rectangle(a, b) for side in ((0, 1), (2, 3)) for a, b in ((side, (0, 3)), ((0, 3), side))]
     with pytest.raises(fs.UnrealizableError, match="hole"):
         islands(ring)
+
+
+LINE = {"kind": "line", "width": 0.6e-3, "length": 9e-3}
+STUB = {"kind": "short_stub", "width": 2.5e-3, "length": 11e-3}
+PAIR = {"kind": "coupled_line", "width": WIDTH, "gap": 3e-4, "length": 18e-3}
+GAP = {"kind": "gap", "gap": 2e-4}
+
+
+@pytest.mark.parametrize(
+    "rows", [[LINE], [LINE, STUB, LINE], [STUB, LINE, STUB], [LINE, PAIR, PAIR, LINE], [LINE, GAP, LINE]]
+)
+def test_a_symmetric_board_responds_as_one_a_hair_from_symmetry(rows):
+    circuit = realize.board_circuit(MEDIUM, rows, frequency=2.4e9)
+    (board,) = circuit.elements
+    skewed = dataclasses.replace(board, feeds=(board.feeds[0], board.feeds[1] * (1 + 1e-14)))
+    np.testing.assert_allclose(
+        circuit.response(FREQUENCIES).s, fs.Circuit([skewed]).response(FREQUENCIES).s, atol=1e-12
+    )
+
+
+def test_a_batch_with_repeated_widths_responds_as_its_members_do():
+    circuit = realize.board_circuit(MEDIUM, [LINE, PAIR, LINE, STUB], frequency=2.4e9)
+    widths, gaps = np.array([[0.6e-3], [WIDTH]]), np.array([3e-4, 2e-4, 3e-4])
+    batch = circuit.with_values({"TL1.width": widths, "CL1.gap": gaps}).response(FREQUENCIES).s
+    for i, j in np.ndindex(2, 3):
+        one = circuit.with_values({"TL1.width": widths[i, 0], "CL1.gap": gaps[j]})
+        np.testing.assert_allclose(batch[i, j], one.response(FREQUENCIES).s, atol=1e-12)

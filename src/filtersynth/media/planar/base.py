@@ -23,7 +23,7 @@ from ...network.assembly import Assembly
 from ...numerics.roots import falling_root
 from ..base import Medium
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
-from ..conductors import MU_0, skin_depth, surface_resistance
+from ..conductors import MU_0, skin_depth
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 from . import laminates
 from .modes import CoupledProperties, LineProperties, Mode, plain
@@ -131,7 +131,7 @@ class Planar(Medium, ABC):
         w, f = _together(width=self._across("width", width), frequency=frequency)
         self._admit(w)
         warn_once([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
-        return LineProperties(*plain(f, *self._mode(w, f)))
+        return LineProperties(*plain(f, *self._mode(w, f).values))
 
     def width(self, z0: float, frequency: float) -> float:
         """The width in metres of the line of `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
@@ -221,7 +221,7 @@ class Planar(Medium, ABC):
         """Ohms a square, with Hammerstad's factor for roughness."""
         if self.conductivity == math.inf:
             return 0.0
-        smooth = surface_resistance(frequency, self.conductivity)
+        smooth = np.sqrt(math.pi * MU_0 / self.conductivity * frequency)
         skin_depths = self.roughness * self.conductivity * smooth
         return smooth * (1 + 2 / math.pi * np.arctan(1.4 * skin_depths**2))
 

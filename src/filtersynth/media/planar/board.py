@@ -2,17 +2,17 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
+from itertools import islice, pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from ..._support.text import engineering, millimetres
 from ..._support.types import Numeric, Row, Value
-from ..._support.warn import warn
+from ..._support.warn import is_muted, warn_once
 from ...errors import SpecError
 from ...layout.artwork import Artwork, Port
 from ...layout.pen import Pen
@@ -23,7 +23,7 @@ from ...network.scope import Scope, scope_of
 from .base import Planar, Printed, Strips
 from .junctions import Arm, step
 from .modes import Mode
-from .piece import Node, Piece, Run, Site, stacked, unstacked
+from .piece import Node, Piece, Run, Site, solved
 
 # Radiation that leaves less Q than this ruins any filter narrow enough to be made with gaps.
 _RUINOUS_Q = 100.0
@@ -44,7 +44,7 @@ class _Feed(Run):
 
     def advance(self, chain: Chain, site: Site) -> None:
         length = site.after.takes(0) if site.after else site.before.takes(1)
-        if np.any(length):
+        if np.count_nonzero(length):
             site.arms[0].mode.advance(chain, length)
 
     def draw(self, pen: Pen, site: Site) -> None:
@@ -108,11 +108,18 @@ class Board(Printed):
 
     def advance(self, chain: Chain) -> None:
         self.warn_beyond(chain.frequencies.max())
-        for piece, site in zip(self._path, self._sites(chain.frequencies), strict=True):
-            if isinstance(piece, Run):
-                piece.advance(chain, site)
-                if site.after:
-                    site.after.advance(chain)
+        stages = self._stages(chain.frequencies)
+        if self._symmetric:
+            # The second half is the first turned round, so its junctions are never worked out.
+            half = Chain(chain.frequencies)
+            for stage in islice(stages, sum(isinstance(piece, Run) for piece in self._path) - 1):
+                stage(half)
+            chain.extend(half)
+            next(stages)(chain)
+            chain.extend_reversed(half)
+        else:
+            for stage in stages:
+                stage(chain)
 
     def rows(self) -> list[Row]:
         return [
@@ -155,19 +162,37 @@ class Board(Printed):
 
     def warn_beyond(self, highest: float) -> None:
         """Warn if a model ends below `highest` hertz."""
-        for text in self._beyond(highest):
-            warn(text)
+        if not is_muted():
+            warn_once(self._beyond(highest))
 
     @cached_property
     def _path(self) -> list[Piece]:
         return [_Feed(self.feeds[0]), *self.pieces, _Feed(self.feeds[1])]
 
-    def _sites(self, frequencies: Numeric) -> list[Site]:
-        """The site of each piece of the path."""
+    @cached_property
+    def _symmetric(self) -> bool:
+        """Whether the board is the same from both ends."""
+        twins = zip(self._path[: (len(self._path) + 1) // 2], self._path[::-1], strict=False)
+        return all(_same(a.strips, b.strips[::-1]) and _same(a, b.reversed()) for a, b in twins)
+
+    def _stages(self, frequencies: Numeric) -> Iterator[Callable[[Chain], None]]:
+        """What appends each run to a chain, and the junction between each two."""
+        for piece, site in zip(self._path, self._sites(frequencies), strict=True):
+            if isinstance(piece, Run):
+                yield partial(piece.advance, site=site)
+                if site.after:
+                    yield site.after.advance
+
+    def _sites(self, frequencies: Numeric) -> Iterator[Site]:
+        """The site of each piece of the path. A junction is worked out when the run before it is reached."""
         medium, path = self.medium, self._path
-        (widths,) = stacked(medium, [width for piece in path for width in piece.strips])
-        every = Arm.of(medium, widths, frequencies)
-        arms = (Arm(w, Mode(*mode), end) for w, end, *mode in unstacked(widths, every.open_end, *every.mode))
+
+        def model(width: Numeric) -> list[Numeric]:
+            arm = Arm.of(medium, width, frequencies)
+            return [width, arm.open_end, *arm.mode.values]
+
+        strips = solved(model, medium, [(width,) for piece in path for width in piece.strips])
+        arms = (Arm(width, Mode(*mode), end) for width, end, *mode in strips)
         waves = {
             kind: iter(kind.waves([piece for piece in path if type(piece) is kind], medium, frequencies))
             for kind in {type(piece) for piece in path}
@@ -176,19 +201,20 @@ class Board(Printed):
             Site(medium, frequencies, [next(arms) for _ in piece.strips], next(waves[type(piece)]))
             for piece in path
         ]
-        for k, (piece, site) in enumerate(zip(path[1:], sites[1:], strict=True)):
-            previous, behind = path[k], sites[k]
-            if isinstance(piece, Node):
-                joint = piece.junction(site, behind.arms[-1], sites[k + 2].arms[0])
-                behind.after = site.before = site.after = sites[k + 2].before = joint
-            elif isinstance(piece, Run) and isinstance(previous, Run):
-                flanked = abs(previous.flanks[1]) + abs(piece.flanks[0])
-                behind.after = site.before = step(medium, behind.arms[-1], site.arms[0], flanked=flanked)
-        return sites
+        for k, (piece, following) in enumerate(pairwise(path)):
+            site, ahead = sites[k : k + 2]
+            if isinstance(following, Node):
+                joint = following.junction(ahead, site.arms[-1], sites[k + 2].arms[0])
+                site.after = ahead.before = ahead.after = sites[k + 2].before = joint
+            elif isinstance(piece, Run) and isinstance(following, Run):
+                flanked = abs(piece.flanks[1]) + abs(following.flanks[0])
+                site.after = ahead.before = step(medium, site.arms[-1], ahead.arms[0], flanked=flanked)
+            yield site
+        yield sites[-1]
 
     @cached_property
     def _at_reference(self) -> list[Site]:
-        return self._sites(np.array([self.frequency]))
+        return list(self._sites(np.array([self.frequency])))
 
     @property
     def _placed(self) -> Iterable[tuple[Piece, Site]]:
@@ -250,6 +276,19 @@ def board_of(circuit: Circuit) -> Board:
     (board,) = circuit.elements
     assert isinstance(board, Board)
     return board
+
+
+def _same(one: Any, other: Any) -> bool:
+    """Whether two pieces, or two of their fields, are equal. Either may hold arrays."""
+    if one is other:
+        return True
+    if isinstance(one, float) and isinstance(other, float):
+        return one == other
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    if isinstance(one, Piece):
+        return type(one) is type(other) and _same(tuple(vars(one).values()), tuple(vars(other).values()))
+    return bool(np.array_equal(one, other))
 
 
 def _offset(before: Run, after: Run) -> float:

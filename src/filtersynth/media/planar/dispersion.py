@@ -52,7 +52,7 @@ def _impedance_ratio(
     r13 = np.maximum(0.9408 * eeff**r8 - 0.9603, 0.01)
     r14 = np.maximum((0.9408 - r9) * static**r8 - 0.9603, 0.01)
     # The bounds act only far outside the range, where the fit runs away.
-    return np.clip(np.where(er < _FOAM, eeff / static, r13 / r14) ** r17, 0.3, 3)
+    return np.minimum(np.maximum(np.where(er < _FOAM, eeff / static, r13 / r14) ** r17, 0.3), 3)
 
 
 def single(static: Mode, u: Numeric, fn: Numeric, er: Numeric) -> Mode:

@@ -79,9 +79,10 @@ class Step(Junction):
 
     def advance(self, chain: Chain) -> None:
         omega = 2 * math.pi * chain.frequencies
-        chain.series(omega * self.inductance / 2)
+        half = omega / 2 * self.inductance
+        chain.series(half)
         chain.shunt(omega * self.capacitance)
-        chain.series(omega * self.inductance / 2)
+        chain.series(half)
 
     def cautions(self) -> list[str]:
         a, b = (arm.mode.z0 for arm in self.arms)
@@ -113,9 +114,8 @@ class Tee(Junction):
     load: Numeric = 0.0
 
     def advance(self, chain: Chain) -> None:
-        chain.multiply(1 / self.turns[0], 0.0, 0.0, self.turns[0])
-        chain.shunt(self.susceptance + self.load)
-        chain.multiply(self.turns[1], 0.0, 0.0, 1 / self.turns[1])
+        before, after = self.turns
+        chain.multiply(after / before, 0.0, before * after * (self.susceptance + self.load), before / after)
 
     def cautions(self) -> list[str]:
         a, b, stub = (arm.mode.z0 for arm in self.arms)
@@ -179,9 +179,9 @@ def tee(medium: Planar, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
     # From the stub's reference plane out to the mean edge of the lines.
     reach = inset + plate * fringe * (0.26 * (fringe - 0.5) - 0.5)
     capacitance = -stub.mode.capacitance * (reach + fit.overlap * plate * fringe / 2)
-    lengths, turns = [], []
+    detour, lengths, turns = fit.detour * fringe * fringe**2, [], []
     for arm, own_plate, ratio, fill in zip(mains, plates, ratios, fills, strict=True):
-        shift = stub_plate * (0.055 * ratio * (1 - ratio * fill) - fit.detour * fringe**3)
+        shift = stub_plate * (0.055 * ratio * (1 - ratio * fill) - detour)
         capacitance = capacitance + arm.mode.capacitance * shift
         lengths.append(stub.width / 2 - shift)
         droop = math.pi**2 * fill * (ratio**2 / 12 + (0.5 - (plate / 2 - inset) / own_plate) ** 2)

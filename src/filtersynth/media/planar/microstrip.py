@@ -71,7 +71,7 @@ class Microstrip(Strips):
 
     def _with_loss(self, mode: Mode, level: Numeric, width: Numeric, frequency: Numeric) -> Mode:
         resistance = self._surface_resistance(frequency)
-        if np.any(resistance):
+        if np.count_nonzero(resistance):
             resistance = resistance * np.exp(-1.2 * (level / ETA) ** 0.7) / (mode.z0 * width)
         return Mode(mode.z0, mode.eeff, resistance, self._dielectric_loss(mode.eeff, frequency))
 

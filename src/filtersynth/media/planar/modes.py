@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,8 @@ from ...network.chain import Chain, rotate
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 
 
-class Mode(NamedTuple):
+@dataclass
+class Mode:
     """One wave: ohms, effective permittivity, and nepers a metre lost in the metal and in the substrate."""
 
     z0: Numeric
@@ -23,29 +24,40 @@ class Mode(NamedTuple):
     substrate: Numeric = 0.0
 
     @property
+    def values(self) -> tuple[Numeric, Numeric, Numeric, Numeric]:
+        """The four fields."""
+        return self.z0, self.eeff, self.metal, self.substrate
+
+    @cached_property
+    def index(self) -> Numeric:
+        """The speed of light over the wave's."""
+        return np.sqrt(self.eeff)
+
+    @cached_property
     def capacitance(self) -> Numeric:
         """Farads a metre."""
-        return np.sqrt(self.eeff) / (LIGHT * self.z0)
+        return self.index / (LIGHT * self.z0)
 
-    @property
+    @cached_property
     def inductance(self) -> Numeric:
         """Henries a metre."""
-        return np.sqrt(self.eeff) * self.z0 / LIGHT
+        return self.index * self.z0 / LIGHT
 
     def beta(self, frequency: Numeric) -> Numeric:
         """Radians a metre."""
-        return frequency * (2 * math.pi / LIGHT) * np.sqrt(self.eeff)
+        return frequency * (2 * math.pi / LIGHT) * self.index
 
     def rotation(self, length: Numeric, frequency: Numeric) -> tuple[Numeric, Numeric, Numeric]:
         """`chain.rotate` for `length` metres."""
         # A junction can take more than a short piece has; the lack of line must not turn its loss into gain.
-        angle, alpha = self.beta(frequency) * length, self.metal + self.substrate
-        return rotate(angle - 1j * alpha * np.maximum(length, 0) if np.any(alpha) else angle)
+        alpha = self.metal + self.substrate
+        nepers = alpha * np.maximum(length, 0) if np.count_nonzero(alpha) else None
+        return rotate(self.beta(frequency) * length, nepers)
 
     def advance(self, chain: Chain, length: Numeric) -> None:
         """Append `length` metres of line."""
         cos, sin, decay = self.rotation(length, chain.frequencies)
-        chain.multiply(cos, sin * self.z0, sin / self.z0, cos)
+        chain.multiply(cos, sin * self.z0, sin * (1 / self.z0), cos)
         chain.transmit(decay, decay)
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, get_origin
@@ -105,7 +105,7 @@ class Piece(Component, ABC):
         return self.sizes()
 
     def reversed(self) -> Self:
-        """The piece turned half a circle."""
+        """The piece turned half a circle. One that then differs must override this."""
         return self
 
     @classmethod
@@ -173,18 +173,32 @@ def dimensions(kind: Any) -> dict[str, tuple[str, bool]]:
     }
 
 
-def stacked(medium: Planar, *families: Sequence[Value]) -> list[Numeric]:
-    """Each family along a new first axis, so that one call of a model serves the whole board."""
-    laminate = np.shape(medium.er * medium._depth)[:-1]
-    shape = np.broadcast_shapes(laminate, *{np.shape(value) for family in families for value in family})
-    stacks = np.empty((len(families), len(families[0]), *shape))
-    for stack, family in zip(stacks, families, strict=True):
-        for index, value in enumerate(family):
-            stack[index] = value
-    return list(stacks[..., None])
+def solved(
+    model: Callable[..., Sequence[Numeric]], medium: Planar, sections: Sequence[tuple[Value, ...]]
+) -> list[list[Numeric]]:
+    """What `model` gives for the dimensions of each cross-section, from one call on those that differ.
 
-
-def unstacked(*stacks: Numeric) -> list[list[Numeric]]:
-    """The rows of arrays along the first one's first axis. An array without that axis is in every row."""
-    count, ndim = len(stacks[0]), stacks[0].ndim
-    return [[stack[k] if np.ndim(stack) == ndim else stack for stack in stacks] for k in range(count)]
+    Many are the same: in a board's two halves, and across a batch that moves one dimension at a time.
+    """
+    laminates = np.broadcast(*vars(medium).values()).shape[:-1]
+    batch = np.broadcast_shapes(
+        laminates, *{getattr(size, "shape", ()) for each in sections for size in each}
+    )
+    stack = np.empty((len(sections), *batch, len(sections[0])))
+    for row, section in zip(stack, sections, strict=True):
+        for k, size in enumerate(section):
+            row[..., k] = size
+    # Where each board of the batch has its own laminate, only a whole batch can be the same as another.
+    units = stack if laminates else stack.reshape(-1, stack.shape[-1])
+    distinct: dict[bytes, int] = {}
+    places = [distinct.setdefault(unit.tobytes(), len(distinct)) for unit in units]
+    sizes = np.frombuffer(b"".join(distinct)).reshape(-1, *units.shape[1:])
+    results = model(*(sizes[..., k, None] for k in range(sizes.shape[-1])))
+    # A result that no dimension enters has fewer axes, and serves every section.
+    varying = [np.ndim(result) == sizes.ndim for result in results]
+    picks = np.reshape(places, -1 if laminates else stack.shape[:-1])
+    rows = {
+        key: [result[pick] if varies else result for result, varies in zip(results, varying, strict=True)]
+        for key, pick in {pick.tobytes(): pick for pick in picks}.items()
+    }
+    return [rows[pick.tobytes()] for pick in picks]

@@ -17,7 +17,7 @@ from . import gaps, junctions
 from .base import Planar, strips_of
 from .junctions import Arm
 from .modes import Mode
-from .piece import Length, Node, Piece, Run, Site, Size, Spacing, Width, stacked, unstacked
+from .piece import Length, Node, Piece, Run, Site, Size, Spacing, Width, solved
 
 
 @dataclass(frozen=True)
@@ -180,26 +180,27 @@ class Pair(Run):
 
     @classmethod
     def waves(cls, pieces: Sequence[Self], medium: Planar, frequencies: Numeric) -> list[tuple[Mode, Mode]]:
-        widths, spaces = stacked(medium, [pair.width for pair in pieces], [pair.gap for pair in pieces])
-        even, odd = strips_of(medium)._modes(widths, spaces, frequencies)
-        return [(Mode(*row[1:5]), Mode(*row[5:])) for row in unstacked(widths, *even, *odd)]
+        def model(width: Numeric, gap: Numeric) -> list[Numeric]:
+            return [
+                value for mode in strips_of(medium)._modes(width, gap, frequencies) for value in mode.values
+            ]
+
+        rows = solved(model, medium, [(pair.width, pair.gap) for pair in pieces])
+        return [(Mode(*row[:4]), Mode(*row[4:])) for row in rows]
 
     def advance(self, chain: Chain, site: Site) -> None:
         """It is the same turned half a circle, so it splits at the middle into two one-ports.
 
         In each, one mode finds an open there and the other a short.
         """
-        (arm,), frequencies = site.arms, chain.frequencies
+        (arm,), frequencies, half = site.arms, chain.frequencies, column(self.length) / 2
         end = 2 * math.pi * frequencies * arm.open_end * arm.mode.capacitance
-        halves = [
-            (*mode.rotation(column(self.length) / 2, frequencies)[:2], 1 / mode.z0) for mode in site.waves
-        ]
+        halves = [(*mode.rotation(half, frequencies)[:2], 1 / mode.z0) for mode in site.waves]
         fractions = []
         for (cos_open, sin_open, y_open), (cos_short, sin_short, y_short) in halves, halves[::-1]:
-            own = (y_open * sin_open * sin_short - y_short * cos_open * cos_short) / 2
-            fractions.append(
-                (own * end - y_open * y_short * sin_open * cos_short, own + end * cos_open * sin_short)
-            )
+            opened, shorted = y_open * sin_open, y_short * cos_short
+            own = 0.5 * (opened * sin_short - shorted * cos_open)
+            fractions.append((own * end - opened * shorted, own + end * cos_open * sin_short))
         (n1, d1), (n2, d2) = fractions
         scale = 1 / (n2 * d1 - n1 * d2)
         a = (n1 * d2 + n2 * d1) * scale
@@ -220,7 +221,7 @@ class Pair(Run):
         (arm,), (even, odd) = site.arms, site.waves
         henries = site.before.middle_inductance() + site.after.middle_inductance()
         # The even mode is the slower, and weighs more in the resonance, by its higher impedance.
-        lag = (np.sqrt(even.eeff) - np.sqrt(odd.eeff)) / (np.sqrt(even.eeff) + np.sqrt(odd.eeff))
+        lag = (even.index - odd.index) / (even.index + odd.index)
         ends = arm.open_end + henries / (2 * arm.mode.inductance)
         return ends + self.length * lag * (even.z0 - odd.z0) / (even.z0 + odd.z0)
 

@@ -26,7 +26,11 @@ def _permittivity(u: Numeric, er: Numeric) -> Numeric:
 
 def _widening(u: Numeric, t: Numeric) -> Numeric:
     """How much wider a thin strip must be to match a thick one in air."""
-    return t / math.pi * np.log1p(4 * math.e * np.tanh(np.sqrt(6.517 * u)) ** 2 / t) if np.any(t) else 0.0
+    return (
+        t / math.pi * np.log1p(4 * math.e * np.tanh(np.sqrt(6.517 * u)) ** 2 / t)
+        if np.count_nonzero(t)
+        else 0.0
+    )
 
 
 def single(u: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Numeric]:
@@ -75,7 +79,7 @@ def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
 
     thin = air = _pair_in_air(u, g)
     below: Numeric = 0.0
-    if np.any(t):
+    if np.count_nonzero(t):
         width, gap, walls = thin_equivalent(u, g, t, _widening(u, t))
         air = _pair_in_air(width, gap)
         air[1] = air[1] + walls

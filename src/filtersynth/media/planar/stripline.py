@@ -97,7 +97,7 @@ def _thin(w: Numeric) -> Numeric:
 
 def _widening(w: Numeric, t: Numeric) -> Numeric:
     """How much wider a thin strip must be, between grounds 1 - t apart, to match a thick one (Wheeler)."""
-    if not np.any(t):
+    if not np.count_nonzero(t):
         return 0.0
     power = 6 * (1 - t) / (3 - t)
     return t / math.pi * (1 - np.log((t / (2 - t)) ** 2 + (0.0796 * t / (w + 1.1 * t)) ** power) / 2)
