@@ -1,4 +1,4 @@
-"""Type aliases shared by all packages."""
+"""The types of values that all packages share."""
 
 from typing import Any, TypeAlias
 
@@ -12,3 +12,8 @@ Value: TypeAlias = float | Floats
 # A scalar or an array, real or complex: the engine stays real until a loss makes it complex.
 Numeric: TypeAlias = Any
 Row: TypeAlias = dict[str, Any]
+
+
+def plain(values: Numeric) -> Value:
+    """A float for a single number, else an array."""
+    return np.asarray(values) if np.ndim(values) else float(values)

@@ -11,10 +11,9 @@ from .._support.text import millimetres
 from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media.planar import junctions
-from ..media.planar.base import Planar, Strips
+from ..media.planar.base import Planar, Strips, outside
 from ..media.planar.board import Board
 from ..media.planar.pieces import Pair, Strip
-from ..media.planar.ranges import outside
 from ..media.planar.sizing import depth, planar, strip_for, transverse_resonance
 from ..network import CoupledLine, Line, Wiring
 from ..network.scope import scope_of

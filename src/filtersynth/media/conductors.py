@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.types import Value
+from .._support.types import Value, plain
 from .._support.validate import positive, positive_values
 
 #: Metres a second.
@@ -23,7 +23,7 @@ def skin_depth(frequency: ArrayLike, conductivity: float) -> Value:
     0.661
     """
     sigma = positive("conductivity", conductivity, infinite=True)
-    return _root(1 / (math.pi * MU_0 * sigma * positive_values("frequency", frequency)))
+    return plain(np.sqrt(1 / (math.pi * MU_0 * sigma * positive_values("frequency", frequency))))
 
 
 def surface_resistance(frequency: ArrayLike, conductivity: float) -> Value:
@@ -33,8 +33,4 @@ def surface_resistance(frequency: ArrayLike, conductivity: float) -> Value:
     0.0261
     """
     sigma = positive("conductivity", conductivity, infinite=True)
-    return _root(math.pi * MU_0 / sigma * positive_values("frequency", frequency, zero=True))
-
-
-def _root(value: Value) -> Value:
-    return np.sqrt(value) if isinstance(value, np.ndarray) else math.sqrt(value)
+    return plain(np.sqrt(math.pi * MU_0 / sigma * positive_values("frequency", frequency, zero=True)))

@@ -12,15 +12,13 @@ from ..errors import SpecError, UnrealizableError
 from ..media.planar.base import Planar
 from ..media.planar.board import Board
 from ..media.planar.rows import checked_size, is_blank, piece_from
-from ..media.planar.sizing import accept, feed_widths, nearest
+from ..media.planar.sizing import feed_widths, nearest, planar
 from ..network import Circuit
 from ..network.conversions import references
 from ..network.listing import is_batch
 from ..network.scope import scope_of
 from .board_limits import WaysOut, board_limits
 from .topology import Limit, enforce
-
-_EXAMPLE = "media.Microstrip(er=3.55, height=0.8e-3)"
 
 
 def board_circuit(
@@ -59,7 +57,6 @@ def board_circuit(
     >>> notch.response([1e9, 3.7e9]).insertion_loss_db > 20
     array([False,  True])
     """
-    instance("medium", medium, Planar, _EXAMPLE)
     example = "[{'kind': 'line', 'width': 1e-3, 'length': 10e-3}]"
     rows: list[Mapping[str, Any]] = list(instance("parts", parts, Iterable, example))
     for row in rows:
@@ -68,7 +65,7 @@ def board_circuit(
         raise SpecError(f"parts is empty. Give at least one, such as {example}.")
     frequency = _reference(frequency, [row.get("frequency") for row in rows])
     z0, z_load = references(z0, z_load)
-    accept(medium, frequency)
+    planar(medium, frequency)
     pieces = tuple(piece_from(medium, number, row) for number, row in enumerate(rows, start=1))
     if feed_width is None:
         feeds = feed_widths(medium, z0, z_load, frequency)
@@ -94,12 +91,11 @@ def to_board(circuit: Circuit, medium: Planar, *, frequency: float | None = None
     True
     """
     instance("circuit", circuit, Circuit, "Circuit([Line(70, 90, 1e9)])")
-    instance("medium", medium, Planar, _EXAMPLE)
     rows = circuit.parts()
     if not rows or is_batch(rows):
         raise SpecError("circuit must be one circuit of at least one part, with plain numbers for values.")
     frequency = _reference(frequency, [row.get("frequency") for row in rows])
-    accept(medium, frequency)
+    planar(medium, frequency)
     limits = board_limits(medium, frequency, WaysOut())
     board = exactly(circuit, medium, frequency, limits).shortened()
     made = enforce(limits, dataclasses.replace(circuit, elements=(board,)))

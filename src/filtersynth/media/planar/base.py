@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.text import engineering, hertz, millimetres
-from ..._support.types import Numeric, Value
+from ..._support.types import Numeric, Value, plain
 from ..._support.validate import non_negative, positive, positive_values, store
 from ..._support.warn import warn_once
 from ...errors import SpecError, UnrealizableError
@@ -26,8 +26,7 @@ from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import MU_0, skin_depth
 from ..conductors import SPEED_OF_LIGHT as LIGHT
 from . import laminates
-from .modes import CoupledProperties, LineProperties, Mode, plain
-from .ranges import outside
+from .modes import CoupledProperties, LineProperties, Mode
 
 # The largest value, in metres, that is not taken for a slip of units, and the unit that was likely meant.
 _PLAUSIBLE = {
@@ -46,6 +45,17 @@ def metres(name: str, value: Any, most: float, unit: str = "mm", *, zero: bool =
     if np.max(checked) >= most:
         raise SpecError(f"{name} is in metres, and {np.max(checked):g} m is too large. Was {unit} meant?")
     return checked
+
+
+def outside(model: str, quantity: str, value: Numeric, low: float, high: float) -> list[str]:
+    """A sentence if some `value` is outside the model's range, else nothing."""
+    least, most = float(np.min(value)), float(np.max(value))
+    if least >= low * (1 - 1e-6) and most <= high * (1 + 1e-6):
+        return []
+    worst = least if least < low * (1 - 1e-6) else most
+    return [
+        f"The {model} model holds for {quantity} from {low:.3g} to {high:.3g}, and here it is {worst:.3g}."
+    ]
 
 
 class Printed(Assembly):
@@ -131,7 +141,7 @@ class Planar(Medium, ABC):
         w, f = _together(width=self._across("width", width), frequency=frequency)
         self._admit(w)
         warn_once([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
-        return LineProperties(*plain(f, *self._mode(w, f).values))
+        return LineProperties(*_alike(f, *self._mode(w, f).values))
 
     def width(self, z0: float, frequency: float) -> float:
         """The width in metres of the line of `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
@@ -251,9 +261,8 @@ class Planar(Medium, ABC):
     def _batch(self, etch: Numeric, height: Numeric, er: Numeric) -> Self:
         """The medium with making errors, which are shaped to broadcast against a frequency axis."""
         varied = copy.copy(self)
-        store(
-            varied, er=np.maximum(self.er * (1 + er), 1.0), **{self._depth_name: self._depth * (1 + height)}
-        )
+        depth = {self._depth_name: self._depth * (1 + height)}
+        store(varied, er=np.maximum(self.er * (1 + er), 1.0), **depth)
         return varied
 
     def _vary(self, circuit: Circuit, error: Callable[[str, str], Value]) -> Circuit:
@@ -268,13 +277,12 @@ class Strips(Planar):
 
     def coupled(self, width: ArrayLike, gap: ArrayLike, frequency: ArrayLike) -> CoupledProperties:
         """Two strips, each `width` metres wide and `gap` apart, at `frequency` (Hz). Arrays broadcast."""
-        w, s, f = _together(
-            width=self._across("width", width), gap=self._across("gap", gap), frequency=frequency
-        )
+        width, gap = self._across("width", width), self._across("gap", gap)
+        w, s, f = _together(width=width, gap=gap, frequency=frequency)
         warn_once([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
         even, odd = self._modes(w, s, f)
         losses = even.metal + even.substrate, odd.metal + odd.substrate
-        return CoupledProperties(*plain(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
+        return CoupledProperties(*_alike(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
 
     def width_and_gap(self, z_even: float, z_odd: float, frequency: float) -> tuple[float, float]:
         """The width and the gap in metres of the pair that has these impedances (ohms) at `frequency` (Hz).
@@ -335,6 +343,11 @@ def strips_of(medium: Planar) -> Strips:
     """`medium`, which a board has already found to have room beside the strip."""
     assert isinstance(medium, Strips)
     return medium
+
+
+def _alike(*values: Numeric) -> list[Value]:
+    """The values in one shape."""
+    return [plain(array.copy()) for array in np.broadcast_arrays(*values)]
 
 
 def _together(**values: Any) -> list[Value]:

@@ -38,10 +38,6 @@ class _Feed(Run):
     width: Value
     plain = True
 
-    @property
-    def strips(self) -> tuple[Value, ...]:
-        return (self.width,)
-
     def advance(self, chain: Chain, site: Site) -> None:
         length = site.after.takes(0) if site.after else site.before.takes(1)
         if np.count_nonzero(length):
@@ -92,9 +88,7 @@ class Board(Printed):
 
     def made(self, etch: Value, height: Value, er: Value) -> Self:
         def etched(piece: Piece) -> Piece:
-            sizes = [
-                value + _ETCHED[role] * etch if _ETCHED[role] else value for role, value in piece.sizes()
-            ]
+            sizes = [size + _ETCHED[role] * etch if _ETCHED[role] else size for role, size in piece.sizes()]
             if any(np.min(size) <= 0 for size in sizes):
                 raise SpecError(
                     f"An etch error of {millimetres(float(np.max(np.abs(etch))))} removes a strip or "
@@ -228,9 +222,8 @@ class Board(Printed):
         widest = {("line model", 1.0): max(width for own in widths for width in own)}
         for k, piece in enumerate(path):
             if piece.reach:
-                widest[piece.reach] = max(
-                    widest.get(piece.reach, 0), widths[k - 1][-1], *widths[k], widths[k + 1][0]
-                )
+                joined = widths[k - 1][-1], *widths[k], widths[k + 1][0]
+                widest[piece.reach] = max(widest.get(piece.reach, 0), *joined)
         coupled = any(isinstance(piece, Run) and not piece.plain for piece in path)
         ends = [(medium._top_frequency(coupled), "line model", "")]
         for (model, share), width in widest.items():
@@ -247,9 +240,8 @@ class Board(Printed):
         found = self._beyond(highest)
         found += [text for piece, site in self._placed for text in piece.cautions(site)]
         found += [text for site in self._at_reference[1:] for text in site.before.cautions()]
-        return dict.fromkeys(
-            [*found, *self._radiation(_RUINOUS_Q), *self.medium._metal_cautions(self.frequency)]
-        )
+        found += [*self._radiation(_RUINOUS_Q), *self.medium._metal_cautions(self.frequency)]
+        return dict.fromkeys(found)
 
     def _notes(self) -> Iterable[str]:
         feeds = " and ".join(dict.fromkeys(millimetres(float(np.mean(feed))) for feed in self.feeds))

@@ -15,9 +15,8 @@ from ...layout.rectangles import Rectangle, snapped
 from ...numerics.elliptic import elliptic_k, k_ratio
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import SPEED_OF_LIGHT as LIGHT
-from .base import Planar, metres
+from .base import Planar, metres, outside
 from .modes import Mode
-from .ranges import outside
 
 
 @dataclass(frozen=True)
@@ -44,15 +43,18 @@ class Coplanar(Planar):
             raise SpecError(
                 "Give exactly one of gap (the slot beside the strip) and opening (from ground to ground)."
             )
-        name = "opening" if self.gap is None else "gap"
+        name = self._given
         store(self, **{name: metres(name, positive(name, getattr(self, name)), 0.05)})
         if self.grounded not in (True, False):
             raise SpecError(f"grounded must be True or False, got {self.grounded!r}.")
 
     def __str__(self) -> str:
-        name = "opening" if self.gap is None else "gap"
         backing = "grounded" if self.grounded else "no ground plane"
-        return f"{super().__str__()}, {name} {millimetres(getattr(self, name))}, {backing}"
+        return f"{super().__str__()}, {self._given} {millimetres(getattr(self, self._given))}, {backing}"
+
+    @property
+    def _given(self) -> str:
+        return "opening" if self.gap is None else "gap"
 
     @property
     def _width_span(self) -> tuple[float, float]:
@@ -97,9 +99,8 @@ class Coplanar(Planar):
         outer = inner + across
         if self.grounded:
             modulus = np.tanh(inner) / np.tanh(outer)
-            below = k_ratio(
-                modulus, np.sqrt(np.sinh(across) * (1 + modulus) / (np.cosh(inner) * np.sinh(outer)))
-            )
+            complement = np.sqrt(np.sinh(across) * (1 + modulus) / (np.cosh(inner) * np.sinh(outer)))
+            below = k_ratio(modulus, complement)
             eeff, z_air = 1 + (er - 1) * below / (top + below), ETA / (2 * (thick + below))
         else:
             eeff, z_air = 1 + (er - 1) / 2 * k_ratio(np.sinh(inner) / np.sinh(outer)) / top, ETA / (4 * thick)
@@ -138,26 +139,22 @@ class Coplanar(Planar):
         return 0.42 * self._plate_height
 
     def _transverse_resonance(self, width: Numeric) -> Numeric:
-        return LIGHT / (
-            2 * (width + 2 * self._slot(width)) * np.sqrt(self.er if self.grounded else (self.er + 1) / 2)
-        )
+        er = self.er if self.grounded else (self.er + 1) / 2
+        return LIGHT / (2 * (width + 2 * self._slot(width)) * np.sqrt(er))
 
     def _batch(self, etch: Numeric, height: Numeric, er: Numeric) -> Self:
         varied = super()._batch(etch, height, er)
-        name = "opening" if self.gap is None else "gap"
-        store(varied, **{name: getattr(self, name) - etch})
+        store(varied, **{self._given: getattr(self, self._given) - etch})
         return varied
 
     def _top_frequency(self, coupled: bool) -> float:
         return float(np.min(self._surface_wave))
 
     def _line_cautions(self, width: Numeric, frequency: Numeric) -> list[str]:
-        slot = self._slot(width)
+        slot, reach = self._slot(width), frequency / self._surface_wave
         return [
             *outside("coplanar", "thickness / gap", self.thickness / slot, 0, 0.4),
             *outside("coplanar", "thickness / width", self.thickness / width, 0, 0.4),
             *outside("coplanar", "gap / height", slot / self.height, 0, 2 if self.grounded else 5),
-            *outside(
-                "coplanar", "frequency over the surface-wave cut-off", frequency / self._surface_wave, 0, 1
-            ),
+            *outside("coplanar", "frequency over the surface-wave cut-off", reach, 0, 1),
         ]

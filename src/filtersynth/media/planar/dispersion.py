@@ -31,13 +31,7 @@ def _permittivity(
 
 
 def _impedance_ratio(
-    static: Numeric,
-    eeff: Numeric,
-    u: Numeric,
-    fn: Numeric,
-    er: Numeric,
-    shift: Numeric = 0.0,
-    q21: Numeric = 1.0,
+    static: Mode, eeff: Numeric, u: Numeric, fn: Numeric, er: Numeric, shift: Numeric = 0, q21: Numeric = 1
 ) -> Numeric:
     """The power-current impedance over its static value. The even mode sets `shift` and `q21`."""
     r3 = 4.766 * np.exp(-3.228 * u**0.641)
@@ -50,15 +44,16 @@ def _impedance_ratio(
     r16 = 1 + 0.0503 * er**2 * _rise((u / 15) ** 6) * _saturating((fn / 19.47) ** 6, 0.0962)
     r17 = r7 * (1 - 1.1241 / (1 + 0.00245 * u**2) / r16 * np.exp(-0.026 * fn**1.15656 - r15))
     r13 = np.maximum(0.9408 * eeff**r8 - 0.9603, 0.01)
-    r14 = np.maximum((0.9408 - r9) * static**r8 - 0.9603, 0.01)
+    r14 = np.maximum((0.9408 - r9) * static.eeff**r8 - 0.9603, 0.01)
+    ratio = np.where(er < _FOAM, eeff / static.eeff, r13 / r14) ** r17
     # The bounds act only far outside the range, where the fit runs away.
-    return np.minimum(np.maximum(np.where(er < _FOAM, eeff / static, r13 / r14) ** r17, 0.3), 3)
+    return np.minimum(np.maximum(ratio, 0.3), 3)
 
 
 def single(static: Mode, u: Numeric, fn: Numeric, er: Numeric) -> Mode:
     """The wave on one strip."""
     eeff = _permittivity(static.eeff, u, fn, er)
-    return Mode(static.z0 * _impedance_ratio(static.eeff, eeff, u, fn, er), eeff)
+    return Mode(static.z0 * _impedance_ratio(static, eeff, u, fn, er), eeff)
 
 
 def even(static: Mode, alone: tuple[Mode, Mode], u: Numeric, g: Numeric, fn: Numeric, er: Numeric) -> Mode:
@@ -78,7 +73,7 @@ def even(static: Mode, alone: tuple[Mode, Mode], u: Numeric, g: Numeric, fn: Num
     q19 = 0.21 * g**4 / ((1 + 0.18 * g**4.9) * (1 + 0.1 * u**2)) / (1 + (fn / 24) ** 3)
     q20 = q19 * (0.09 + 1 / (1 + 0.1 * (er - 1) ** 2.7))
     q21 = abs(1 - 42.54 * g**0.133 * np.exp(-0.812 * g) * _saturating(u**2.5, 0.033))
-    ratio = _impedance_ratio(alone[0].eeff, alone[1].eeff, u, fn, er, q16 + q18 + q20 - q12 - q17, q21)
+    ratio = _impedance_ratio(alone[0], alone[1].eeff, u, fn, er, q16 + q18 + q20 - q12 - q17, q21)
     return Mode(static.z0 * ratio, _permittivity(static.eeff, u, fn, er, p7=p7))
 
 

@@ -13,9 +13,8 @@ import numpy as np
 from ..._support.types import Numeric
 from ...network.chain import Chain
 from ..conductors import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT
-from .base import Planar
+from .base import Planar, outside
 from .junctions import Arm, Junction
-from .ranges import outside
 
 _EPSILON_0 = 1 / (MU_0 * SPEED_OF_LIGHT**2)
 

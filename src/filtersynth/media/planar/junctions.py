@@ -13,10 +13,9 @@ import numpy as np
 from ..._support.types import Numeric
 from ...network.chain import Chain
 from ..conductors import MU_0
-from .base import Planar
+from .base import Planar, outside
 from .coplanar import Coplanar
 from .modes import Mode
-from .ranges import outside
 
 #: The share of its arms' lowest transverse resonance up to which a tee is modelled.
 TEE_REACH = 0.8
@@ -155,9 +154,8 @@ def step(medium: Planar, a: Arm, b: Arm, *, flanked: int) -> Step:
     crowding = -np.log(np.sin(math.pi / 2 * np.minimum(one, other) / np.maximum(one, other)))
     crowding = crowding * (MU_0 * medium._plate_height / math.pi * (2 if flanked else 1))
     end: Numeric = np.where(a.width > b.width, a.open_end, b.open_end)
-    return Step(
-        (a, b), crowding - _fit(medium).displacement * end * henries, 0.9 * end * farads, flanked == 2
-    )
+    displaced = _fit(medium).displacement * end * henries
+    return Step((a, b), crowding - displaced, 0.9 * end * farads, flanked == 2)
 
 
 def tee(medium: Planar, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
@@ -170,9 +168,7 @@ def tee(medium: Planar, a: Arm, b: Arm, stub: Arm, frequency: Numeric) -> Tee:
     plates = [medium._plate_width(arm.mode) for arm in mains]
     ratios = [arm.mode.z0 / stub.mode.z0 for arm in mains]
     # Each main arm's width in half waves, squared. It is held at its cut-off, to stay finite beyond.
-    fills = [
-        np.minimum(arm.mode.beta(frequency) * plates[k] / math.pi, 1) ** 2 for k, arm in enumerate(mains)
-    ]
+    fills = [np.minimum(mains[k].mode.beta(frequency) * plates[k] / math.pi, 1) ** 2 for k in (0, 1)]
     plate, width, r, q = (np.sqrt(x * y) for x, y in (plates, (a.width, b.width), ratios, fills))
     fringe = 1 - width / plate
     inset = plate * r * (0.05 + 0.7 * np.exp(-1.6 * r) + 0.25 * r * q - 0.17 * np.log(r))

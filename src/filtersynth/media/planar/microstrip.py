@@ -7,9 +7,8 @@ import numpy as np
 from ..._support.types import Numeric
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from . import dispersion, quasi_static
-from .base import Strips
+from .base import Strips, outside
 from .modes import Mode
-from .ranges import outside
 
 # Frequency times height in GHz mm, where the fits end. Far beyond, they are held, to stay finite.
 _SINGLE_TOP = 39.0
@@ -62,10 +61,8 @@ class Microstrip(Strips):
         fn = np.minimum(self._normalized(frequency), _HELD)
         even, odd = quasi_static.pair(u, g, self.thickness / self.height, self._er)
         alone = self._waves(width, frequency)
-        even, odd = (
-            dispersion.even(even, alone, u, g, fn, self._er),
-            dispersion.odd(odd, alone, u, g, fn, self._er),
-        )
+        even = dispersion.even(even, alone, u, g, fn, self._er)
+        odd = dispersion.odd(odd, alone, u, g, fn, self._er)
         mean = (even.z0 + odd.z0) / 2
         return self._with_loss(even, mean, width, frequency), self._with_loss(odd, mean, width, frequency)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support.types import Numeric, Value
+from ..._support.types import Numeric, Value, plain
 from ..._support.validate import positive, reals
 from ...errors import SpecError
 from ...network.chain import Chain, rotate
@@ -61,11 +61,6 @@ class Mode:
         chain.transmit(decay, decay)
 
 
-def plain(*values: Numeric) -> list[Value]:
-    """The values in one shape, as floats if that shape is a single number's."""
-    return [float(array) if array.ndim == 0 else array.copy() for array in np.broadcast_arrays(*values)]
-
-
 @dataclass(frozen=True)
 class LineProperties:
     """A line at `frequency` (Hz). Every field is an array if a width or a frequency was one.
@@ -88,7 +83,7 @@ class LineProperties:
     def wavelength(self) -> Value:
         """The wavelength along the line in metres."""
         with np.errstate(divide="ignore"):
-            return plain(LIGHT / (self.frequency * np.sqrt(self.eeff)))[0]
+            return plain(LIGHT / (self.frequency * np.sqrt(self.eeff)))
 
     @property
     def loss_db_per_metre(self) -> Value:
@@ -100,7 +95,7 @@ class LineProperties:
         """The unloaded Q of a resonator cut from this line, beta / (2 alpha). Radiation is not counted."""
         alpha = np.asarray(self.alpha_conductor + self.alpha_dielectric)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return plain(np.where(alpha > 0, np.pi / (self.wavelength * alpha), np.inf))[0]
+            return plain(np.where(alpha > 0, np.pi / (self.wavelength * alpha), np.inf))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ import numpy as np
 from ..._support.types import Numeric, Row, Value
 from ..._support.validate import positive_values, store
 from ...layout.pen import Pen
-from ...network import Element
 from ...network.base import Component
 from ...network.chain import Chain
 from .base import Planar
@@ -60,6 +59,8 @@ class Piece(Component, ABC):
     connection: ClassVar[str | None] = None
     #: A model of its own that ends at some share of the transverse resonance of the strips that it joins.
     reach: ClassVar[tuple[str, float] | None] = None
+    #: The class of ideal element that it prints, then that of the branch in it, if it has one.
+    prints: ClassVar[tuple[type, ...]] = ()
     distributed = True
 
     def __init_subclass__(cls) -> None:
@@ -75,9 +76,9 @@ class Piece(Component, ABC):
             store(self, **{name: checked})
 
     @property
-    @abstractmethod
     def strips(self) -> tuple[Value, ...]:
         """The widths that the board is to solve as lone strips. A run's first and last are its two ends."""
+        return (vars(self)["width"],)
 
     @classmethod
     def waves(cls, pieces: Sequence[Self], medium: Planar, frequencies: Numeric) -> Sequence[Any]:
@@ -109,15 +110,10 @@ class Piece(Component, ABC):
         return self
 
     @classmethod
-    def ideal(cls, element: Element) -> Any:
-        """The ideal part in `element` that this class can print, or None."""
-        return None
-
-    @classmethod
     def sized(
         cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Sequence[tuple[Value, Value]]
     ) -> Sequence[Self]:
-        """The nearest pieces to these `ideal` parts, each between strips of the widths `beside` it."""
+        """The nearest pieces to these ideal parts, each between strips of the widths `beside` it."""
         raise NotImplementedError
 
     @classmethod

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..._support.types import Numeric, Row, Value
 from ..._support.validate import store, whole
 from ...layout.pen import Pen
-from ...network import Capacitor, CoupledLine, Element, Line, OpenStub, Series, ShortStub, Shunt
+from ...network import Capacitor, CoupledLine, Line, OpenStub, Series, ShortStub, Shunt
 from ...network.chain import Chain, column
 from ...numerics.roots import falling_root
 from . import gaps, junctions
@@ -27,18 +27,11 @@ class _Single(Piece):
     width: Width
     length: Length
 
-    @property
-    def strips(self) -> tuple[Value, ...]:
-        return (self.width,)
-
     def electrical(self, site: Site) -> Row:
         mode = site.arms[0].mode
-        slots = [("gap", slot + np.zeros(1)) for slot in site.medium._slots(column(self.width))]
-        return {
-            **dict(slots),
-            "z0": mode.z0,
-            "degrees": np.degrees(mode.beta(site.frequencies) * column(self.length)),
-        }
+        row = {"z0": mode.z0, "degrees": np.degrees(mode.beta(site.frequencies) * column(self.length))}
+        slots = site.medium._slots(column(self.width))
+        return {"gap": slots[0] + np.zeros(1), **row} if slots else row
 
     def limited(self, medium: Planar) -> list[Size]:
         return [*self.sizes(), *(Size("gap", slot) for slot in medium._slots(self.width))]
@@ -55,6 +48,7 @@ class Strip(_Single, Run):
     """A length of the through line. Beside a stub, `length` ends at the stub's edge."""
 
     kind = "line"
+    prints = (Line,)
     symbol = "TL"
     plain = True
 
@@ -67,16 +61,13 @@ class Strip(_Single, Run):
     def overhang(self, site: Site) -> Numeric:
         return site.before.worth(1) + site.after.worth(0)
 
-    @classmethod
-    def ideal(cls, element: Element) -> Any:
-        return element if isinstance(element, Line) else None
-
 
 @dataclass(frozen=True)
 class Stub(_Single, Node):
     """An open stub. `length` starts at the edge of the wider of the two lines that it stands between."""
 
     kind = "open_stub"
+    prints: ClassVar[tuple[type, ...]] = (Shunt, OpenStub)
     symbol = "ST"
     connection = "shunt"
     reach = ("tee model", junctions.TEE_REACH)
@@ -101,10 +92,6 @@ class Stub(_Single, Node):
         end, voltage = self._end(site, beta * self.length)
         return tee.lengths[2] + end + voltage**2 * tee.susceptance * mode.z0 / beta
 
-    @classmethod
-    def ideal(cls, element: Element) -> Any:
-        return element.branch if isinstance(element, Shunt) and isinstance(element.branch, OpenStub) else None
-
     def _susceptance(self, site: Site, length: Numeric) -> Numeric:
         (arm,) = site.arms
         cos, sin, _ = arm.mode.rotation(length + arm.open_end, site.frequencies)
@@ -124,6 +111,7 @@ class GroundedStub(Stub):
 
     vias: int
     kind = "short_stub"
+    prints = (Shunt, ShortStub)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -131,12 +119,6 @@ class GroundedStub(Stub):
 
     def cautions(self, site: Site) -> list[str]:
         return [*super().cautions(site), *junctions.via_cautions(site.medium, site.arms[0], self.vias)]
-
-    @classmethod
-    def ideal(cls, element: Element) -> Any:
-        return (
-            element.branch if isinstance(element, Shunt) and isinstance(element.branch, ShortStub) else None
-        )
 
     @classmethod
     def on(cls, medium: Planar, **fields: Any) -> Self:
@@ -171,12 +153,9 @@ class Pair(Run):
     gap: Spacing
     length: Length
     kind = "coupled_line"
+    prints = (CoupledLine,)
     symbol = "CL"
     flanks = (1, -1)
-
-    @property
-    def strips(self) -> tuple[Value, ...]:
-        return (self.width,)
 
     @classmethod
     def waves(cls, pieces: Sequence[Self], medium: Planar, frequencies: Numeric) -> list[tuple[Mode, Mode]]:
@@ -229,10 +208,6 @@ class Pair(Run):
         return strips_of(site.medium)._pair_cautions(site.arms[0].width, column(self.gap), 0.0)
 
     @classmethod
-    def ideal(cls, element: Element) -> Any:
-        return element if isinstance(element, CoupledLine) else None
-
-    @classmethod
     def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
         z_even, z_odd = np.array([(part.z_even, part.z_odd) for part in parts]).T
         widths, spaces = strips_of(medium)._width_and_gap(z_even, z_odd, frequency)
@@ -246,6 +221,7 @@ class Gap(Node):
 
     gap: Spacing
     kind = "gap"
+    prints = (Series, Capacitor)
     symbol = "GAP"
 
     @property
@@ -260,12 +236,6 @@ class Gap(Node):
 
     def electrical(self, site: Site) -> Row:
         return {"capacitance": site.before.across}
-
-    @classmethod
-    def ideal(cls, element: Element) -> Any:
-        return (
-            element.branch if isinstance(element, Series) and isinstance(element.branch, Capacitor) else None
-        )
 
     @classmethod
     def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:

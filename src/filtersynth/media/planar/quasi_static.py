@@ -85,10 +85,8 @@ def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
         air[1] = air[1] + walls
         # Thickness adds field in the air, and a little in the substrate: as much as it does for one strip.
         thick = single(u, t, er)[0]
-        below = (thick.eeff - 1) * ETA / (thick.z0 * np.sqrt(thick.eeff)) - (eeff - 1) * ETA / _air_impedance(
-            u
-        )
-        below = below * (1 - 0.5 * np.exp(-0.14 * g))
+        added = (thick.eeff - 1) * ETA / (thick.z0 * thick.index) - (eeff - 1) * ETA / _air_impedance(u)
+        below = added * (1 - 0.5 * np.exp(-0.14 * g))
     filled = [air[k] + thin[k] * (each - 1) + below for k, each in enumerate((eeff_even, eeff_odd))]
     even, odd = (Mode(ETA / np.sqrt(c * c_air), c / c_air) for c, c_air in zip(filled, air, strict=True))
     return even, odd

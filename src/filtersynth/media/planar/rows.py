@@ -24,11 +24,9 @@ def is_blank(value: Any) -> bool:
 
 def checked_size(medium: Planar, name: str, role: str, value: Any) -> Value:
     """Metres, unless they are beyond any panel, which must be a slip of units."""
-    return (
-        metres(name, value, max(2.0, 2000 * medium._depth))
-        if role == "length"
-        else medium._across(name, value)
-    )
+    if role == "length":
+        return metres(name, value, max(2.0, 2000 * medium._depth))
+    return medium._across(name, value)
 
 
 def piece_from(medium: Planar, number: int, row: Mapping[str, Any]) -> Piece:
@@ -38,9 +36,7 @@ def piece_from(medium: Planar, number: int, row: Mapping[str, Any]) -> Piece:
     given = {key: value for key, value in row.items() if key not in _DERIVED and not is_blank(value)}
     others = [field.name for field in dataclasses.fields(kind) if field.name in given.keys() - needed]
     # pandas turns a count into a float.
-    counts = {
-        key: int(v) if isinstance(v := given.pop(key), float) and v.is_integer() else v for key in others
-    }
+    counts = {k: int(v) if isinstance(v := given.pop(k), float) and v.is_integer() else v for k in others}
     if "gap" in given.keys() - needed and "width" in given:
         for slot in medium._slots(medium._across("width", given["width"])):
             if not np.allclose(medium._across("gap", given.pop("gap")), slot, rtol=0, atol=1e-6):
@@ -54,9 +50,6 @@ def piece_from(medium: Planar, number: int, row: Mapping[str, Any]) -> Piece:
         )
     if not is_blank(row.get("connection")) and row["connection"] != kind.connection:
         raise SpecError(f"Part {number} cannot have connection = {row['connection']!r}: stubs are in shunt.")
-    sizes = {
-        key: checked_size(medium, f"The {key} of part {number}", needed[key][0], v)
-        for key, v in given.items()
-    }
+    sizes = {k: checked_size(medium, f"The {k} of part {number}", needed[k][0], v) for k, v in given.items()}
     piece: Piece = kind.on(medium, **sizes, **counts)
     return piece

@@ -9,7 +9,7 @@ from ..._support.text import engineering, hertz, millimetres
 from ..._support.types import Value
 from ..._support.validate import instance
 from ...errors import SpecError, UnrealizableError
-from ...network import Circuit, Element, Line
+from ...network import Circuit, Element, Line, Series, Shunt
 from ...numerics.roots import falling_root
 from .base import Planar, Strips, strips_of
 from .board import Board
@@ -137,10 +137,9 @@ def nearest(circuit: Circuit, medium: Planar, frequency: float) -> Board:
 
 def _ideal(medium: Planar, number: int, element: Element) -> tuple[type[Piece], Any]:
     """The class that prints an element, and the ideal part that it stands for."""
-    for kind in Piece.kinds.values():
-        if (part := kind.ideal(element)) is not None:
-            break
-    else:
+    part: Any = element.branch if isinstance(element, Series | Shunt) else element
+    printing = (kind for kind in Piece.kinds.values() if kind.prints and isinstance(element, kind.prints[0]))
+    if not (kind := next((kind for kind in printing if isinstance(part, kind.prints[-1])), None)):
         raise SpecError(
             f"Element {number}, {element!r:.80}, has no printed form. A board takes lines, coupled "
             "lines, stubs in shunt and capacitors in series; kuroda turns a series stub into a shunt one."

@@ -10,10 +10,9 @@ from ..._support.types import Numeric
 from ...numerics.elliptic import k_ratio
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import SPEED_OF_LIGHT as LIGHT
-from .base import Strips
+from .base import Strips, outside
 from .modes import Mode
 from .quasi_static import thin_equivalent
-from .ranges import outside
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,14 @@ class ClosedGuide(ABC):
 
     length: float
 
+    def __post_init__(self) -> None:
+        # The guide checks every field but the length.
+        longest = _LONGEST * 2 * math.pi / self._guide._wavenumber(self._guide.cutoff())
+        store(self, **vars(self._guide), length=dimension("length", self.length, longest))
+
+    def __str__(self) -> str:
+        return f"{millimetres(self.length)} cavity of {self._guide}"
+
     @property
     @abstractmethod
     def _guide(self) -> Guide: ...
@@ -66,13 +74,6 @@ class ClosedGuide(ABC):
                     break
                 yield mode
 
-    def _check(self, *shared: str) -> None:
-        """Take the values that the guide has checked, and check the length."""
-        guide = self._guide
-        store(self, **{name: getattr(guide, name) for name in (*shared, "er", "conductivity", "tan_delta")})
-        longest = _LONGEST * 2 * math.pi / guide._wavenumber(guide.cutoff())
-        store(self, length=dimension("length", self.length, longest))
-
 
 @dataclass(frozen=True)
 class RectangularCavity(ClosedGuide):
@@ -89,12 +90,6 @@ class RectangularCavity(ClosedGuide):
     er: float = 1.0
     conductivity: float = math.inf
     tan_delta: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._check("a", "b")
-
-    def __str__(self) -> str:
-        return f"{millimetres(self.length)} cavity of {self._guide}"
 
     @cached_property
     def _guide(self) -> Guide:
@@ -114,12 +109,6 @@ class CylindricalCavity(ClosedGuide):
     er: float = 1.0
     conductivity: float = math.inf
     tan_delta: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._check("radius")
-
-    def __str__(self) -> str:
-        return f"{millimetres(self.length)} cavity of {self._guide}"
 
     @cached_property
     def _guide(self) -> Guide:

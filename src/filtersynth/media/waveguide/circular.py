@@ -51,9 +51,8 @@ class CircularGuide(Guide):
 
     def _modes_up_to(self, frequency: float) -> Iterator[Mode]:
         # No root of order m is below m.
-        for family, m in itertools.product(
-            ("TE", "TM"), range(int(self._wavenumber(frequency) * self.radius) + 1)
-        ):
+        orders = range(int(self._wavenumber(frequency) * self.radius) + 1)
+        for family, m in itertools.product(("TE", "TM"), orders):
             for n in itertools.count(1):
                 if (mode := self._mode(family, m, n)).frequency > frequency:
                     break

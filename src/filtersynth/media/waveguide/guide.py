@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.text import hertz
-from ..._support.types import Complexes, Numeric, Value
+from ..._support.types import Complexes, Numeric, Value, plain
 from ..._support.validate import non_negative, number, positive, positive_values, store
 from ...errors import SpecError
 from ...network.response import DB_PER_NEPER
@@ -78,23 +78,23 @@ class Guide(Medium, ABC):
 
     def guide_wavelength(self, frequency: ArrayLike, mode: str | Mode | None = None) -> Value:
         """2 pi / beta in metres, above cut-off."""
-        return _plain(2 * math.pi / self._gamma(self._travelling(frequency, mode), mode).imag)
+        return plain(2 * math.pi / self._gamma(self._travelling(frequency, mode), mode).imag)
 
     def wave_impedance(self, frequency: ArrayLike, mode: str | Mode | None = None) -> Value:
         """Transverse E over transverse H in ohms, above cut-off and without loss."""
         factor = np.sqrt(1 - (self.cutoff(mode) / self._travelling(frequency, mode)) ** 2)
         filling = FREE_SPACE_IMPEDANCE / math.sqrt(self.er)
-        return _plain(filling / factor if self._parse(mode)[0] == "TE" else filling * factor)
+        return plain(filling / factor if self._parse(mode)[0] == "TE" else filling * factor)
 
     def wall_loss_db(self, frequency: ArrayLike, mode: str | Mode | None = None) -> Value:
         """Decibels lost in a metre of smooth walls, above cut-off."""
         gamma = self._gamma(self._travelling(frequency, mode), mode, filling=False)
-        return _plain(DB_PER_NEPER * gamma.real)
+        return plain(DB_PER_NEPER * gamma.real)
 
     def dielectric_loss_db(self, frequency: ArrayLike, mode: str | Mode | None = None) -> Value:
         """Decibels lost in a metre of the filling, above cut-off."""
         gamma = self._gamma(self._travelling(frequency, mode), mode, walls=False)
-        return _plain(DB_PER_NEPER * gamma.real)
+        return plain(DB_PER_NEPER * gamma.real)
 
     def _gamma(
         self, frequency: Value, mode: str | Mode | None, *, walls: bool = True, filling: bool = True
@@ -155,7 +155,3 @@ class Guide(Medium, ABC):
         filling += f", tan_delta {self.tan_delta:g}" if self.tan_delta else ""
         walls = "perfect walls" if math.isinf(self.conductivity) else f"walls of {self.conductivity:g} S/m"
         return f"{filling}, {walls}"
-
-
-def _plain(values: Numeric) -> Value:
-    return np.asarray(values) if np.ndim(values) else float(values)

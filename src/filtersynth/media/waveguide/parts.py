@@ -1,12 +1,11 @@
 """The parts of a waveguide circuit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from ..._support.types import Numeric, Value
+from ..._support.types import Numeric, Row, Value
 from ..._support.validate import positive_values, store
 from ...network.assembly import Assembly
 from ...network.base import Component
@@ -27,11 +26,8 @@ class Iris(Component):
     distributed = True
 
     def __post_init__(self) -> None:
-        store(
-            self,
-            aperture=positive_values("aperture", self.aperture),
-            thickness=positive_values("thickness", self.thickness, zero=True),
-        )
+        store(self, aperture=positive_values("aperture", self.aperture))
+        store(self, thickness=positive_values("thickness", self.thickness, zero=True))
 
 
 @dataclass(frozen=True)
@@ -47,9 +43,10 @@ class Cavity(Component):
 
 
 @dataclass(frozen=True)
-class Waveguide(Component):
-    """A straight `length` (m) of guide."""
+class GuideSection(Assembly):
+    """A straight run of `guide` in its fundamental mode, between ports labelled 50 ohm."""
 
+    guide: Guide
     length: Value
     symbol = "WG"
     distributed = True
@@ -57,23 +54,13 @@ class Waveguide(Component):
     def __post_init__(self) -> None:
         store(self, length=positive_values("length", self.length, zero=True))
 
-
-@dataclass(frozen=True)
-class GuideSection(Assembly):
-    """A straight run of `guide` in its fundamental mode, between ports labelled 50 ohm."""
-
-    guide: Guide
-    length: Value
-
     def reversed(self) -> Self:
         """The section itself."""
         return self
 
-    def members(self) -> Sequence[Component]:
-        return (Waveguide(self.length),)
-
-    def with_members(self, members: Sequence[Any]) -> Self:
-        return type(self)(self.guide, members[0].length)
+    def parts(self) -> list[Row]:
+        """One row, with the length."""
+        return [{"kind": "waveguide", "length": self.length}]
 
     def advance(self, chain: Chain) -> None:
         through = np.exp(-self.guide._gamma(chain.frequencies, None) * column(self.length))

@@ -149,16 +149,12 @@ class RectangularGuide(Guide):
         """Each aperture, iris thickness and cavity length gets its own machining error, in metres."""
         sliver = _SLIVER * self.a
         bounds = {"aperture": (sliver, self.a), "thickness": (0.0, np.inf), "length": (sliver, np.inf)}
-        return circuit.with_values(
-            {
-                f"{name}.{field}": np.clip(
-                    getattr(part, field) + error("machining", f"{name}.{field}"), *bounds[field]
-                )
-                for name, part in components(circuit).items()
-                if isinstance(part, Iris | Cavity)
-                for field in fields_of(part)
-            }
-        )
+        changes = {}
+        for name, part in components(circuit).items():
+            for field in fields_of(part) if isinstance(part, Iris | Cavity) else ():
+                key = f"{name}.{field}"
+                changes[key] = np.clip(getattr(part, field) + error("machining", key), *bounds[field])
+        return circuit.with_values(changes)
 
 
 def _exists(family: str, m: int, n: int) -> bool:
