@@ -1,6 +1,6 @@
 """Power dividers, hybrids, directional couplers, circulators and diplexers."""
 
-from ..network.isolator import Isolator
+from ..network.elements import Isolator
 from .circulator import Circulator
 from .coupler import Coupler
 from .designs import branch_line, coupled_line, rat_race, wilkinson

@@ -48,10 +48,8 @@ def wilkinson(
         (Resistor(z0 * (k + 1 / k)), *ends),
     ]
     if k != 1:
-        parts += [
-            (Line(z0 * math.sqrt(k), 90.0, center), "a", "2"),
-            (Line(z0 / math.sqrt(k), 90.0, center), "b", "3"),
-        ]
+        parts.append((Line(z0 * math.sqrt(k), 90.0, center), "a", "2"))
+        parts.append((Line(z0 / math.sqrt(k), 90.0, center), "b", "3"))
     ideal = _coupler("Wilkinson divider", center, z0, ("input", "output", "output"), parts)
     return ideal if medium is None else print_divider(ideal, medium)
 
@@ -88,10 +86,7 @@ def rat_race(
     """
     center, z0 = positive("center", center), positive("z0", z0)
     near, far = _shares(split_db)
-    arcs = [
-        Line(z0 / share, degrees, center)
-        for share, degrees in ((near, 90), (far, 90), (near, 90), (far, 270))
-    ]
+    arcs = [Line(z0 / share, 90, center) for share in (near, far, near)] + [Line(z0 / far, 270, center)]
     roles = ("difference", "output", "sum", "inverted output")
     ideal = _coupler("Rat-race hybrid", center, z0, roles, _ring(*arcs))
     return ideal if medium is None else print_ring(ideal, medium, square=False)
@@ -135,8 +130,6 @@ def _ring(*sides: Line) -> list[tuple[Any, ...]]:
     return list(zip(sides, "1234", "2341", strict=True))
 
 
-def _coupler(
-    name: str, center: float, z0: float, roles: tuple[str, ...], parts: Sequence[Sequence[Any]]
-) -> Coupler:
+def _coupler(name: str, center: float, z0: float, roles: tuple[str, ...], parts: Sequence[Any]) -> Coupler:
     ports = [str(port + 1) for port in range(len(roles))]
     return Coupler(name, center, roles, Wiring(parts, ports, z0))

@@ -35,9 +35,8 @@ def diplexer(
     if choice("connection", connection, ("parallel", "series")) == "parallel":
         return Wiring([(first, "common", "first"), (second, "common", "second")], ports, references)
     junction = (_SeriesJunction(z0), "common", "first input", "second input")
-    return Wiring(
-        [junction, (first, "first input", "first"), (second, "second input", "second")], ports, references
-    )
+    filters = [(first, "first input", "first"), (second, "second input", "second")]
+    return Wiring([junction, *filters], ports, references)
 
 
 @dataclass(frozen=True)

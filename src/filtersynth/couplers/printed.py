@@ -53,7 +53,13 @@ def print_ring(ideal: Coupler, medium: Any, *, square: bool) -> Coupler:
         shifts = _tee_shifts(tee, ideal.center, (0, 2) if square else (0, 1))
         drawn[one], drawn[other] = drawn[one] + shifts[0], drawn[other] + shifts[1]
         cautions += tee.cautions()
-    _check_opening(medium, drawn, [float(arm.width) for arm in arms], square)
+    widths = [float(arm.width) for arm in arms]
+    across = min(drawn[0] - widths[1], drawn[1] - widths[0]) if square else sum(drawn) / math.pi - max(widths)
+    if across < max(medium.min_gap, 2 * depth(medium)):
+        raise UnrealizableError(
+            f"The lines are up to {millimetres(max(widths))} wide, and leave {millimetres(max(across, 0))} "
+            "open inside the ring, so they would not act as separate lines. Use a thinner substrate."
+        )
     widest = max(arm.width for arm in (*arms, feed))
     reach = ideal.center / transverse_resonance(medium, widest)
     cautions += outside("tee", "the frequency over the transverse resonance", reach, 0, junctions.TEE_REACH)
@@ -113,28 +119,13 @@ def _tee_shifts(tee: junctions.Tee, frequency: float, ring: tuple[int, int]) -> 
     return [float(planes[k] - radians / tee.arms[k].mode.beta(frequency)) for k in ring]
 
 
-def _check_opening(medium: Planar, lengths: Sequence[Any], widths: Sequence[float], square: bool) -> None:
-    across = (
-        (lengths[0] - widths[1], lengths[1] - widths[0])
-        if square
-        else (sum(lengths) / math.pi - max(widths),)
-    )
-    if min(across) < max(medium.min_gap, 2 * depth(medium)):
-        raise UnrealizableError(
-            f"The lines are up to {millimetres(max(widths))} wide, and leave "
-            f"{millimetres(max(min(across), 0))} open inside the ring, so they would not act as separate "
-            "lines. Use a thinner substrate."
-        )
-
-
 def _finished(
     ideal: Coupler, medium: Planar, blocks: Sequence[Any], note: str, cautions: Sequence[str] = ()
 ) -> Coupler:
     boards = [block.board for block in blocks if isinstance(block, PrintedLine | PrintedPair)]
     feed = f"{medium}. The feed lines are {millimetres(float(_feed(ideal, medium).width))} wide."
     warn_once([*cautions, *(text for board in boards for text in scope_of(board).cautions(ideal.center))])
-    connections = [
-        (block, *nodes) for block, (_, *nodes) in zip(blocks, ideal.wiring.connections, strict=True)
-    ]
-    wiring = Wiring(connections, ideal.wiring.ports, ideal.wiring.z0)
+    wired = ideal.wiring
+    connections = [(block, *nodes) for block, (_, *nodes) in zip(blocks, wired.connections, strict=True)]
+    wiring = Wiring(connections, wired.ports, wired.z0)
     return dataclasses.replace(ideal, wiring=wiring, notes=(feed, note))

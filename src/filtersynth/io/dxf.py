@@ -19,23 +19,21 @@ def document(artwork: Artwork, comment: str) -> str:
     space = drawing.modelspace()
     for layer, polygons in ("COPPER", artwork.polygons), ("GROUND", artwork.grounds):
         for polygon in polygons:
-            space.add_lwpolyline(
-                [(x * 1e3, y * 1e3) for x, y in polygon], close=True, dxfattribs={"layer": layer}
-            )
+            corners = [(x * 1e3, y * 1e3) for x, y in polygon]
+            space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
     for x, y, diameter in artwork.vias:
         space.add_circle((x * 1e3, y * 1e3), diameter / 2 * 1e3, dxfattribs={"layer": "VIAS"})
 
     (left, bottom, _, _), size = artwork.bounds, letter_height(artwork)
-    notes = [
-        (port.x, port.y + port.width / 2 + size / 2, str(k)) for k, port in enumerate(artwork.ports, start=1)
-    ]
-    notes += [
-        (left, bottom - (2 + 1.6 * k) * size, line) for k, line in enumerate(caption_lines(artwork, comment))
-    ]
-    for x, y, words in notes:
-        space.add_text(
-            _literal(words), height=size * 1e3, dxfattribs={"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}
-        )
+
+    def note(x: float, y: float, words: str) -> None:
+        place = {"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}
+        space.add_text(_literal(words), height=size * 1e3, dxfattribs=place)
+
+    for number, port in enumerate(artwork.ports, start=1):
+        note(port.x, port.y + port.width / 2 + size / 2, str(number))
+    for k, line in enumerate(caption_lines(artwork, comment)):
+        note(left, bottom - (2 + 1.6 * k) * size, line)
     stream = io.StringIO()
     drawing.write(stream)
     return stream.getvalue()
@@ -43,6 +41,5 @@ def document(artwork: Artwork, comment: str) -> str:
 
 def _literal(words: str) -> str:
     """Hide what a reader would act on: carets, %% codes, %< fields and \\U+ escapes."""
-    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words).replace(
-        "^", "^ "
-    )
+    hidden = re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words)
+    return hidden.replace("^", "^ ")

@@ -44,9 +44,8 @@ class Layout(Artwork):
         board = _board(circuit)
         if feed_length is None:
             feed_length = max(3 * float(max(board.feeds)), 2e-3)
-        return cls(
-            **vars(board.artwork(float(metres("feed_length", positive("feed_length", feed_length), 0.5))))
-        )
+        length = float(metres("feed_length", positive("feed_length", feed_length), 0.5))
+        return cls(**vars(board.artwork(length)))
 
     def __repr__(self) -> str:
         left, bottom, right, top = self.bounds

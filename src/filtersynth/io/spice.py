@@ -12,31 +12,12 @@ from ..errors import FilterError, SpecError
 from ..media.planar.board import Board
 from ..media.waveguide.iris_run import IrisRun
 from ..media.waveguide.parts import GuideSection
-from ..network import (
-    Branch,
-    Capacitor,
-    Circuit,
-    CoupledLine,
-    CoupledSection,
-    Element,
-    Inductor,
-    InParallel,
-    InSeries,
-    JInverter,
-    KInverter,
-    Line,
-    OpenStub,
-    Resistor,
-    Series,
-    ShortStub,
-    Shunt,
-    Transformer,
-)
-from ..network.base import Component
-from ..network.branches import TAU, TemLength
+from ..network import Capacitor, Circuit, CoupledSection, Inductor, InParallel, InSeries, Resistor
+from ..network.base import Branch, Component, Element
+from ..network.branches import TAU, OpenStub, ShortStub, TemLength
 from ..network.chain import is_lossless
 from ..network.circuit import components
-from ..network.isolator import Isolator
+from ..network.elements import CoupledLine, Isolator, JInverter, KInverter, Line, Series, Shunt, Transformer
 from ..network.listing import is_batch
 from ..network.rlgc import RLGCLine
 from ..network.tabulated import Tabulated, TabulatedBranch
@@ -87,11 +68,7 @@ def write_spice(circuit: Circuit, path: PathLike, *, name: str = "filter", comme
     lines = [
         f"* Written by filtersynth. Source {circuit.z_source:.12g} ohm, load {circuit.z_load:.12g} ohm.",
         *comment_lines(comment, _COMMENT),
-        *(
-            ["* Uses the hertz variable of ngspice: for AC and SP analyses only."]
-            if netlist.needs_hertz
-            else []
-        ),
+        *["* Uses the hertz variable of ngspice: for AC and SP analyses only."] * netlist.needs_hertz,
         f".subckt {name} in out",
         *netlist.finish(),
         f".ends {name}",
@@ -161,9 +138,8 @@ def _branch(netlist: Netlist, branch: Branch, a: str, b: str, names: Iterator[st
             name = next(names)
             netlist.add(name, a, b, plain(branch.value))
             if math.isfinite(branch.q):
-                netlist.resistor(
-                    f"R{name}", a, b, _loss(netlist, branch, branch.q / (TAU * branch.value), -1)
-                )
+                loss = _loss(netlist, branch, branch.q / (TAU * branch.value), -1)
+                netlist.resistor(f"R{name}", a, b, loss)
         case OpenStub() | ShortStub():
             far = netlist.node() if isinstance(branch, OpenStub) else GROUND
             netlist.line(f"T{next(names)}", (a, b), far, branch.z0, _ideal_delay(branch))

@@ -18,16 +18,12 @@ def document(artwork: Artwork, comment: str, *, pixels: int | None = None) -> st
     lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {extent} viewBox="{box}">']
 
     # SVG's y runs down.
-    for name, colour, polygons in (
-        ("copper", "#b87333", artwork.polygons),
-        ("ground", "#d9b38c", artwork.grounds),
-    ):
+    layers = ("copper", "#b87333", artwork.polygons), ("ground", "#d9b38c", artwork.grounds)
+    for name, colour, polygons in layers:
         corners = (" ".join(f"{mm(x)},{mm(-y)}" for x, y in polygon) for polygon in polygons)
         lines += [f'<g id="{name}" fill="{colour}">', *(f'<polygon points="{c}"/>' for c in corners), "</g>"]
     lines.append('<g id="vias" fill="#222">')
-    lines += [
-        f'<circle cx="{mm(x)}" cy="{mm(-y)}" r="{mm(diameter / 2)}"/>' for x, y, diameter in artwork.vias
-    ]
+    lines += [f'<circle cx="{mm(x)}" cy="{mm(-y)}" r="{mm(d / 2)}"/>' for x, y, d in artwork.vias]
     lines += ["</g>", '<g id="notes" fill="#666" font-family="monospace">']
 
     def text(x: float, y: float, words: str) -> str:

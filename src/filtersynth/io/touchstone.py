@@ -23,10 +23,8 @@ def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, 
     The file is version 1, or version 2 if the reference resistances differ.
     """
     instance("response", response, (Response, MultiportResponse), "circuit.response(frequencies)")
-    wave = None
     if isinstance(response, Response):
         require_single(response, "A Touchstone file")
-        wave = response.reference_wave
     references = (response.z_source, response.z_load) if isinstance(response, Response) else response.z0
     count = len(references)
     if (ports := re.search(r"\.s(\d+)p$", str(path), re.IGNORECASE)) and int(ports[1]) != count:
@@ -40,7 +38,7 @@ def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, 
         )
 
     lines = ["! Written by filtersynth", *comment_lines(comment, _COMMENT)]
-    if wave is not None:
+    if isinstance(response, Response) and (wave := response.reference_wave) is not None:
         lines += comment_lines(f"S is referred to {wave}. The resistance below is nominal.", _COMMENT)
     options = f"# Hz S RI R {references[0]!r}"
     data = [f"{f!r} {record}" for f, record in zip(frequencies.tolist(), _records(s), strict=True)]

@@ -36,7 +36,6 @@ class Artwork:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """The least x and y of the metal, and the greatest."""
-        x, y = zip(
-            *(corner for polygon in (*self.polygons, *self.grounds) for corner in polygon), strict=True
-        )
+        corners = [corner for polygon in (*self.polygons, *self.grounds) for corner in polygon]
+        x, y = zip(*corners, strict=True)
         return min(x), min(y), max(x), max(y)

@@ -122,6 +122,15 @@ class TemLength(Component):
             **{name: positive_values(name, getattr(self, name)) for name in impedances},
         )
 
+    def _check_pair(self) -> None:
+        self._check("z_even", "z_odd")
+        positive_values("degrees", self.degrees)
+        even, odd = vars(self)["z_even"], vars(self)["z_odd"]
+        if np.less_equal(even, odd).any():
+            raise SpecError(
+                f"z_even must be above z_odd, got z_even = {even} and z_odd = {odd}. Are they swapped?"
+            )
+
     @property
     def delay(self) -> Value:
         """The one-way delay in seconds."""
@@ -138,21 +147,24 @@ class TemLength(Component):
 
 
 @dataclass(frozen=True)
-class _Stub(TemLength, Branch):
+class TemLine(TemLength):
+    """One line of `z0` ohms."""
+
     z0: Value
     degrees: Value
     frequency: float
     _: KW_ONLY
     q: Value = math.inf
-    symbol = "ST"
 
     def __post_init__(self) -> None:
         self._check("z0")
 
 
 @dataclass(frozen=True)
-class OpenStub(_Stub):
+class OpenStub(TemLine, Branch):
     """An open-ended line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q`."""
+
+    symbol = "ST"
 
     def _reactance(self, chain: Chain) -> Numeric:
         cos, sin, _ = self._rotation(chain)
@@ -164,8 +176,10 @@ class OpenStub(_Stub):
 
 
 @dataclass(frozen=True)
-class ShortStub(_Stub):
+class ShortStub(TemLine, Branch):
     """A short-circuited line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q`."""
+
+    symbol = "ST"
 
     def _reactance(self, chain: Chain) -> Numeric:
         cos, sin, _ = self._rotation(chain)

@@ -24,13 +24,6 @@ _ALMOST_DC = 1e-30
 _ZERO_AT_DC = math.log(1e-15)
 
 
-def scattering(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
-    """S shaped (..., F, 2, 2); the leading axes are those of any array values."""
-    with np.errstate(all="ignore"):
-        s = _sweep(elements, frequencies, z_source, z_load)
-    return s.transpose(*range(2, s.ndim), 0, 1)
-
-
 def product(elements: Sequence[Element], frequencies: Floats) -> Chain:
     """The plain product of the elements' matrices, which is not finite at a pole."""
     chain = Chain(frequencies)
@@ -39,19 +32,22 @@ def product(elements: Sequence[Element], frequencies: Floats) -> Chain:
     return chain
 
 
-def _sweep(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
+def scattering(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
+    """S shaped (..., F, 2, 2); the leading axes are those of any array values."""
     count = frequencies.size
     size = math.ceil(count / math.ceil(count / _BLOCK))
-    for start in range(0, count, size):
-        block = frequencies[start : start + size]
-        chain = product(elements, block)
-        if start == 0:
-            shape = np.broadcast(chain.a, chain.b, chain.c, chain.d, block).shape
-            s = np.empty((2, 2, *shape[:-1], count), dtype=np.complex128)
-        out = s if size == count else s[..., start : start + size]
-        if not _terminate(chain, z_source, z_load, out):
-            _repair(unfused(elements), block, z_source, z_load, out)
-    return s
+    with np.errstate(all="ignore"):
+        for start in range(0, count, size):
+            block = frequencies[start : start + size]
+            chain = product(elements, block)
+            if start == 0:
+                shape = np.broadcast(chain.a, chain.b, chain.c, chain.d, block).shape
+                s = np.empty((2, 2, *shape[:-1], count), dtype=np.complex128)
+            out = s if size == count else s[..., start : start + size]
+            if not _terminate(chain, z_source, z_load, out):
+                bad = _failed(out)
+                out[..., bad] = _repaired(unfused(elements), block[bad], z_source, z_load)
+    return s.transpose(*range(2, s.ndim), 0, 1)
 
 
 def log_transmission(
@@ -101,14 +97,11 @@ def _terminate(chain: Chain, z_source: float, z_load: float, out: Complexes) -> 
     return bool(np.isfinite(out).all())
 
 
-def _repair(
-    elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float, out: Complexes
-) -> None:
-    bad = _failed(out)
-    s, log_forward, log_backward = _solve_rescaled(elements, frequencies[bad], z_source, z_load)
+def _repaired(elements: Sequence[Element], frequencies: Floats, z_source: float, z_load: float) -> Complexes:
+    s, log_forward, log_backward = _solve_rescaled(elements, frequencies, z_source, z_load)
     s[1, 0] *= np.exp(log_forward)
     s[0, 1] *= np.exp(log_backward)
-    out[..., bad] = s
+    return s
 
 
 def _failed(s: Complexes) -> Numeric:
@@ -138,10 +131,8 @@ def _solve_rescaled(
     return s, np.where(blocked, -np.inf, log_forward), np.where(blocked, -np.inf, log_backward)
 
 
-def _rescaled_product(
-    elements: Sequence[Element], frequencies: Floats
-) -> tuple[Chain, Numeric, Numeric, str]:
-    chain = Chain(frequencies)
+def _rescaled_product(elements: Sequence[Element], axis: Floats) -> tuple[Chain, Numeric, Numeric, str]:
+    chain = Chain(axis)
     log_forward: Numeric = 0.0
     log_backward: Numeric = 0.0
     culprit = ""

@@ -107,12 +107,8 @@ class Circuit(Tabular, Model):
             name, field = _locate(parts, key)
             changes.setdefault(name, {})[field] = value
             old = getattr(parts[name], field)
-            if (
-                field in LENGTHS
-                and isinstance(old, float)
-                and isinstance(value, int | float)
-                and value > 300 * old > 0
-            ):
+            single = isinstance(old, float) and isinstance(value, int | float)
+            if field in LENGTHS and single and value > 300 * old > 0:
                 warn(f"{key} is in metres, and goes from {old:g} to {value:g}. Was mm meant?")
         for name, fields in changes.items():
             parts[name] = dataclasses.replace(parts[name], **fields)

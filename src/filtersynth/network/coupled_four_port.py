@@ -25,9 +25,8 @@ def mode_response(
     end = np.array([0, 0, 1, 1])
     strip = np.array([1, -1, -1, 1])
     in_even, in_odd = (mode.s[:, end][:, :, end] for mode in modes)
-    return MultiportResponse(
-        modes[0].frequencies, (in_even + np.outer(strip, strip) * in_odd) / 2, z0, model=model
-    )
+    s = (in_even + np.outer(strip, strip) * in_odd) / 2
+    return MultiportResponse(modes[0].frequencies, s, z0, model=model)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Complexes, Floats, Numeric, Value
-from .._support.validate import choice, frequency_axis, positive_values
-from ..errors import FilterError, SpecError
+from .._support.validate import choice, frequency_axis
+from ..errors import FilterError
 from .base import Element
 from .branches import TemLength
 from .chain import Chain, column
@@ -71,14 +71,8 @@ class CoupledSection(TemLength, Element):
     reciprocal = True
 
     def __post_init__(self) -> None:
-        self._check("z_even", "z_odd")
-        positive_values("degrees", self.degrees)
+        self._check_pair()
         choice("form", self.form, _CLASSES)
-        if np.less_equal(self.z_even, self.z_odd).any():
-            raise SpecError(
-                f"z_even must be above z_odd, got z_even = {self.z_even} and z_odd = {self.z_odd}. "
-                "Are they swapped?"
-            )
 
     @property
     def response_class(self) -> str:
@@ -135,14 +129,8 @@ class CoupledSection(TemLength, Element):
             case "through_short":
                 return cos, sin * harmonic, sin / harmonic, cos, decay
             case "adjacent_joined":
-                diagonal = (even * cos2 - odd * sin2) / mean
-                return (
-                    diagonal,
-                    2 * harmonic * both,
-                    2 * both / mean,
-                    diagonal,
-                    (even * cos2 + odd * sin2) / mean,
-                )
+                diagonal, scale = (even * cos2 - odd * sin2) / mean, (even * cos2 + odd * sin2) / mean
+                return diagonal, 2 * harmonic * both, 2 * both / mean, diagonal, scale
             case "diagonal_mixed":
                 return cos2, mean * both, both / harmonic, -sin2 * mean / harmonic, 0.0
             case "adjacent_short":

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from .._support.types import Row, Value
-from .._support.validate import instance, positive_values, store
+from .._support.validate import instance, positive, positive_values, store
 from ..errors import SpecError
 from .base import Branch, Component, Element, SymmetricElement, Wrapper
-from .branches import TemLength, wiring
+from .branches import TemLength, TemLine, wiring
 from .chain import Chain, column
 
 
@@ -53,18 +51,10 @@ class Shunt(Arm):
 
 
 @dataclass(frozen=True)
-class Line(TemLength, SymmetricElement):
+class Line(TemLine, SymmetricElement):
     """A TEM line of `z0` ohms, `degrees` long at `frequency` (Hz), of unloaded Q `q` = beta / (2 alpha)."""
 
-    z0: Value
-    degrees: Value
-    frequency: float
-    _: KW_ONLY
-    q: Value = math.inf
     symbol = "TL"
-
-    def __post_init__(self) -> None:
-        self._check("z0")
 
     def _advance(self, chain: Chain) -> None:
         cos, sin, decay = self._rotation(chain)
@@ -90,13 +80,7 @@ class CoupledLine(TemLength, SymmetricElement):
     symbol = "CL"
 
     def __post_init__(self) -> None:
-        self._check("z_even", "z_odd")
-        positive_values("degrees", self.degrees)
-        if np.less_equal(self.z_even, self.z_odd).any():
-            raise SpecError(
-                f"z_even must be above z_odd, got z_even = {self.z_even} and z_odd = {self.z_odd}. "
-                "Are they swapped?"
-            )
+        self._check_pair()
 
     def _advance(self, chain: Chain) -> None:
         cos, sin, decay = self._rotation(chain)
@@ -151,6 +135,26 @@ class Transformer(Element):
 
     def _advance(self, chain: Chain) -> None:
         chain.multiply(column(self.ratio), 0.0, 0.0, 1 / column(self.ratio))
+
+
+@dataclass(frozen=True)
+class Isolator(Element):
+    """A two-port, matched to `z0` ohms, that passes all power towards the load and absorbs all that returns.
+
+    >>> from filtersynth.network import Circuit
+    >>> abs(Circuit([Isolator()]).response(1e9).s[0]).round(9)
+    array([[0., 0.],
+           [1., 0.]])
+    """
+
+    z0: float = 50.0
+    symbol = "ISO"
+
+    def __post_init__(self) -> None:
+        store(self, z0=positive("z0", self.z0))
+
+    def _advance(self, chain: Chain) -> None:
+        chain.scatter(0.0, 0.0, 1.0, 0.0, self.z0, self.z0)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ four entries in a third of the time that the elements take one by one.
 import math
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _SHORTEST, _LONGEST = 4, 9
 def fuse(elements: Sequence[Element]) -> tuple[Element, ...]:
     """Elements with the same product, in which each such run is one."""
     fused: list[Element] = []
-    for power, group in groupby(_terms(elements), key=lambda term: term[1]):
+    for power, group in groupby(map(_term, elements), key=lambda term: term[1]):
         terms = list(group)
         for start in range(0, len(terms), _LONGEST):
             arms, _, slopes = zip(*terms[start : start + _LONGEST], strict=True)
@@ -35,19 +36,14 @@ def unfused(elements: Sequence[Element]) -> list[Element]:
     return [arm for each in elements for arm in (each.arms if isinstance(each, _Polynomial) else [each])]
 
 
-def _terms(elements: Sequence[Element]) -> list[tuple[Element, int, float]]:
-    """Each element with (power, slope) if its reactance or susceptance is slope * f**power, else (0, 0)."""
-    terms = []
-    for element in elements:
-        power, slope = 0, 0.0
-        part = element.branch if type(element) is Series or type(element) is Shunt else None
-        if (type(part) is Capacitor or (type(part) is Inductor and is_lossless(part.self_resonance))) and (
-            is_lossless(part.q) and isinstance(part.value, float)
-        ):
-            rising = isinstance(element, Series) == isinstance(part, Inductor)
-            power, slope = (1, TAU * part.value) if rising else (-1, -1 / (TAU * part.value))
-        terms.append((element, power, slope))
-    return terms
+def _term(element: Element) -> tuple[Element, int, float]:
+    """The element with (power, slope) if its reactance or susceptance is slope * f**power, else (0, 0)."""
+    part: Any = element.branch if type(element) is Series or type(element) is Shunt else None
+    ideal = type(part) is Capacitor or (type(part) is Inductor and is_lossless(part.self_resonance))
+    if not (ideal and is_lossless(part.q) and isinstance(part.value, float)):
+        return element, 0, 0.0
+    rising = isinstance(element, Series) == isinstance(part, Inductor)
+    return (element, 1, TAU * part.value) if rising else (element, -1, -1 / (TAU * part.value))
 
 
 def _plus(first: list[float], factor: float, second: list[float]) -> list[float]:

@@ -29,9 +29,8 @@ def cell(kind: str, key: str, value: Any) -> str:
         unit = _VALUE_UNITS[kind]
         # Small parts are sold as fractions of a picofarad or a nanohenry.
         scale, prefix = {"F": (1e-12, "p"), "H": (1e-9, "n")}.get(unit, (1.0, ""))
-        return (
-            f"{value / scale:.5g} {prefix}{unit}" if 1e-3 <= value / scale < 1 else engineering(value, unit)
-        )
+        small = 1e-3 <= value / scale < 1
+        return f"{value / scale:.5g} {prefix}{unit}" if small else engineering(value, unit)
     if key in LENGTHS:
         return millimetres(value)
     if key.endswith(("frequency", "resonance")):
@@ -47,6 +46,5 @@ def parts_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     """The header and the cells of the parts table."""
     present = dict.fromkeys(["name", "kind", *(key for row in rows for key in row)])
     header = [key for key in _LEADING if key in present] + [key for key in present if key not in _LEADING]
-    return header, [
-        [cell(row["kind"], key, row[key]) if key in row else "" for key in header] for row in rows
-    ]
+    cells = [[cell(row["kind"], key, row[key]) if key in row else "" for key in header] for row in rows]
+    return header, cells

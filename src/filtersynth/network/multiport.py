@@ -3,18 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.extras import require
 from .._support.text import span
 from .._support.types import Complexes, Floats
 from .._support.validate import frequency_axis, positive, store, whole
 from ..errors import SpecError
-from .response import Model, Response
-from .scope import Scope, scope_of
+from .response import Derived, Response, skrf_network
 
 
 def port_references(z0: float | Sequence[float], count: int) -> tuple[float, ...]:
@@ -96,34 +95,13 @@ class MultiportResponse:
         pair = [self._index("source", source), self._index("load", load)]
         if source == load:
             raise SpecError(f"source and load must be different ports, got {source} for both.")
-        model = None if self.model is None else _Path(self.model, source, load)
-        return Response(
-            self.frequencies, self.s[:, pair][:, :, pair], self.z0[pair[0]], self.z0[pair[1]], model=model
-        )
+        path = methodcaller("two_port", source=source, load=load)
+        s, model = self.s[:, pair][:, :, pair], None if self.model is None else Derived(self.model, path)
+        return Response(self.frequencies, s, self.z0[pair[0]], self.z0[pair[1]], model=model)
 
     def to_skrf(self) -> Any:
         """A `skrf.Network`. Needs the `skrf` extra."""
-        skrf = require("skrf", "skrf")
-        frequency = skrf.Frequency.from_f(self.frequencies.copy(), unit="Hz")
-        z0 = np.tile(self.z0, (self.frequencies.size, 1))
-        return skrf.Network(frequency=frequency, s=self.s.copy(), z0=z0)
+        return skrf_network(self.frequencies, self.s, self.z0)
 
     def _index(self, name: str, port: int) -> int:
         return whole(name, port, 1, len(self.z0)) - 1
-
-
-@dataclass(frozen=True)
-class _Path(Model):
-    """Two ports of a multi-port."""
-
-    network: Multiport
-    source: int
-    load: int
-
-    def response(self, frequencies: ArrayLike) -> Response:
-        return self.network.response(frequencies).two_port(source=self.source, load=self.load)
-
-
-@scope_of.register
-def _scope(path: _Path) -> Scope:
-    return scope_of(path.network)

@@ -9,7 +9,7 @@ from .._support.text import hertz
 from .._support.types import Floats
 from .._support.validate import instance
 from ..errors import FilterError
-from .response import Response, require_single
+from .response import Response, require_single, rising
 
 _LEAST_SAMPLES = 5
 # The r.m.s. share by which the power may stray from a single resonance's curve.
@@ -48,8 +48,8 @@ class Resonance:
 def resonance(response: Response) -> Resonance:
     """Fit one resonance to the highest peak of |S21|, measured or simulated, over its 3 dB width."""
     require_single(instance("response", response, Response, "circuit.response(frequencies)"), "resonance")
-    frequencies, index = np.unique(response.frequencies, return_index=True)
-    power = response._passed[index]
+    response = rising(response)
+    frequencies, power = response.frequencies, response._passed
     top = int(power.argmax())
     inside = _half_power_span(frequencies, power, top)
     # In x = f**2, one resonator has x / power = (x + q**2 (x - x0)**2 / x0) / peak: a parabola.

@@ -1,8 +1,10 @@
 """S-parameters over frequency, and what is read from them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, singledispatch
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -70,22 +72,8 @@ class Response:
             raise SpecError(
                 f"s must be shaped ({axis.size}, 2, 2) to match frequencies, got {matrices.shape}."
             )
-        self._fill(axis, matrices, *conversions.references(z_source, z_load), model, reference_wave)
-
-    def _fill(
-        self,
-        axis: Floats,
-        s: Complexes,
-        z_source: float,
-        z_load: float,
-        model: Model | None,
-        wave: str | None,
-    ) -> "Response":
-        s.flags.writeable = False
-        vars(self).update(
-            frequencies=axis, s=s, z_source=z_source, z_load=z_load, model=model, reference_wave=wave
-        )
-        return self
+        z_source, z_load = conversions.references(z_source, z_load)
+        vars(self).update(vars(computed(model, axis, matrices, z_source, z_load, reference_wave)))
 
     def __repr__(self) -> str:
         covered = span(self.frequencies.min(), self.frequencies.max())
@@ -185,7 +173,7 @@ class Response:
         if self.reference_wave is not None:
             raise FilterError(f"S is referred to {self.reference_wave}, so it has no resistance to change.")
         s = conversions.renormalize(self.s, (self.z_source, self.z_load), new)
-        model = None if self.model is None else _Derived(self.model, "renormalized", new)
+        model = None if self.model is None else Derived(self.model, methodcaller("renormalized", *new))
         return Response(self.frequencies, s, *new, model=model)
 
     def shifted(self, source_delay: float = 0.0, load_delay: float = 0.0) -> "Response":
@@ -193,17 +181,14 @@ class Response:
         delays = number("source_delay", source_delay), number("load_delay", load_delay)
         turn = np.exp(-2j * np.pi * np.outer(self.frequencies, delays))
         s = self.s * turn[:, :, None] * turn[:, None, :]
-        model = None if self.model is None else _Derived(self.model, "shifted", delays)
+        model = None if self.model is None else Derived(self.model, methodcaller("shifted", *delays))
         wave = self.reference_wave
         return Response(self.frequencies, s, self.z_source, self.z_load, model=model, reference_wave=wave)
 
     def to_skrf(self) -> Any:
         """A `skrf.Network`. Needs the `skrf` extra."""
-        skrf = require("skrf", "skrf")
         require_single(self, "to_skrf")
-        frequency = skrf.Frequency.from_f(self.frequencies.copy(), unit="Hz")
-        z0 = np.tile([self.z_source, self.z_load], (self.frequencies.size, 1))
-        return skrf.Network(frequency=frequency, s=self.s.copy(), z0=z0)
+        return skrf_network(self.frequencies, self.s, (self.z_source, self.z_load))
 
     @property
     def _passed(self) -> Floats:
@@ -222,16 +207,14 @@ class Response:
 
 
 @dataclass(frozen=True)
-class _Derived(Model):
-    """A model seen through one of the methods of `Response`."""
+class Derived(Model):
+    """A model, or a multi-port, seen through one of the methods of its response."""
 
-    model: Model
-    method: str
-    arguments: tuple[float, float]
+    model: Any
+    method: Callable[[Any], Response]
 
     def response(self, frequencies: ArrayLike) -> Response:
-        derived: Response = getattr(self.model.response(frequencies), self.method)(*self.arguments)
-        return derived
+        return self.method(self.model.response(frequencies))
 
 
 def _model_delay(model: Model, frequencies: Floats) -> Floats:
@@ -260,7 +243,7 @@ def _model_delay(model: Model, frequencies: Floats) -> Floats:
 
 
 @scope_of.register
-def _scope(derived: _Derived) -> Scope:
+def _scope(derived: Derived) -> Scope:
     return scope_of(derived.model)
 
 
@@ -272,10 +255,22 @@ def log_s21_of(model: Model, frequencies: Floats) -> Complexes:
 
 
 def computed(
-    model: Model, frequencies: Floats, s: Complexes, z_source: float, z_load: float, wave: str | None = None
+    model: Model | None, axis: Floats, s: Complexes, z_source: float, z_load: float, wave: str | None = None
 ) -> Response:
     """A model's response, from arrays that are already checked and that nobody else holds."""
-    return Response.__new__(Response)._fill(frequencies, s, z_source, z_load, model, wave)
+    s.flags.writeable = False
+    made = Response.__new__(Response)
+    vars(made).update(
+        frequencies=axis, s=s, z_source=z_source, z_load=z_load, model=model, reference_wave=wave
+    )
+    return made
+
+
+def rising(response: Response) -> Response:
+    """One two-port's samples in rising frequency, with only the first of any that is repeated."""
+    axis, index = np.unique(response.frequencies, return_index=True)
+    s, model, wave = response.s[index], response.model, response.reference_wave
+    return Response(axis, s, response.z_source, response.z_load, model=model, reference_wave=wave)
 
 
 def require_single(response: Response, action: str) -> Response:
@@ -292,3 +287,10 @@ def dissipated(response: Response) -> Floats:
     """The fraction of incident power that turns to heat; what is within rounding of zero is zero."""
     absorbed = 1 - abs(response.s11) ** 2 - response._passed
     return np.where(abs(absorbed) < 1e-13, 0.0, absorbed)
+
+
+def skrf_network(frequencies: Floats, s: Complexes, references: Sequence[float]) -> Any:
+    """A `skrf.Network` with its own copy of the data."""
+    skrf = require("skrf", "skrf")
+    frequency = skrf.Frequency.from_f(frequencies.copy(), unit="Hz")
+    return skrf.Network(frequency=frequency, s=s.copy(), z0=np.tile(references, (frequencies.size, 1)))

@@ -51,10 +51,8 @@ class RLGCLine(SymmetricElement):
     def _per_metre(self, frequencies: Numeric) -> tuple[Numeric, Numeric]:
         """The series impedance and the shunt admittance, over j."""
         omega = 2 * math.pi * frequencies
-        return (
-            omega * column(self.inductance) - 1j * column(self.resistance),
-            omega * column(self.capacitance) - 1j * column(self.conductance),
-        )
+        reactance = omega * column(self.inductance) - 1j * column(self.resistance)
+        return reactance, omega * column(self.capacitance) - 1j * column(self.conductance)
 
     def _advance(self, chain: Chain) -> None:
         reactance, susceptance = (each * column(self.length) for each in self._per_metre(chain.frequencies))

@@ -12,7 +12,7 @@ from .._support.validate import choice, instance, store
 from ..errors import SpecError
 from .base import Branch, Element
 from .chain import Chain
-from .response import Response, require_single
+from .response import Response, require_single, rising
 from .scope import Scope, scope_of
 
 # A frequency that misses the end of the data by rounding is still inside.
@@ -39,10 +39,10 @@ class Tabulated(Element):
         require_single(data, "Tabulated")
         if data.reference_wave is not None:
             raise SpecError(f"data is referred to {data.reference_wave}, which has no resistance to join by.")
-        frequencies, index = np.unique(data.frequencies, return_index=True)
-        if frequencies.size < max(data.frequencies.size, 2):
+        ordered = rising(data)
+        if ordered.frequencies.size < max(data.frequencies.size, 2):
             raise SpecError(f"data must have two or more frequencies, each once, got {data!r}.")
-        store(self, data=Response(frequencies, data.s[index], data.z_source, data.z_load))
+        store(self, data=Response(ordered.frequencies, ordered.s, data.z_source, data.z_load))
 
     def parts(self) -> list[Row]:
         """One row, with the range of the data in hertz."""

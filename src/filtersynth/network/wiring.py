@@ -138,11 +138,9 @@ def _check_nodes(nodes: Sequence[str], ports: Sequence[str]) -> None:
             )
 
 
-def _scattering(
-    model: Model | Multiport, frequencies: Floats, count: int
-) -> tuple[Complexes, Sequence[float]]:
+def _scattering(model: Model | Multiport, axis: Floats, count: int) -> tuple[Complexes, Sequence[float]]:
     """A block's S and its own reference resistances."""
-    response = model.response(frequencies)
+    response = model.response(axis)
     if not isinstance(response, Response):
         _check_count(model, len(response.z0), count)
         return response.s, response.z0

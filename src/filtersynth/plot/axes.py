@@ -10,12 +10,14 @@ from .._support.types import Floats
 from .._support.validate import instance
 from ..errors import SpecError
 from ..network import Circuit, Model, Response
-from ..network.response import require_single
+from ..network.response import require_single, rising
 from ..spec import Spec
 from ..spec.sweep import within_reach
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any  # matplotlib is an extra, imported only when something is drawn.
 
 
 @runtime_checkable
@@ -77,13 +79,9 @@ def sample(subject: Model | Response, spec: Spec | None, sweep: Floats | None) -
                 "A circuit alone does not say which frequencies to show. Give spec=, or a response."
             )
         subject = subject.response(within_reach(sweep, subject, spec))
-    require_single(subject, "A plot")
-    frequencies, index = np.unique(subject.frequencies, return_index=True)
-    model, wave = subject.model, subject.reference_wave
-    response = Response(
-        frequencies, subject.s[index], subject.z_source, subject.z_load, model=model, reference_wave=wave
-    )
-    if spec is not None and wave is None and (response.z_source, response.z_load) != (spec.z0, spec.z_load):
+    response = rising(require_single(subject, "A plot"))
+    ohms = response.z_source, response.z_load
+    if spec is not None and response.reference_wave is None and ohms != (spec.z0, spec.z_load):
         return response.renormalized(spec.z0, spec.z_load)
     return response
 
@@ -121,12 +119,5 @@ def legend(ax: "Axes", handles: Any = None) -> None:
         longest = max(len(handle.get_label()) for handle in handles)
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
         columns = max(1, int(inches / (0.55 + 0.065 * longest)))
-        ax.legend(
-            handles=handles,
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=columns,
-            frameon=False,
-            fontsize="small",
-            borderaxespad=0.2,
-        )
+        above: Any = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        ax.legend(handles=handles, ncols=columns, frameon=False, fontsize="small", **above)

@@ -1,6 +1,6 @@
 """Responses over frequency, against their mask."""
 
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,13 +13,11 @@ from ..prototype import return_loss_db, ripple_db
 from ..spec import Requirement, Spec
 from ..spec.sweep import default_sweep
 from ..transforms import Bandpass
-from .axes import Subjects, frequency_axis, gather, legend, new_axes, sample, unit_for
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes, Subjects, frequency_axis, gather, legend, new_axes, sample, unit_for
 
 _DEEPEST_DB = 400.0
 _FAR = 1e4
+_CROSS: Any = {"color": "red", "markersize": 9, "markeredgewidth": 2, "clip_on": False, "zorder": 5}
 
 
 def response(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" = None) -> "Axes":
@@ -30,14 +28,12 @@ def response(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" 
     """
     found, spec = gather(subjects, spec)
     misses = _misses(found, spec)
-    sweep = (
-        None if spec is None else np.union1d(default_sweep(spec), [miss.frequency or 0.0 for miss in misses])
-    )
+    marked = [miss.frequency or 0.0 for miss in misses]
+    sweep = None if spec is None else np.union1d(default_sweep(spec), marked)
     responses = {label: sample(subject, spec, sweep) for label, subject in found.items()}
     ax = new_axes(ax)
-    shown = (
-        [sweep] if sweep is not None and _any_model(found) else [r.frequencies for r in responses.values()]
-    )
+    modelled = any(isinstance(subject, Model) for subject in found.values())
+    shown = [sweep] if sweep is not None and modelled else [r.frequencies for r in responses.values()]
     scale = frequency_axis(ax, min(f[0] for f in shown), max(f[-1] for f in shown))
     for label, each in responses.items():
         x = each.frequencies / scale
@@ -89,9 +85,8 @@ def group_delay(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | Non
     for label, each in responses.items():
         ax.plot(each.frequencies / scale, each.group_delay / seconds, label=label or None)
     for low, high in spec.passbands if spec else ():
-        ax.axvspan(
-            low / scale, high / scale, color="C2", alpha=0.08, linewidth=0, label=_once(ax, "pass band")
-        )
+        label = _once(ax, "pass band")
+        ax.axvspan(low / scale, high / scale, color="C2", alpha=0.08, linewidth=0, label=label)
     ax.set(ylim=(1.1 * seen.min() / seconds, 1.1 * seen.max() / seconds or 1), ylabel=f"Group delay ({unit})")
     legend(ax)
     return ax
@@ -123,16 +118,10 @@ def envelope(estimate: Spread, *, ax: "Axes | None" = None) -> "Axes":
         ("S11", "--", nominal.return_loss_db, estimate.return_loss_db),
     ):
         (line,) = ax.plot(x, _gain(losses[order]), style, linewidth=1, label=name)
-        least, most = _gain(extremes[:, order])
-        ax.fill_between(
-            x, least, most, color=line.get_color(), alpha=0.4, linewidth=0, label=f"{name} trials"
-        )
+        (least, most), colour = _gain(extremes[:, order]), line.get_color()
+        ax.fill_between(x, least, most, color=colour, alpha=0.4, linewidth=0, label=f"{name} trials")
     _finish(ax, estimate.spec, scale, [], 60)
     return ax
-
-
-def _any_model(found: dict[str, Model | Response]) -> bool:
-    return any(isinstance(subject, Model) for subject in found.values())
 
 
 def _gain(loss_db: Floats) -> Floats:
@@ -185,35 +174,20 @@ def _finish(ax: "Axes", spec: Spec | None, scale: float, misses: list[Requiremen
     """Shade where the curves may not go, mark the misses, and set the loss axis."""
     if spec is not None:
         match = return_loss_db(spec.epsilon)
-        depth = (
-            max(match + 20, *(entry.loss_db + 25 for entry in spec.reject))
-            if spec.reject
-            else max(match + 20, depth)
-        )
+        depth = max(match + 20, max((entry.loss_db + 25 for entry in spec.reject), default=depth))
         for low, high, loss_db in spec.reject:
             _shade(ax, low / scale, high / scale, -loss_db, _FAR, "S21 mask")
-        for low, high in spec.passbands:
-            _shade(ax, low / scale, high / scale, -match, _FAR, "S11 mask", "C1")
+        for low, high in np.divide(spec.passbands, scale):
+            _shade(ax, low, high, -match, _FAR, "S11 mask", "C1")
             if spec.max_loss_db:
-                ax.hlines(
-                    -spec.max_loss_db, low / scale, high / scale, "0.3", ":", label=_once(ax, "loss limit")
-                )
+                ax.hlines(-spec.max_loss_db, low, high, "0.3", ":", label=_once(ax, "loss limit"))
         # A sweep that ends on a requirement would hide half of its mark.
         left, right = ax.get_xlim()
         ax.set_xlim(max(left - 0.02 * (right - left), min(left, 0)), right + 0.02 * (right - left))
     for miss in misses:
         loss = miss.worst or 0.0
         level = -10 * np.log10(1 - 10 ** (-loss / 10)) if miss.name == "ripple" else loss
-        ax.plot(
-            (miss.frequency or 0) / scale,
-            -min(level, depth),
-            "x",
-            color="red",
-            markersize=9,
-            markeredgewidth=2,
-            clip_on=False,
-            zorder=5,
-            label=_once(ax, "violation"),
-        )
+        x = (miss.frequency or 0) / scale
+        ax.plot(x, -min(level, depth), "x", label=_once(ax, "violation"), **_CROSS)
     ax.set(ylim=(-depth, 0.04 * depth), ylabel="Magnitude (dB)")
     legend(ax)

@@ -1,15 +1,11 @@
 """A coupling matrix as a coloured table."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._support.validate import instance
 from ..coupling import CouplingMatrix
-from .axes import new_axes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..coupling.matrix import node_names
+from .axes import Axes, new_axes
 
 
 def coupling_matrix(couplings: CouplingMatrix, *, ax: "Axes | None" = None) -> "Axes":
@@ -23,7 +19,7 @@ def coupling_matrix(couplings: CouplingMatrix, *, ax: "Axes | None" = None) -> "
     points = min(9.0, 0.24 * 72 * min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi / size)
     for row, column in np.argwhere(abs(values) >= 5e-5):
         ax.text(column, row, f"{values[row, column]:.4f}", ha="center", va="center", fontsize=points)
-    names = ["S", *map(str, range(1, size - 1)), "L"]
+    names = node_names(couplings.order)
     ax.set_xticks(range(size), names)
     ax.set_yticks(range(size), names)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)

@@ -1,17 +1,14 @@
 """Circuit diagrams, drawn by schemdraw."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._support.extras import require
 from .._support.types import Row
 from ..network import Branch, Circuit, InParallel, InSeries, Series, Shunt
 from ..network.circuit import rows_by_element
 from ..network.listing import cell
-from .axes import Designed, circuit_of, literal, new_axes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes, Designed, circuit_of, literal, new_axes
 
 _INCHES_PER_UNIT = 0.42
 _FONT_POINTS = 8.0
@@ -20,17 +17,9 @@ _LENGTH, _WIDTH = 2.8, 2.9
 # Keeps a shunt arm clear of the parts in the signal path.
 _DROP = 0.7
 _SYMBOLS = {"inductor": "Inductor2", "capacitor": "Capacitor", "resistor": "Resistor"}
-_DIMENSIONS = ("width", "gap", "length", "aperture", "thickness")
+_DIMENSIONS = {"width": "w ", "gap": "s ", "length": "l ", "aperture": "w ", "thickness": "t "}
 _VALUES = ("value", "z0", "z_even", "z_odd", "degrees", "k", "j", "ratio")
-_SHORT = {
-    "z_even": "even ",
-    "z_odd": "odd ",
-    "width": "w ",
-    "gap": "s ",
-    "length": "l ",
-    "aperture": "w ",
-    "thickness": "t ",
-}
+_SHORT = _DIMENSIONS | {"z_even": "even ", "z_odd": "odd "}
 
 Point = tuple[float, float]
 Stroke = tuple[Point, Point, Row | None]
@@ -46,13 +35,8 @@ def schematic(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
     size = ((right - left) * _INCHES_PER_UNIT, (top - bottom) * _INCHES_PER_UNIT)
     given, ax = ax, new_axes(ax, size)
     # On axes of the caller's size, the lettering shrinks with the drawing.
-    box = ax.bbox
-    zoom = (
-        1.0
-        if given is None
-        else min(box.width / size[0] / ax.figure.dpi, box.height / size[1] / ax.figure.dpi, 1.5)
-    )
-
+    fits = min(ax.bbox.width / size[0], ax.bbox.height / size[1]) / ax.figure.dpi
+    zoom = 1.0 if given is None else min(fits, 1.5)
     drawing = schemdraw.Drawing(canvas=ax, show=False)
     for start, end, row in strokes:
         symbol = symbols.Line if row is None else getattr(symbols, _SYMBOLS.get(row["kind"], "RBox"))
@@ -63,10 +47,10 @@ def schematic(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
             drawing.add(symbol(lw=1.2 * zoom).endpoints(start, end))
         if row is not None:
             x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-            place: Any = (
-                (x + 0.55, y, "left", "center") if start[0] == end[0] else (x, y + 0.45, "center", "bottom")
-            )
-            ax.text(place[0], place[1], _label(row), ha=place[2], va=place[3], fontsize=_FONT_POINTS * zoom)
+            if start[0] == end[0]:
+                ax.text(x + 0.55, y, _label(row), ha="left", va="center", fontsize=_FONT_POINTS * zoom)
+            else:
+                ax.text(x, y + 0.45, _label(row), ha="center", va="bottom", fontsize=_FONT_POINTS * zoom)
     for point in grounds:
         drawing.add(symbols.Ground(lw=1.2 * zoom).right().at(point))
     for x, ohms, side in ((0, circuit.z_source, "right"), (width, circuit.z_load, "left")):
@@ -149,12 +133,8 @@ def _arrange(circuit: Circuit) -> tuple[list[Stroke], list[Point], float]:
         return max(goal, x)
 
     for element, rows in zip(circuit.elements, rows_by_element(circuit), strict=True):
-        arms: list[tuple[Any, list[Row]]] = (
-            [(element.branch, rows)]
-            if isinstance(element, Series | Shunt)
-            else [(None, [row]) for row in rows]
-        )
-        for branch, own in arms:
+        branch: Any = element.branch if isinstance(element, Series | Shunt) else None
+        for own in [[row] for row in rows] if branch is None else [rows]:
             length, lanes = _extent(branch)
             if own[0].get("connection") == "shunt":
                 x = run_to(taken)

@@ -1,16 +1,13 @@
 """The Smith chart."""
 
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
 from .._support.text import hertz
 from ..spec import Spec
 from ..spec.sweep import default_sweep
-from .axes import Subjects, gather, legend, new_axes, sample
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes, Subjects, gather, legend, new_axes, sample
 
 _GRID = (0.2, 0.5, 1.0, 2.0, 5.0)
 
@@ -38,23 +35,13 @@ def smith(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" = N
 
 def _grid(ax: "Axes") -> None:
     line = np.tan(np.linspace(-1, 1, 401) * 1.5707)
-    for impedance in (
-        1j * line,
-        abs(line),
-        *(z for k in _GRID for z in (k + 1j * line, abs(line) + 1j * k, abs(line) - 1j * k)),
-    ):
+    arcs = [z for k in _GRID for z in (k + 1j * line, abs(line) + 1j * k, abs(line) - 1j * k)]
+    for impedance in 1j * line, abs(line), *arcs:
         reflection = (impedance - 1) / (impedance + 1)
         ax.plot(reflection.real, reflection.imag, color="0.8", linewidth=0.6, zorder=0)
+    label = partial(ax.text, color="0.45", fontsize="x-small", ha="center")
     for k in _GRID:
-        ax.text((k - 1) / (k + 1), -0.02, f"{k:g}", color="0.45", fontsize="x-small", ha="center", va="top")
-        for sign in (1, -1):
-            rim = 1.09 * (1j * sign * k - 1) / (1j * sign * k + 1)
-            ax.text(
-                rim.real,
-                rim.imag,
-                f"{sign * k:+g}j",
-                color="0.45",
-                fontsize="x-small",
-                ha="center",
-                va="center",
-            )
+        label((k - 1) / (k + 1), -0.02, f"{k:g}", va="top")
+        for reactance in k, -k:
+            rim = 1.09 * (1j * reactance - 1) / (1j * reactance + 1)
+            label(rim.real, rim.imag, f"{reactance:+g}j", va="center")

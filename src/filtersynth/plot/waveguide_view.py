@@ -1,14 +1,9 @@
 """An iris filter from above."""
 
-from typing import TYPE_CHECKING
-
 from ..errors import SpecError
 from ..media.waveguide.iris_run import IrisRun
 from ..network import Circuit
-from .axes import Designed, circuit_of, new_axes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .axes import Axes, Designed, circuit_of, new_axes
 
 
 def waveguide(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes":
@@ -27,34 +22,20 @@ def waveguide(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
 
     def metal(start: float, end: float, inner: float, outer: float) -> None:
         for side in (1, -1):
-            ax.fill_between(
-                [start, end], side * inner, side * outer, facecolor="0.6", edgecolor="0.3", linewidth=0.8
-            )
+            edges = side * inner, side * outer
+            ax.fill_between([start, end], *edges, facecolor="0.6", edgecolor="0.3", linewidth=0.8)
 
     metal(-lead, total + lead, half, half + wall)
-    z = 0.0
+    z, beside = 0.0, half + 1.6 * wall
     for part in parts:
         if part["kind"] == "iris":
-            step = 1e3 * part["thickness"]
-            metal(z, z + step, 500 * part["aperture"], half)
-            ax.text(
-                z + step / 2,
-                half + 1.6 * wall,
-                f"{1e3 * part['aperture']:.3f}",
-                ha="center",
-                va="bottom",
-                fontsize="small",
-            )
+            step, aperture = 1e3 * part["thickness"], 1e3 * part["aperture"]
+            metal(z, z + step, aperture / 2, half)
+            ax.text(z + step / 2, beside, f"{aperture:.3f}", ha="center", va="bottom", fontsize="small")
         else:
             step = 1e3 * part["length"]
-            ax.text(z + step / 2, -half - 1.6 * wall, f"{step:.3f}", ha="center", va="top", fontsize="small")
+            ax.text(z + step / 2, -beside, f"{step:.3f}", ha="center", va="top", fontsize="small")
         z += step
-    ax.set(
-        xlim=(-lead, total + lead),
-        ylim=(-1.6 * half, 1.6 * half),
-        aspect="equal",
-        yticks=[-half, 0, half],
-        ylabel="mm",
-    )
-    ax.set_xlabel("mm (apertures above, cavity lengths below)")
+    ax.set(xlim=(-lead, total + lead), ylim=(-1.6 * half, 1.6 * half), aspect="equal")
+    ax.set(xlabel="mm (apertures above, cavity lengths below)", ylabel="mm", yticks=[-half, 0, half])
     return ax

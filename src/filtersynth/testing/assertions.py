@@ -66,10 +66,8 @@ def assert_equivalent(first: Response, second: Response, *, atol: float = 1e-9, 
         raise AssertionError(f"Not equivalent: the references are {ports[0]} and {ports[1]} ohm.")
     miss = abs(one - other) if phase else abs(abs(one) - abs(other))
     *_, row, column = np.unravel_index(miss.argmax(), miss.shape)
-    entry = f"S{row + 1}{column + 1}"
-    _require_small(
-        miss.max(axis=(-1, -2)), first, atol, "equivalent", f"{entry if phase else f'|{entry}|'} differs"
-    )
+    entry = f"S{row + 1}{column + 1}" if phase else f"|S{row + 1}{column + 1}|"
+    _require_small(miss.max(axis=(-1, -2)), first, atol, "equivalent", f"{entry} differs")
 
 
 def assert_meets_spec(subject: Design | Model | Response, spec: Spec | None = None) -> None:

@@ -67,9 +67,8 @@ def bands(
         "bandpass": st.builds(Bandpass.centered, frequency, fraction),
         "bandstop": st.builds(Bandstop.centered, frequency, fraction),
     }
-    chosen = [
-        known[choice("each of kinds", kind, known)] for kind in ([kinds] if isinstance(kinds, str) else kinds)
-    ]
+    named = [kinds] if isinstance(kinds, str) else kinds
+    chosen = [known[choice("each of kinds", kind, known)] for kind in named]
     if not chosen:
         raise SpecError(f"kinds is empty; give some of {', '.join(_KINDS)}.")
     either: SearchStrategy[Band] = st.one_of(chosen)
