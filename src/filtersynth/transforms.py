@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._support.text import hertz, span
 from ._support.types import Floats
-from ._support.validate import instance, positive, reals, store
+from ._support.validate import instance, omegas, positive, reals, store
 from ._support.warn import warn
 from .errors import SpecError
 from .network import Branch, Capacitor, Circuit, Inductor, InParallel, InSeries
@@ -50,11 +50,8 @@ class Band(ABC):
 
     def frequency(self, omega: ArrayLike) -> Floats:
         """The inverse of `omega`, in hertz. With two edges, the sign of omega picks the side."""
-        normalised = reals("omega", omega)
-        if np.isnan(normalised).any():
-            raise SpecError("omega must be numbers, got nan.")
         with np.errstate(divide="ignore"):
-            return self._frequency(normalised)
+            return self._frequency(omegas(omega))
 
     @abstractmethod
     def inductor(self, value: float) -> Branch:
@@ -161,11 +158,11 @@ class _TwoEdges(Band):
         """The width over the centre."""
         return (self.high - self.low) / self.center
 
-    def _detuning(self, frequency: Floats) -> Floats:
+    def _omega(self, frequency: Floats) -> Floats:
         return (frequency / self.center - self.center / frequency) / self.fraction
 
-    def _detuned(self, detuning: Floats) -> Floats:
-        return np.exp(np.arcsinh(detuning * self.fraction / 2)) * self.center
+    def _frequency(self, omega: Floats) -> Floats:
+        return np.exp(np.arcsinh(omega * self.fraction / 2)) * self.center
 
     def _resonator(self, reactance: float) -> tuple[Inductor, Capacitor]:
         """The L and C that each have this reactance at the centre."""
@@ -185,12 +182,6 @@ class Bandpass(_TwoEdges):
         """A parallel resonator."""
         return InParallel(*self._resonator(self.fraction / value))
 
-    def _omega(self, frequency: Floats) -> Floats:
-        return self._detuning(frequency)
-
-    def _frequency(self, omega: Floats) -> Floats:
-        return self._detuned(omega)
-
 
 class Bandstop(_TwoEdges):
     """Passes below `low` and above `high` (Hz): omega = -fraction / (f / f0 - f0 / f)."""
@@ -206,10 +197,10 @@ class Bandstop(_TwoEdges):
         return InSeries(*self._resonator(1 / (value * self.fraction)))
 
     def _omega(self, frequency: Floats) -> Floats:
-        return -1 / self._detuning(frequency)
+        return -1 / super()._omega(frequency)
 
     def _frequency(self, omega: Floats) -> Floats:
-        return self._detuned(-1 / omega)
+        return super()._frequency(-1 / omega)
 
 
 def ladder(prototype: Prototype, band: Band, z0: float = 50.0, first: str = "shunt") -> Circuit:

@@ -53,6 +53,14 @@ def reals(name: str, values: Any) -> Floats:
     return array.astype(np.float64)
 
 
+def omegas(values: Any) -> Floats:
+    """Normalised frequencies as a new float array of any shape. They may be infinite."""
+    array = reals("omega", values)
+    if np.isnan(array).any():
+        raise SpecError("omega must be numbers, got nan.")
+    return array
+
+
 def positive_values(name: str, value: Any, *, infinite: bool = False, zero: bool = False) -> Value:
     """A positive number, or a read-only array of them for a batch."""
     if type(value) is float and 0 < value < math.inf:

@@ -104,8 +104,7 @@ class CoupledFilter(Model, Tabular):
         """S-parameters at a number, list or array of hertz."""
         axis = frequency_axis(frequencies)
         roots, damping = self._lossy
-        s = roots.s(self._omega(axis), damping)
-        return computed(self, axis, s, self.z0, self.z_load)
+        return computed(self, axis, roots.s(self._omega(axis), damping), self.z0, self.z_load)
 
     def parts(self) -> list[Row]:
         """One plain dict for each resonator and each coupling that is not zero, source to load.
@@ -132,11 +131,8 @@ class CoupledFilter(Model, Tabular):
             elif i in ports and j in ports:
                 row = {"kind": "port_reactance" if i == j else "direct_coupling"}
             elif i in ports or j in ports:
-                row = {
-                    "kind": "port_coupling",
-                    "external_q": 1 / fraction / m / m,
-                    "bandwidth": m * m * width,
-                }
+                external_q = 1 / fraction / m / m
+                row = {"kind": "port_coupling", "external_q": external_q, "bandwidth": m * m * width}
             else:
                 row = {"kind": "coupling", "k": m * fraction, "bandwidth": m * width}
             rows.append({"name": name, "kind": row["kind"], "m": m} | row)

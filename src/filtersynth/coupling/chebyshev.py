@@ -15,7 +15,7 @@ from .. import prototype
 from .._support.types import Complexes, Floats
 from .._support.validate import whole
 from ..errors import SpecError, UnrealizableError
-from ..numerics.roots import solve_rising
+from ..numerics.roots import all_pass_resonances
 from . import forms
 from .characteristic import Characteristic, characteristic
 from .matrix import CouplingMatrix
@@ -28,11 +28,7 @@ _SAME = 1e-9
 
 
 def generalized_chebyshev(
-    order: int,
-    return_loss_db: float | None = None,
-    zeros: ArrayLike = (),
-    *,
-    ripple_db: float | None = None,
+    order: int, return_loss_db: float | None = None, zeros: ArrayLike = (), *, ripple_db: float | None = None
 ) -> CouplingMatrix:
     """The folded matrix with equal ripple from w = -1 to 1 and these transmission zeros.
 
@@ -82,31 +78,15 @@ def equal_ripple(order: int, epsilon: float, zeros: Complexes) -> CouplingMatrix
 def _transversal(function: Characteristic) -> tuple[Floats, Factors]:
     crossings = function.crossings
     offset = math.atan2(1, function.scale) / 2 if function.canonical else 0.0
-    even = _half(crossings[crossings.imag < 0].conj(), offset)
-    odd = _half(crossings[crossings.imag >= 0], -offset)
-    resonances, couplings = np.concatenate([even, odd], axis=1)
+    even = all_pass_resonances(crossings[crossings.imag < 0].conj(), offset)
+    odd = all_pass_resonances(crossings[crossings.imag >= 0], -offset)
+    resonances, slopes = np.concatenate([even, odd], axis=1)
+    couplings = np.sqrt(0.5 / slopes)
     matrix = np.zeros((crossings.size + 2,) * 2)
     matrix[0, 1:-1], matrix[0, -1] = couplings, math.tan(offset)
-    matrix[1:-1, -1] = np.append(even[1], -odd[1])
+    matrix[1:-1, -1] = couplings * np.repeat([1, -1], [even.shape[1], odd.shape[1]])
     lead = math.tan(offset) if function.canonical else 1 / (2 * function.scale)
     return matrix + matrix.T - np.diag([0, *resonances, 0]), Factors(lead, function.zeros)
-
-
-def _half(poles: Complexes, offset: float) -> Floats:
-    """The resonances and port couplings of the half whose reactance is tan(phase), as two rows."""
-    if poles.size == 0:
-        return np.empty((2, 0))
-
-    def phase(omega: Floats) -> tuple[Floats, Floats]:
-        towards = poles - omega[:, None]
-        return offset + np.angle(towards).sum(axis=1), (poles.imag / abs(towards) ** 2).sum(axis=1)
-
-    # This far out, all the poles together turn the phase by less than the 45 degrees that are left.
-    reach = 2 * poles.imag.sum()
-    beside = poles.real[:, None] + np.outer(poles.imag, [-9, -3, -1, 0, 1, 3, 9])
-    samples = np.unique(np.append(beside, [poles.real.min() - reach, poles.real.max() + reach]))
-    resonances = solve_rising(phase, np.pi * (np.arange(poles.size) + 0.5), samples)
-    return np.array([resonances, np.sqrt(0.5 / phase(resonances)[1])])
 
 
 def _is_faithful(matrix: Floats, function: Characteristic, epsilon: float) -> bool:

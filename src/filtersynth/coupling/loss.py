@@ -1,6 +1,5 @@
 """What the resonators' Q costs in the pass band, and the Q that a loss limit demands."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from .._support.types import Floats
 from .._support.validate import positive
 from ..errors import SpecError, UnrealizableError
 from ..network.response import DB_PER_NEPER
+from ..numerics.roots import threshold
 from ..prototype import Prototype
 from ..transforms import Bandpass
 from .bandpass import CoupledFilter
@@ -57,18 +57,17 @@ def required_q(
             f"max_loss_db = {limit:g} cannot be met at any Q: mismatch alone loses {lossless:.4g} dB. "
             "Allow more loss, or design for less ripple."
         )
-    # Beyond a Q of 1 there is no resonance; and with a direct path, the loss need not rise for ever.
-    low, high = 0.0, 1e-15
-    while _worst_db(roots, high, omega) <= limit:
-        if high >= 1 / band.fraction:
+
+    def meets(q: float) -> bool:
+        return _worst_db(roots, 1 / (band.fraction * q), omega) <= limit
+
+    # Below a Q of 1 there is no resonance; and with a direct path, the loss need not rise for ever.
+    low, high = 1e15 / band.fraction, 1e40
+    while meets(low):
+        if low <= 1:
             raise SpecError(f"max_loss_db = {limit:g} is met even at a Q of 1. Is it the pass band's limit?")
-        low, high = high, min(max(4 * high, 1e-6), 1 / band.fraction)
-    for _ in range(80):
-        if high - low <= 1e-10 * high:
-            break
-        middle = (low + high) / 2
-        low, high = (middle, high) if _worst_db(roots, middle, omega) <= limit else (low, middle)
-    return 1 / (band.fraction * low) if low else math.inf
+        low, high = max(min(low / 4, 1e6 / band.fraction), 1), low
+    return threshold(meets, low, high, 1e-10)
 
 
 def _points(roots: Rational, band: Bandpass, frequency: float | None) -> Floats:

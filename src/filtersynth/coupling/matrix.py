@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.tables import Table, Tabular, table_of
 from .._support.types import Complexes, Floats
-from .._support.validate import instance, reals, store
+from .._support.validate import instance, omegas, reals, store
 from ..errors import SpecError
 from ..prototype import Prototype
 from ..prototype.base import MAX_ORDER
@@ -85,9 +85,7 @@ class CouplingMatrix(Tabular):
 
     def s(self, omega: ArrayLike) -> Complexes:
         """Lossless S-parameters at normalised frequencies, shaped like `omega` and then (2, 2)."""
-        points = reals("omega", omega)
-        if np.isnan(points).any():
-            raise SpecError("omega must be numbers, got nan.")
+        points = omegas(omega)
         return self._rational.s(points.ravel()).reshape(*points.shape, 2, 2)
 
     def folded(self) -> "CouplingMatrix":

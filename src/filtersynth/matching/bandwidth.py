@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from .._support.text import span
 from ..errors import UnrealizableError
-from .mismatch import MAX_SECTIONS, band_edges, improvement, reflection_limit, section_count, terminations
+from .mismatch import MAX_SECTIONS, band_edges, improvement, section_count
 from .shapes import EqualRipple
 
 
@@ -21,7 +21,7 @@ def binomial_bandwidth(z_source: float, z_load: float, sections: int, *, max_ref
     >>> round(binomial_bandwidth(50, 100, 1, max_reflection=0.1), 4)
     0.367
     """
-    needed = improvement(*terminations(z_source, z_load), reflection_limit(max_reflection))
+    needed = improvement(z_source, z_load, max_reflection)
     return _fraction(needed ** (-1 / section_count(sections)))
 
 
@@ -33,7 +33,7 @@ def chebyshev_bandwidth(z_source: float, z_load: float, sections: int, *, max_re
     >>> round(chebyshev_bandwidth(50, 100, 3, max_reflection=0.05), 3)
     1.0
     """
-    needed = improvement(*terminations(z_source, z_load), reflection_limit(max_reflection))
+    needed = improvement(z_source, z_load, max_reflection)
     return _fraction(EqualRipple(section_count(sections), needed).edge)
 
 
@@ -44,7 +44,7 @@ def binomial_sections(
 
     Centre the transformer on (low + high) / 2.
     """
-    return _sections(math.log, z_source, z_load, low, high, max_reflection)
+    return _sections(math.log, improvement(z_source, z_load, max_reflection), low, high, max_reflection)
 
 
 def chebyshev_sections(
@@ -57,7 +57,7 @@ def chebyshev_sections(
     >>> chebyshev_sections(50, 100, 1e9, 4e9, max_reflection=0.05)
     4
     """
-    return _sections(math.acosh, z_source, z_load, low, high, max_reflection)
+    return _sections(math.acosh, improvement(z_source, z_load, max_reflection), low, high, max_reflection)
 
 
 def _fraction(edge: float) -> float:
@@ -65,16 +65,9 @@ def _fraction(edge: float) -> float:
     return 4 * math.asin(edge) / math.pi
 
 
-def _sections(
-    growth: Callable[[float], float],
-    z_source: float,
-    z_load: float,
-    low: float,
-    high: float,
-    max_reflection: float,
-) -> int:
+def _sections(growth: Callable[[float], float], factor: float, low: float, high: float, limit: float) -> int:
     """`growth` of a polynomial's value is its degree times `growth` of its argument."""
-    needed = growth(improvement(*terminations(z_source, z_load), reflection_limit(max_reflection)))
+    needed = growth(factor)
     low, high = band_edges(low, high)
     if needed == 0:
         return 1
@@ -84,7 +77,7 @@ def _sections(
     if count > MAX_SECTIONS:
         takes = "no number of sections does" if count == math.inf else f"it takes {math.ceil(count)} sections"
         raise UnrealizableError(
-            f"To keep the reflection within {max_reflection:g} from {span(low, high)}, {takes}, and at most "
+            f"To keep the reflection within {limit:g} from {span(low, high)}, {takes}, and at most "
             f"{MAX_SECTIONS} are designed. Lines do nothing near 0 Hz: raise low, or allow more reflection."
         )
     return max(math.ceil(count), 1)

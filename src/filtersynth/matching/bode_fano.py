@@ -31,10 +31,9 @@ def bode_fano_reflection(
     """
     low, high = band_edges(low, high)
     time, blocks_high = _load(resistance, capacitance, inductance, connection)
-    exponent = (
-        1 / (2 * time * (high - low)) if blocks_high else 2 * math.pi**2 * time * low * high / (high - low)
-    )
-    return math.exp(-exponent)
+    if blocks_high:
+        return math.exp(-1 / (2 * time * (high - low)))
+    return math.exp(-2 * math.pi**2 * time * low * high / (high - low))
 
 
 def bode_fano_bandwidth(

@@ -62,5 +62,5 @@ def junction_characteristic(z_source: float, z_load: float) -> float:
 
 def improvement(z_source: float, z_load: float, max_reflection: float) -> float:
     """The factor by which k must fall from the bare junction's; 1 if that already meets the limit."""
-    allowed = max_reflection / math.sqrt((1 - max_reflection) * (1 + max_reflection))
-    return max(abs(junction_characteristic(z_source, z_load)) / allowed, 1.0)
+    bare, limit = junction_characteristic(*terminations(z_source, z_load)), reflection_limit(max_reflection)
+    return max(abs(bare) / (limit / math.sqrt((1 - limit) * (1 + limit))), 1.0)

@@ -48,11 +48,8 @@ def rippled_on_board(ideal: Circuit, medium: Any, center: float, edge: float, li
 def _drawn(ideal: Circuit, medium: Planar, center: float) -> Board:
     """Each line at its ideal impedance and length."""
     lines: Any = ideal.elements
-    way_out = (
-        "Use fewer sections, whose impedances are less extreme"
-        if len(lines) > 1
-        else "Choose terminations nearer to 50 ohm"
-    )
+    fewer = "Use fewer sections, whose impedances are less extreme"
+    way_out = fewer if len(lines) > 1 else "Choose terminations nearer to 50 ohm"
     strips = tuple(strip_for(medium, line, f"Section {n}", way_out) for n, line in enumerate(lines, start=1))
     source = _feed(medium, "z_source", Line(ideal.z_source, 90.0, center), strips[0])
     load = _feed(medium, "z_load", Line(ideal.z_load, 90.0, center), strips[-1])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._support.types import Floats, Numeric
+from .._support.types import Complexes, Floats, Numeric
 
 
 def falling_root(function: Callable[[Numeric], Numeric], wanted: Numeric, low: float, high: float) -> Numeric:
@@ -36,6 +36,26 @@ def solve_rising(
             return newton
         x = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
     return x
+
+
+def all_pass_resonances(poles: Complexes, offset: float = 0.0) -> Floats:
+    """Where `offset` plus the phase of prod(poles - x) is an odd multiple of 90 degrees, and its slope there.
+
+    The poles lie above the real axis, and `offset` is within 45 degrees. The result has two rows.
+    """
+    if poles.size == 0:
+        return np.empty((2, 0))
+
+    def phase(x: Floats) -> tuple[Floats, Floats]:
+        towards = poles - x[:, None]
+        return offset + np.angle(towards).sum(axis=1), (poles.imag / abs(towards) ** 2).sum(axis=1)
+
+    # This far out, all the poles together turn the phase by less than the 45 degrees that are left.
+    reach = 2 * poles.imag.sum()
+    beside = poles.real[:, None] + np.outer(poles.imag, [-9, -3, -1, 0, 1, 3, 9])
+    samples = np.unique(np.append(beside, [poles.real.min() - reach, poles.real.max() + reach]))
+    resonances = solve_rising(phase, np.pi * (np.arange(poles.size) + 0.5), samples)
+    return np.array([resonances, phase(resonances)[1]])
 
 
 def threshold(holds: Callable[[float], bool], low: float, high: float, tolerance: float) -> float:

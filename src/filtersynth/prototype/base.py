@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.tables import Table, Tabular, table_of
 from .._support.types import Floats
-from .._support.validate import choice, positive, reals, store
+from .._support.validate import choice, omegas, positive, reals, store
 from ..errors import FilterError, SpecError
 from ..network import Branch, Capacitor, Circuit, Element, Inductor, InParallel, InSeries, Series, Shunt
 
@@ -55,9 +55,7 @@ class Prototype(Tabular):
 
     def loss_db(self, omega: ArrayLike) -> Floats:
         """The ideal insertion loss (dB) at normalised frequencies of either sign, shaped like `omega`."""
-        magnitude = abs(reals("omega", omega))
-        if np.isnan(magnitude).any():
-            raise SpecError("omega must be numbers, got nan.")
+        magnitude = abs(omegas(omega))
         with np.errstate(all="ignore"):
             return self._loss_db(magnitude.reshape(-1)).reshape(magnitude.shape)[()]
 

@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from .._support.types import Complexes, Floats
+from .._support.types import Floats
+from ..numerics.roots import all_pass_resonances
 
 
 def equal_termination_values(order: int, epsilon: float, moved_zero: float) -> list[float]:
@@ -19,24 +20,11 @@ def equal_termination_values(order: int, epsilon: float, moved_zero: float) -> l
     omega = np.sqrt((x**2 - moved_zero**2) / (1 - moved_zero**2))
     poles = np.sort_complex(np.sign(x.real) * abs(omega.real) + 1j * abs(omega.imag))[::2]
 
-    resonances = _resonances(poles)
-    weights = 1 / (poles.imag / abs(resonances[:, None] - poles) ** 2).sum(axis=1)
+    resonances, slopes = all_pass_resonances(poles)
     half = [1 / float(poles.imag.sum())]
-    for coupling in _lanczos(resonances, weights):
+    for coupling in _lanczos(resonances, 1 / slopes):
         half.append(1 / (coupling**2 * half[-1]))
     return half + half[::-1]
-
-
-def _resonances(poles: Complexes) -> Floats:
-    """Where the phase of prod(omega - poles) is an odd multiple of 90 degrees, by bisection."""
-    wanted = np.pi * (np.arange(poles.size) + 0.5)
-    high = np.full(poles.size, 2 * poles.size * abs(poles).max())
-    low = -high
-    for _ in range(64):
-        middle = (low + high) / 2
-        above = np.arctan2(poles.imag, poles.real - middle[:, None]).sum(axis=1) > wanted
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return low
 
 
 def _lanczos(eigenvalues: Floats, weights: Floats) -> list[float]:

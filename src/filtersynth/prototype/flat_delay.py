@@ -29,7 +29,7 @@ class Bessel(Prototype):
         return _edge_delay(self.order, 1.0) / self.delay
 
     def _loss_db(self, omega: Floats) -> Floats:
-        return _unit_delay_loss_db(self.order, omega * self.delay)
+        return loss_from_log(_log_characteristic(self.order, omega * self.delay))
 
 
 def bessel(order: int, norm: str | None = None, *, edge_loss_db: float | None = None) -> Bessel:
@@ -78,7 +78,7 @@ def bessel_order(omega_stop: float, stop_db: float, edge_loss_db: float = HALF_P
 def losses_by_order(omega: float, epsilon: float) -> Floats:
     """The loss (dB) at `omega` of orders 1 to 20, each with the ripple factor `epsilon` at omega = 1."""
     orders = range(1, MAX_BESSEL_ORDER + 1)
-    return np.array([_unit_delay_loss_db(order, omega * _edge_delay(order, epsilon)) for order in orders])
+    return loss_from_log(np.array([_log_characteristic(n, omega * _edge_delay(n, epsilon)) for n in orders]))
 
 
 def rejection_ceiling(omega: float, epsilon: float, where: str = "that frequency") -> str:
@@ -91,11 +91,6 @@ def rejection_ceiling(omega: float, epsilon: float, where: str = "that frequency
         f"band edge, {most}{', the highest made' if order == MAX_BESSEL_ORDER else ''}. Allow more loss at "
         "the edge, move the stop band away, or use a steeper approximation such as butterworth."
     )
-
-
-def _unit_delay_loss_db(order: int, omega: Numeric) -> Floats:
-    """The loss (dB) of the prototype with unit delay, at `omega` of zero or more."""
-    return loss_from_log(_log_characteristic(order, omega))
 
 
 @functools.lru_cache(maxsize=256)
@@ -127,6 +122,7 @@ def _log_terms(order: int) -> Floats:
 
 
 def _log_characteristic(order: int, omega: Numeric) -> Numeric:
+    """ln |K| of the prototype with unit delay, at `omega` of zero or more."""
     with np.errstate(divide="ignore"):
         terms = _log_terms(order) + np.multiply.outer(np.log(omega), 2 * np.arange(1, order + 1))
     return np.logaddexp.reduce(terms, axis=-1) / 2

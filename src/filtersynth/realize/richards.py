@@ -5,19 +5,9 @@ import math
 
 from .._support.validate import instance, positive
 from ..errors import SpecError
-from ..network import (
-    Capacitor,
-    Circuit,
-    Element,
-    Inductor,
-    Line,
-    OpenStub,
-    Series,
-    ShortStub,
-    Shunt,
-    Transformer,
-)
-from ..network.base import Component
+from ..network import Circuit, Line, Series, Shunt, Transformer
+from ..network.base import Component, Element
+from ..network.branches import Capacitor, Inductor, OpenStub, ShortStub
 from ..network.chain import is_lossless
 from ..network.circuit import components, with_components
 
@@ -57,15 +47,11 @@ def kuroda(first: Element, second: Element) -> tuple[Element, ...]:
     """
     if isinstance(first, Line) and isinstance(second, Series | Shunt):
         return tuple(element.reversed() for element in kuroda(second, first)[::-1])
-    if not (
-        isinstance(first, Series | Shunt)
-        and isinstance(first.branch, OpenStub | ShortStub)
-        and isinstance(second, Line)
-    ):
+    stub, line = first.branch if isinstance(first, Series | Shunt) else None, second
+    if not (isinstance(stub, OpenStub | ShortStub) and isinstance(line, Line)):
         raise SpecError(
             f"kuroda needs one Line and one stub in Series or Shunt, got {first!r} and {second!r}."
         )
-    stub, line = first.branch, second
     if not math.isclose(stub.delay, line.delay, rel_tol=1e-9) or stub.q != line.q:
         raise SpecError(
             f"kuroda needs a stub and a line of the same length and q, got {stub!r} and {line!r}."
@@ -75,8 +61,7 @@ def kuroda(first: Element, second: Element) -> tuple[Element, ...]:
     ratio = stub.z0 / (stub.z0 + line.z0) if shunt else (stub.z0 + line.z0) / line.z0
     moved = dataclasses.replace(line, z0=line.z0 * ratio)
     if shunt != is_open:
-        return moved, type(first)(dataclasses.replace(stub, z0=stub.z0 * ratio)), Transformer(ratio)
-    dual = (ShortStub if shunt else OpenStub)(
-        moved.z0 * line.z0 / stub.z0, stub.degrees, stub.frequency, q=stub.q
-    )
-    return moved, (Series if shunt else Shunt)(dual)
+        arm = (Shunt if shunt else Series)(dataclasses.replace(stub, z0=stub.z0 * ratio))
+        return moved, arm, Transformer(ratio)
+    dual = (moved.z0 * line.z0 / stub.z0, stub.degrees, stub.frequency)
+    return moved, Series(ShortStub(*dual, q=stub.q)) if shunt else Shunt(OpenStub(*dual, q=stub.q))
