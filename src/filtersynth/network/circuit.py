@@ -118,6 +118,16 @@ class Circuit(Tabular, Model):
     def _fused(self) -> tuple[Element, ...]:
         return fuse(self.elements)
 
+    @cached_property
+    def _scope(self) -> Scope:
+        return joint_scope(
+            [*self.elements, *(leaf for element in self.elements for leaf in element._leaves())]
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A scope holds closures, which cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "_scope"}
+
 
 def _locate(parts: Mapping[str, Component], key: str) -> tuple[str, str]:
     name, _, field = str(key).partition(".")
@@ -138,8 +148,7 @@ def _table(circuit: Circuit) -> Table:
 
 @scope_of.register
 def _scope(circuit: Circuit) -> Scope:
-    leaves = [leaf for element in circuit.elements for leaf in element._leaves()]
-    return joint_scope([*circuit.elements, *leaves])
+    return circuit._scope
 
 
 @log_s21_of.register
