@@ -25,6 +25,8 @@ def hertz(frequency: float) -> str:
 
 def span(low: float, high: float) -> str:
     """A range of frequencies, or one frequency if the ends agree."""
+    if high == math.inf:
+        return f"{hertz(low)} up"
     return hertz(low) if low == high else f"{hertz(low)} to {hertz(high)}"
 
 

@@ -90,6 +90,13 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    """True or False."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (True, False):
+        raise SpecError(f"{name} must be True or False, got {value!r}.")
+    return bool(value)
+
+
 def instance(name: str, value: Any, kind: type[T] | Any, example: str) -> T:
     """An instance of `kind`; `example` shows the user one."""
     if isinstance(value, kind):

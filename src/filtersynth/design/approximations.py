@@ -20,20 +20,27 @@ from ..prototype.stop_bands import Family, elliptic_roots, inverse_chebyshev_roo
 from ..spec import Report, Spec
 from ..spec.checking import judge
 from ..spec.margins import margin_db
-from ..transforms import Bandpass, Lowpass, ladder
+from ..transforms import Band, Bandpass, Lowpass, ladder
 from ..tuning.flat_delay import FlatDelay
 from ..tuning.goals import EqualRipple, Goal
 from ..tuning.maximally_flat import MaximallyFlat
+from . import shapes
+from .shapes import Shape
 from .stop_edge import Stop, buildable_edge, ideal_edge
 
 
 @dataclass(frozen=True)
 class Brief:
-    """What a prototype is made for: a mask, the ripple factor to design at, and the kind of load."""
+    """What a prototype is made for: a mask, the band and ripple factor to draw it for, and the kind of load.
+
+    `omega_stop` is where an equal-ripple stop band should start, if that is not left to the approximation.
+    """
 
     spec: Spec
+    band: Band
     epsilon: float
     equal_terminations: bool
+    omega_stop: float = math.nan
 
     @property
     def edge_loss_db(self) -> float:
@@ -45,7 +52,7 @@ class Brief:
         """Each rejection entry in normalised frequency."""
         stops = []
         for low, high, loss_db in self.spec.reject:
-            first, last = self.spec.band.omega([low, high]).tolist()
+            first, last = self.band.omega([low, high]).tolist()
             near, far = sorted([abs(first), abs(last)])
             # A range across the centre of a band-stop passes through infinity.
             stops.append(Stop(near, math.inf if first * last < 0 else far, loss_db))
@@ -64,6 +71,10 @@ class Approximation(ABC):
     @abstractmethod
     def prototype(self, order: int, brief: Brief) -> Prototype:
         """The prototype of this order that suits the brief best."""
+
+    @abstractmethod
+    def shape(self, order: int, epsilon: float, equal_terminations: bool, omega_stop: float) -> Shape:
+        """The roots of that prototype."""
 
     @abstractmethod
     def order_for(self, brief: Brief) -> int | None:
@@ -92,7 +103,7 @@ class Approximation(ABC):
 
     def delay_cause(self, order: int, brief: Brief) -> str:
         """Sentences on why the delay varies too much at this order."""
-        return 'The delay peaks at the band edges: a lower order, or approximation="bessel", evens it out.'
+        return "The delay peaks at the band edges, and the more so the steeper the skirts that the mask asks for."
 
 
 @dataclass(frozen=True)
@@ -101,10 +112,14 @@ class _Steepening(Approximation):
 
     make: Callable[[int, Brief], Prototype]
     least_order: Callable[[float, float, Brief], int]
+    roots: Callable[[int, float, bool], Shape]
     goal: type[Goal] = field()
 
     def prototype(self, order: int, brief: Brief) -> Prototype:
         return self.make(order, brief)
+
+    def shape(self, order: int, epsilon: float, equal_terminations: bool, omega_stop: float) -> Shape:
+        return self.roots(order, epsilon, equal_terminations)
 
     def order_for(self, brief: Brief) -> int | None:
         try:
@@ -121,6 +136,9 @@ class _Bessel(Approximation):
 
     def prototype(self, order: int, brief: Brief) -> Prototype:
         return prototype.bessel(order, edge_loss_db=brief.edge_loss_db)
+
+    def shape(self, order: int, epsilon: float, equal_terminations: bool, omega_stop: float) -> Shape:
+        return shapes.bessel(order, epsilon)
 
     def order_for(self, brief: Brief) -> int | None:
         return next((order for order in self._orders if self._margin_db(order, brief) >= 0), None)
@@ -218,12 +236,17 @@ class _WithZeros(Approximation):
     has_zeros = True
 
     def prototype(self, order: int, brief: Brief) -> Prototype:
+        if brief.omega_stop > 1 and (found := buildable(self.family, order, brief.epsilon, brief.omega_stop)):
+            return found
         edge = buildable_edge(self.family, order, brief.epsilon, brief.stops)
         if found := edge and buildable(self.family, order, brief.epsilon, edge.omega_stop):
             return found
         raise UnrealizableError(
             f"At order {order} every stop-band edge needs a negative part. Allow more loss in the pass band."
         )
+
+    def shape(self, order: int, epsilon: float, equal_terminations: bool, omega_stop: float) -> Shape:
+        return shapes.with_zeros(self.family, order, epsilon, omega_stop)
 
     def order_for(self, brief: Brief) -> int | None:
         return next((order for order in self._steep_enough(brief) if self._passes(order, brief)), None)
@@ -285,11 +308,13 @@ APPROXIMATIONS: dict[str, Approximation] = {
         lambda omega, loss, brief: prototype.chebyshev_order(
             omega, loss, brief.edge_loss_db, equal_terminations=brief.equal_terminations
         ),
+        lambda order, epsilon, equal: shapes.chebyshev(order, epsilon, equal_terminations=equal),
         EqualRipple,
     ),
     "butterworth": _Steepening(
         lambda order, brief: prototype.butterworth(order, brief.edge_loss_db),
         lambda omega, loss, brief: prototype.butterworth_order(omega, loss, brief.edge_loss_db),
+        lambda order, epsilon, _: shapes.butterworth(order, epsilon),
         MaximallyFlat,
     ),
     "bessel": _Bessel(),

@@ -1,151 +1,145 @@
-"""Designing at one order."""
+"""Making one drawing into a design, and judging it."""
 
 import dataclasses
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
-from .. import prototype
-from ..errors import UnrealizableError
 from ..media import Medium
+from ..network import Circuit
 from ..network.circuit import terminated
+from ..prototype import Prototype
 from ..realize import Topology
 from ..realize.topology import Commission
-from ..spec import Report, Spec
+from ..spec import Report, Requirement, Spec
 from ..spec.checking import judge
-from ..spec.margins import margin_db, worst_margin_db
-from ..tuning.goals import EqualRipple
-from ..tuning.tuner import tune
-from .approximations import APPROXIMATIONS, Brief
+from ..spec.margins import margin_db
+from ..tuning.tuner import Draft, tune
+from .approximations import APPROXIMATIONS, Approximation, Brief
 from .design import Design
-
-SPARES = ("stopband", "passband", "balanced")
-# More return loss than this is of no use to anyone, and the tuner runs out of digits.
-_MOST_RETURN_LOSS_DB = 80.0
-_CLOSE_DB = 0.004
-# Each trial is slower there, and no board or guide is made that closely.
-_CLOSE_IN_A_MEDIUM_DB = 0.04
+from .dissipation import unearned
+from .drawing import STOP, Drawing, Latitude
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """A design with its verdicts, which are all that the search for an order needs of its report."""
+    """A design with its verdicts, which are all that a search needs of its report."""
 
+    drawing: Drawing
     design: Design
     report: Report
-    #: How much more return loss it was designed for than the mask needs.
-    extra_db: float = 0.0
+    #: What finishing would start from; None once that is done.
+    draft: Draft | None = None
+
+    @cached_property
+    def unearned(self) -> tuple[Requirement, ...]:
+        """The rejections that it owes to dissipation."""
+        return unearned(self.design.spec, self.design.circuit, self.report)
+
+    @property
+    def passed(self) -> bool:
+        """Whether it can be built, and meets the mask as a filter and not as an attenuator."""
+        return self.report.passed and not (self.draft and self.draft.breach) and not self.unearned
 
     @property
     def margin_db(self) -> float:
-        """The worst margin."""
-        return worst_margin_db(self.report)
+        """The worst margin, with that of insertion loss as a ratio to its limit."""
+        owed = self.unearned if self.report.passed else ()
+        return min(map(proportionate_margin_db, (*self.report.requirements, *owed)))
+
+    @property
+    def loss_db(self) -> float:
+        """The most insertion loss in the pass band."""
+        return self.report.passband_loss_db[1] if self.report.passband_loss_db else math.inf
 
     def least_margin(self, *names: str) -> float:
         """The worst margin among the requirements of these names."""
-        return min(margin_db(r) for r in self.report.requirements if r.name in names)
+        return min((margin_db(r) for r in self.report.requirements if r.name in names), default=math.inf)
+
+
+def proportionate_margin_db(requirement: Requirement) -> float:
+    """A tenth of a decibel is much of a small loss, so that margin counts as a ratio."""
+    if requirement.name == "insertion loss" and requirement.worst and requirement.margin:
+        return 20 * math.log10(requirement.limit / max(requirement.worst, 1e-12))
+    return margin_db(requirement)
 
 
 @dataclass(frozen=True)
 class Job:
-    """The arguments of `synthesize`, but for the order."""
+    """A mask, and what to make of it. Making one refuses what no order can do."""
 
     spec: Spec
     topology: Topology
     approximation: str
     medium: Medium | None
-    tuned: bool
 
+    def __post_init__(self) -> None:
+        _ = self.commission
+
+    @property
+    def family(self) -> Approximation:
+        """The approximation itself."""
+        return APPROXIMATIONS[self.approximation]
+
+    @cached_property
     def commission(self) -> Commission:
-        """What the topology is asked for. Raises if it cannot do that at any order."""
-        spec, zeros = self.spec, APPROXIMATIONS[self.approximation].has_zeros
-        return Commission(self.topology, spec.band, spec.z0, spec.z_load, self.medium, zeros)
+        """What the topology has agreed to."""
+        spec = self.spec
+        return Commission(self.topology, spec.band, spec.z0, spec.z_load, self.medium, self.family.has_zeros)
 
-    def brief(self, extra_db: float = 0.0) -> Brief:
-        """What the prototype must do, with `extra_db` more return loss than the mask needs."""
-        spec, epsilon = self.spec, self.spec.epsilon
-        if spec.max_loss_db is not None and spec.max_loss_db < prototype.ripple_db(epsilon):
-            epsilon = prototype.epsilon(ripple_db=spec.max_loss_db)
-        if extra_db:
-            epsilon = prototype.epsilon(return_loss_db=prototype.return_loss_db(epsilon) + extra_db)
-        return Brief(spec, epsilon, not self.topology.inverter_coupled(spec.band))
+    @cached_property
+    def latitude(self) -> Latitude:
+        """How a drawing may depart from the mask."""
+        return Latitude.of(self.spec)
 
-    def attempt(self, order: int) -> Attempt:
-        """Design at this order. Raises `UnrealizableError` if there is no such circuit."""
-        plain = self._design(order, 0.0)
-        rippled = self.tuned and APPROXIMATIONS[self.approximation].goal is EqualRipple
-        if not rippled or {failure.name for failure in plain.report.failures} != {"delay variation"}:
-            return plain
-        # Less ripple moves the delay's peaks out of the band, for as long as there is rejection to spare.
-        low, high, best = 0.0, self._most_extra_db(), plain
-        while high - low > 0.02:
-            extra = min((low + high) / 2, 2 * low + 3)
-            try:
-                trial = self._design(order, extra)
-            except UnrealizableError:
-                high = extra
-                continue
-            if {failure.name for failure in trial.report.failures} == {"delay variation"}:
-                low = extra
-            else:
-                high = extra
-            if trial.report.passed or (low == extra and trial.margin_db > best.margin_db and not best.report):
-                best = trial
-        return best
+    def brief(self, drawing: Drawing | None = None) -> Brief:
+        """What the prototype of `drawing` must do; by default, that of the mask itself."""
+        point = (drawing or Drawing(1, self.topology)).point
+        band, epsilon = self.latitude.band_at(point), self.latitude.epsilon_at(point)
+        equal = not self.topology.inverter_coupled(self.spec.band)
+        return Brief(self.spec, band, epsilon, equal, 1 + math.exp(point[STOP]))
 
-    def _most_extra_db(self) -> float:
-        return _MOST_RETURN_LOSS_DB - prototype.return_loss_db(self.brief().epsilon)
+    def textbook(self, order: int) -> Attempt:
+        """The closed form for the mask's own band."""
+        start = self.family.prototype(order, self.brief())
+        circuit = terminated(
+            self.topology.closed_form(self.commission.target(start)), self.spec.z0, self.spec.z_load
+        )
+        design = self._design(start, self.brief(), circuit, tuned=False)
+        return Attempt(Drawing(order, self.topology), design, judge(self.spec, circuit))
 
-    def _design(self, order: int, extra_db: float) -> Attempt:
-        spec, family, brief = self.spec, APPROXIMATIONS[self.approximation], self.brief(extra_db)
-        start = family.prototype(order, brief)
-        target = self.commission().target(start)
-        if self.tuned:
-            aim = prototype.return_loss_db(brief.epsilon)
-            mask = dataclasses.replace(spec, return_loss_db=aim, ripple_db=None) if extra_db else spec
-            circuit, report = tune(self.topology, target, mask, family.goal, brief.epsilon)
-            report = judge(spec, circuit) if extra_db else report
-        else:
-            circuit = terminated(self.topology.closed_form(target), spec.z0, spec.z_load)
-            report = judge(spec, circuit)
-        return Attempt(Design(**vars(self), prototype=start, circuit=circuit), report, extra_db)
+    def draft(self, drawing: Drawing) -> Attempt:
+        """`drawing`, tuned to its shape. Raises `UnrealizableError` if there is no such circuit."""
+        brief = self.brief(drawing)
+        start = self.family.prototype(drawing.order, brief)
+        draft = tune(
+            drawing.topology, self.commission.target(start, brief.band), self.family.goal, brief.epsilon
+        )
+        design = self._design(start, brief, draft.circuit, tuned=True)
+        return Attempt(drawing, design, judge(self.spec, draft.circuit), draft)
 
-    def spend(self, plain: Attempt, spare: str) -> Attempt:
-        """Turn the rejection that a passing design has left over into return loss, all of it or half."""
-        if spare == "stopband" or not plain.report.passed or not self.spec.reject:
-            return plain
+    def finish(self, attempt: Attempt, aim: Spec | None = None) -> Attempt:
+        """A draft, corrected towards the mask or a stricter `aim`. Raises if it cannot keep its limits."""
+        if (draft := attempt.draft) is None:
+            return attempt
+        report = attempt.report if aim is None else judge(aim, draft.circuit)
+        circuit = (
+            draft.circuit if report.passed and not draft.breach else draft.finished(aim or self.spec, report)
+        )
+        if circuit is draft.circuit:
+            return dataclasses.replace(attempt, draft=None)
+        return Attempt(
+            attempt.drawing, dataclasses.replace(attempt.design, circuit=circuit), judge(self.spec, circuit)
+        )
 
-        def surplus(attempt: Attempt) -> float:
-            kept = attempt.least_margin("return loss", "ripple") if spare == "balanced" else 0.0
-            return attempt.least_margin("rejection") - kept
-
-        return self._use_up(plain, surplus, 2.0 if spare == "balanced" else 1.0, self._most_extra_db())
-
-    def _use_up(
-        self, best: Attempt, surplus: Callable[[Attempt], float], rate: float, most: float
-    ) -> Attempt:
-        """Raise the return loss until `surplus`, which falls about `rate` dB for each dB, is just gone."""
-        low, high, left = best.extra_db, math.inf, surplus(best)
-        last = (low, left)
-        close = _CLOSE_DB if self.medium is None else _CLOSE_IN_A_MEDIUM_DB
-        for _ in range(24):
-            if left < close or min(high, most) - low < close:
-                break
-            extra = min(last[0] + (last[1] - close / 2) / rate, most)
-            if not low < extra < high:
-                extra = (low + min(high, most)) / 2
-            try:
-                trial = self._design(best.design.order, extra)
-            except UnrealizableError:
-                high = extra
-                if high - low < 25 * close:
-                    break
-                continue
-            now = surplus(trial)
-            if math.isfinite(now - last[1]):
-                rate, last = max((last[1] - now) / (extra - last[0] or 1), 0.05), (extra, now)
-            if trial.report.passed and now >= 0:
-                best, low, left = trial, extra, now
-            else:
-                high = extra
-        return best
+    def _design(self, start: Prototype, brief: Brief, circuit: Circuit, *, tuned: bool) -> Design:
+        return Design(
+            spec=self.spec,
+            topology=self.topology,
+            approximation=self.approximation,
+            medium=self.medium,
+            prototype=start,
+            circuit=circuit,
+            tuned=tuned,
+            band=brief.band,
+        )

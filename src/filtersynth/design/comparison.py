@@ -92,7 +92,7 @@ def compare(
     for topology in topologies:
         instance("each topology", topology, Topology, "realize.CoupledLines()")
         try:
-            attempt = attempt_design(spec, topology, approximation, order, medium, True, spare)
+            _, attempt = attempt_design(spec, topology, approximation, order, medium, True, spare)
         except FilterError as error:
             best = error.best if isinstance(error, UnrealizableError) else None
             candidates.append(Candidate(topology, best, str(error)))

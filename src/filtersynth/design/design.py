@@ -1,11 +1,13 @@
 """A finished filter."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from .._support.text import engineering
+from .._support.text import engineering, span
+from .._support.validate import store
 from .._support.warn import muted
 from ..io import Layout, write_spice
 from ..io.files import PathLike
@@ -15,8 +17,9 @@ from ..network.response import dissipated
 from ..prototype import Prototype
 from ..realize import Topology
 from ..spec import Spec
+from ..spec.margins import return_loss_of
 from ..spec.sweep import within_reach
-from ..transforms import Bandpass
+from ..transforms import Band, Bandpass
 from .approximations import APPROXIMATIONS
 from .finished import Finished
 
@@ -38,6 +41,8 @@ class Design(Finished):
         The filter itself.
     tuned
         False for a textbook closed form.
+    band
+        The band that the prototype was laid over. It is the mask's, unless another serves the mask better.
     """
 
     spec: Spec
@@ -47,6 +52,12 @@ class Design(Finished):
     prototype: Prototype
     circuit: Circuit
     tuned: bool
+    band: Band = None  # type: ignore[assignment]
+    # Set by `synthesize`. A copy with another circuit does not inherit it.
+    _adviser: Callable[[], Iterable[str]] = field(default=tuple, init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        store(self, band=self.band or self.spec.band)
 
     @property
     def order(self) -> int:
@@ -62,11 +73,21 @@ class Design(Finished):
         return write_spice(self.circuit, path, name=name, comment=f"{self._title()}\n{comment}")
 
     def _notes(self) -> tuple[str, ...]:
-        return (*APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit), *self._widening())
+        own = APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit)
+        return (*own, *self._redrawing(), *self._widening(), *self._adviser())
+
+    def _redrawing(self) -> tuple[str, ...]:
+        if self.band == self.spec.band:
+            return ()
+        low, high = (float(f"{edge:.5g}") for edge in (self.band.edges[0], self.band.edges[-1]))
+        match = float(self.prototype.loss_db(1.0))
+        return (
+            f"Drawn for {span(low, high)}, with {return_loss_of(match):.1f} dB of return loss before dissipation.",
+        )
 
     def _widening(self) -> tuple[str, ...]:
         """A note if loss has made tuning widen a band-pass well beyond its prototype."""
-        band = self.spec.band
+        band = self.band
         if (
             not self.tuned
             or not isinstance(band, Bandpass)

@@ -1,140 +1,109 @@
-"""Finding the least order at which the realised circuit passes."""
+"""Finding the least order at which some drawing passes."""
 
 import math
+from functools import cache
 
-from ..errors import UnrealizableError
-from ..network.scope import scope_of
-from ..prototype import return_loss_db
-from ..tuning.goals import EqualRipple
-from ..tuning.maximally_flat import MaximallyFlat
 from ..tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
-from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
-from .diagnosis import explain
+from .band_search import SAFEST, Findings, is_exact, search_order
+from .drawing import Drawing
+from .sketch import Sketch
 
-# The search upward ends after this many orders in a row that bring no gain.
-_PATIENCE = 4
-_GAIN_DB = 0.05
+# A sketch that was matched at another order may be this far off, and more for each order between.
+_DOUBT_DB, _DOUBT_DB_PER_ORDER = 2.0, 1.0
+# The way up ends after this many orders in a row that bring no gain.
+_PATIENCE, _PATIENCE_IN_A_MEDIUM = 4, 2
+_GAIN_DB = 0.3
+# High orders are slow to tune, and a moderate one tells as much about the structure.
 _PROBE = 7
 
 
-class _Search:
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.ceiling = APPROXIMATIONS[job.approximation].max_order
-        self.goal = APPROXIMATIONS[job.approximation].goal
-        self.built: dict[int, Attempt] = {}
-        self.refused: dict[int, UnrealizableError] = {}
+class OrderSearch:
+    """The findings at each order that was tried."""
 
-    def passes(self, order: int) -> bool:
-        if order not in self.built and order not in self.refused:
+    def __init__(self, job: Job) -> None:
+        self.job, self.ceiling = job, job.family.max_order
+        self.findings: dict[int, Findings] = {}
+        brief = job.brief()
+        #: The order that the ideal prototype needs for the mask's own band.
+        self.estimate = job.family.order_for(brief) or job.family.closest_order(brief)
+
+    def least(self) -> Attempt | None:
+        """The passing design of the least order."""
+        found = self._upward(_PROBE if self.estimate > _PROBE + 2 else self.estimate)
+        return self._downward(found or min(self.estimate, self.ceiling) + 1)
+
+    def _at(self, order: int) -> Findings:
+        if order not in self.findings:
             try:
-                self.built[order] = self.job.attempt(order)
+                self.findings[order] = search_order(self.job, order)
             except OrderTooHighError:
                 self.ceiling = MAX_TUNED_ORDER
-            except UnrealizableError as error:
-                self.refused[order] = error
-        return order in self.built and self.built[order].report.passed
+                return self._at(self.ceiling)
+        return self.findings[order]
 
-    def nearer(self, order: int) -> int:
-        """A lower order to start from than the prototype's, if the structure is the more selective."""
-        # A flat response is slow to tune at high orders, and a moderate one tells as much.
-        probe = _PROBE if self.goal is MaximallyFlat and order > _PROBE + 2 else order
-        self.passes(probe)
-        if probe not in self.built:
-            return order
-        # Rejection, counted from the return loss, grows about in step with the order.
-        floor = return_loss_db(self.job.spec.epsilon)
-        found = [r for r in self.built[probe].report.requirements if r.name == "rejection"]
-        share = max(((r.limit + floor) / ((r.worst or 0) + floor) for r in found), default=order / probe)
-        return min(max(math.ceil(probe * share), 1), order)
-
-    def upward(self, start: int) -> int | None:
-        best, idle, order = -math.inf, 0, start
-        while order <= self.ceiling and idle < _PATIENCE:
-            if self.passes(order):
+    def _upward(self, order: int) -> int | None:
+        """The first order found that passes, by steps as long as the sketch can justify."""
+        patience = _PATIENCE if self.job.medium is None else _PATIENCE_IN_A_MEDIUM
+        best, idle = -math.inf, 0
+        while order <= self.ceiling and idle <= patience:
+            findings, order = self._at(order), min(order, self.ceiling)
+            if findings.passing:
                 return order
-            margin = self.built[order].margin_db if order in self.built else best
-            # A gain counts if, kept up, it could close most of the gap by the last order.
-            slow = order < MAX_TUNED_ORDER and (self.job.medium is not None or self.goal is MaximallyFlat)
-            last = MAX_TUNED_ORDER if slow else self.ceiling
-            gained = margin > best + max(_GAIN_DB, -margin / (1.5 * max(last - order, 1)))
-            idle = 0 if gained else idle + self._discouragement(order)
-            best, order = max(best, margin), order + 1
+            if findings.sketch is None:
+                # Low orders can be impossible where higher ones are not.
+                idle += order > 3
+                order = max(order + 1, min(self.estimate, self.ceiling))
+                continue
+            reached = max(findings.margin_db, min(findings.promise_db, 0))
+            # A gain counts if, kept up, it would close the gap within ten orders or so.
+            idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1
+            best, order = max(best, reached), self._next(order, findings)
         return None
 
-    def downward(self, start: int, least: int | None) -> int | None:
-        # Only equal ripple between inverters gains with every order. Else two in a row must fall short.
-        steady = self.goal is EqualRipple and self.job.topology.inverter_coupled(self.job.spec.band)
-        enough = 1 if steady else 2
-        short = refusals = 0
-        for order in range(start, 0, -1):
-            if self.passes(order):
-                least, short = order, 0
-            elif order in self.built and self._lacks_selectivity(order) and (short := short + 1) == enough:
-                break
-            if (refusals := refusals + 1 if order in self.refused else 0) > _PATIENCE:
-                break
+    def _next(self, order: int, findings: Findings) -> int:
+        """The least higher order that may pass; if none may, the one that comes nearest."""
+        forecast = cache(lambda higher: self._forecast(findings, higher))
+        low, step = order, 1
+        while low < self.ceiling and forecast(high := min(order + step, self.ceiling)) < -_DOUBT_DB:
+            if low > order and forecast(high) < forecast(low) + _GAIN_DB:
+                return low if forecast(low) > findings.promise_db + 3 else order + 1
+            low, step = high, 2 * step
+        if low == self.ceiling:
+            return max(low, order + 1)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if forecast(middle) < -_DOUBT_DB else (low, middle)
+        return high
+
+    def _downward(self, above: int) -> Attempt | None:
+        """The least passing design below `above`, or at it."""
+        least = self.findings[above].passing if above in self.findings else None
+        # Even and odd orders differ without inverters, so two in a row must be out of reach.
+        hopeless, order = 0, above - 1
+        while order > 0 and hopeless < 2:
+            if order not in self.findings and not self._may_pass(order):
+                hopeless += 1
+            elif passing := self._at(order).passing:
+                least, hopeless = passing, 0
+            else:
+                hopeless += self.findings[order].promise_db < -_DOUBT_DB
+            order -= 1
         return least
 
-    def _discouragement(self, order: int) -> int:
-        """How much of the search's patience an order that brought no gain uses up."""
-        if order not in self.built:
-            # Low orders can be impossible where higher ones are not.
-            return order > 4
-        attempt = self.built[order]
-        if any(failure.name == "insertion loss" for failure in attempt.report.failures):
-            return 2  # Loss only grows with the order.
-        # A spurious band may move away at a later order, and equal ripple on ideal lines is quick to try.
-        lines = self.goal is EqualRipple and scope_of(attempt.design.circuit).spurious_limit > 0
-        return not (lines and self.job.medium is None and order < MAX_TUNED_ORDER)
+    def _may_pass(self, order: int) -> bool:
+        built = [each for each, findings in self.findings.items() if findings.attempts]
+        if not built:
+            return Sketch.ideal(self.job).best(Drawing(order, self.job.topology), SAFEST)[1] > -_DOUBT_DB
+        nearest = min(built, key=lambda each: abs(each - order))
+        doubt = _DOUBT_DB + _DOUBT_DB_PER_ORDER * abs(nearest - order)
+        variants = len(self.job.commission.variants(self.job.spec.band.edges[-1])) > 1
+        return self._forecast(self.findings[nearest], order) > -doubt - 6 * variants
 
-    def _lacks_selectivity(self, order: int) -> bool:
-        """Whether rejection is missed, and by more than one order up, so that lower orders miss it too."""
-        attempt, above = self.built[order], self.built.get(order + 1)
-        if not any(failure.name == "rejection" for failure in attempt.report.failures):
-            return False
-        margin = attempt.least_margin("rejection")
-        return above is None or margin < above.least_margin("rejection") + _GAIN_DB
-
-
-def least_passing(job: Job, start: int) -> Attempt:
-    """The passing design of the least order. The search starts from `start`, the prototype's order."""
-    search = _Search(job)
-    lower = search.nearer(start)
-    found = search.upward(lower) if lower < start else None
-    if found is None:
-        search.passes(start)
-        start = min(start, search.ceiling)
-        found = search.upward(start)
-    found = search.downward((found or start) - 1, found)
-    if found is not None:
-        return search.built[found]
-
-    name = type(job.topology).__name__
-    tried = sorted([*search.built, *search.refused])
-    opening = f"No {name} filter meets this mask (orders {tried[0]} to {tried[-1]} were tried)."
-    if not search.built:
-        raise UnrealizableError(f"{opening} At order {start}: {search.refused[start]}")
-    top = max(attempt.margin_db for attempt in search.built.values())
-    # A spurious band fails every order alike; the best of those is the one that does the rest of the job.
-    order = min(
-        (order for order, attempt in search.built.items() if attempt.margin_db >= top - _GAIN_DB),
-        key=lambda order: (len(search.built[order].report.failures), abs(order - start), order),
-    )
-    best = search.built[order].design
-    if blocked := sorted(above for above in search.refused if above > order):
-        # The order that the mask needs says more than the one just above the best.
-        needed = start if start in blocked else blocked[0]
-        ending = f"Order {needed} cannot be built: {search.refused[needed]}"
-    elif order >= search.ceiling - 1:
-        ending = f"Orders above {search.ceiling} are not made. Relax the mask, or cascade two filters."
-    else:
-        ending = (
-            "Higher orders gain too little. Relax that requirement, or let compare() find another topology."
-        )
-    raise UnrealizableError(
-        f"{opening} In the best, of order {order}, {explain(best)} {ending} "
-        "The error's `best` holds that design.",
-        best,
-    )
+    def _forecast(self, findings: Findings, order: int) -> float:
+        """The best worst margin that `order` should have, by what was found at another."""
+        attempt = findings.attempts[-1]
+        sketch = findings.sketch = findings.sketch or Sketch.matched(self.job, attempt)
+        if is_exact(self.job, sketch, attempt):
+            return 0.0 if order >= self.estimate else -math.inf
+        return sketch.best(attempt.drawing._replace(order=order), SAFEST)[1]

@@ -1,22 +1,22 @@
 """The whole job in one call."""
 
-from .._support.validate import choice, instance, whole
+from .._support.validate import choice, flag, instance, whole
 from .._support.warn import muted, warn
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
-from ..prototype import ripple_db
 from ..realize import Ladder, Topology
-from ..realize.topology import Commission
 from ..spec import Spec
 from ..spec.checking import highest
 from .approximations import APPROXIMATIONS
-from .attempt import SPARES, Attempt, Job
+from .attempt import Attempt, Job
+from .band_search import search_order
 from .design import Design
-from .diagnosis import explain
-from .order_search import least_passing
+from .diagnosis import closest, explain, refusal
+from .dissipation import heavy_loss
+from .order_search import OrderSearch
+from .spending import SPARES, on_loss, on_rejection, on_return_loss
 
 _LADDER = Ladder()
-_HEAVY_LOSS_DB = 10.0
 
 
 def synthesize(
@@ -67,28 +67,15 @@ def synthesize(
     >>> design.order, design.check().passed
     (7, True)
     """
-    attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
-    Commission(topology, spec.band, spec.z0, spec.z_load, medium).warn_of(
-        attempt.design.circuit, highest(spec)
-    )
-    losses = attempt.report.passband_loss_db
-    if (
-        attempt.report.passed
-        and spec.max_loss_db is None
-        and losses
-        and losses[1] > ripple_db(spec.epsilon) + _HEAVY_LOSS_DB
-    ):
-        warn(
-            f"The design meets its mask, but loses up to {losses[1]:.1f} dB in the pass band, which the mask "
-            "does not limit. Set max_loss_db to the loss that you can accept."
-        )
+    job, attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
+    job.commission.warn_of(attempt.design.circuit, highest(spec))
     if not attempt.report.passed:
-        way_out = (
-            "Leave order out to search the other orders."
-            if tune
-            else "This is the closed form; try tune=True."
+        warn(
+            f"The design misses its mask: {explain(attempt.design)}"
+            + ("" if tune else " This is the closed form; try tune=True.")
         )
-        warn(f"The design misses its mask: {explain(attempt.design)} {way_out}")
+    elif heavy := heavy_loss(spec, attempt.report):
+        warn(heavy)
     return attempt.design
 
 
@@ -110,26 +97,37 @@ def attempt_design(
     medium: Medium | None,
     tune: bool,
     spare: str,
-) -> Attempt:
-    """`synthesize` without its warning."""
+) -> tuple[Job, Attempt]:
+    """`synthesize` without its warnings."""
     order = check_request(spec, approximation, order, spare)
     if isinstance(topology, Medium):
         raise SpecError(
             "The second argument is the topology, such as realize.CoupledLines(). Give the medium as medium=."
         )
     instance("topology", topology, Topology, "realize.CoupledLines()")
-    if tune not in (True, False):
-        raise SpecError(f"tune must be True or False, got {tune!r}.")
-    job, family = Job(spec, topology, approximation, medium, bool(tune)), APPROXIMATIONS[approximation]
-    job.commission()
-    if order is not None:
-        return job.spend(job.attempt(order), spare)
-    estimate = family.order_for(job.brief())
-    if tune:
-        return job.spend(least_passing(job, estimate or family.closest_order(job.brief())), spare)
-    if estimate is None:
+    tune, job = flag("tune", tune), Job(spec, topology, approximation, medium)
+    if not tune:
+        return job, _textbook(job, order)
+    if order is None:
+        search = OrderSearch(job)
+        if (passing := search.least()) is None:
+            raise refusal(search)
+    else:
+        findings = search_order(job, order)
+        if (passing := findings.passing) is None:
+            return job, closest(job, findings)
+    if spare == "stopband":
+        return job, on_rejection(job, passing)
+    if spare == "loss":
+        return job, min([passing, *on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
+    return job, on_return_loss(job, passing, balanced=spare != "passband")
+
+
+def _textbook(job: Job, order: int | None) -> Attempt:
+    order = order or job.family.order_for(job.brief())
+    if order is None:
         raise UnrealizableError(
-            f"No {approximation} prototype up to order {family.max_order} meets this mask. "
-            + family.obstacle(job.brief())
+            f"No {job.approximation} prototype up to order {job.family.max_order} meets this mask. "
+            + job.family.obstacle(job.brief())
         )
-    return job.spend(job.attempt(estimate), spare)
+    return job.textbook(order)

@@ -11,6 +11,7 @@ from .._support.text import millimetres
 from .._support.types import Value
 from ..errors import UnrealizableError
 from ..media.base import lossless
+from ..media.conductors import SPEED_OF_LIGHT
 from ..media.planar.base import Planar
 from ..media.planar.board import Board, board_of
 from ..media.planar.junctions import Arm
@@ -23,9 +24,10 @@ from .topology import Free, Limit, Target, Tunable, breach, enforce
 
 # The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
 _WITHIN_REACH: dict[type[Band], float] = {Lowpass: math.inf, Bandpass: 1.25, Bandstop: 1.65}
-# How much thinner resonators may get once there is loss, unless min_gap needs more. Left free, they thin
-# until dissipation alone meets the rejection.
-_FINISH = 1.25
+# The factor by which finishing may change a width and a gap, and the share of a quarter wave by which it may
+# change a length. Left free, it turns resonators into something else, or thins them until they attenuate.
+_CORRECTION = {"width": 1.25, "gap": 1.5}
+_LENGTH_CORRECTION = 0.1
 # A search that does not converge may end a hair outside a limit, but never outside a bound.
 _INSIDE = 1 + 1e-7
 
@@ -179,11 +181,12 @@ def _roomy(board: Board, role: str, start: float) -> Free:
 
 
 def _tight(board: Board, role: str, start: float) -> Free:
-    """Within what the maker allows."""
+    """No further than a correction goes, and within what the maker allows."""
     medium, free = board.medium, _roomy(board, role, start)
     if role == "length":
-        return free
-    low = max(free.low, (medium.min_gap if role == "gap" else medium.min_width) * _INSIDE)
-    if role == "width" and min(_gaps(board), default=0) > 1.1 * medium.min_gap:
-        low = max(low, start / _FINISH)
-    return replace(free, low=low)
+        room = _LENGTH_CORRECTION * SPEED_OF_LIGHT / (4 * board.frequency * math.sqrt(medium.er))
+        return replace(free, low=max(start - room, free.low), high=max(start, medium.min_gap) + room)
+    finest = medium.min_gap if role == "gap" else medium.min_width
+    # What is clear of the maker's limit stays clear of it.
+    low = max(free.low, start / _CORRECTION[role], min(start, 1.2 * finest), finest * _INSIDE)
+    return replace(free, low=low, high=min(free.high, max(start, low) * _CORRECTION[role]))

@@ -82,7 +82,9 @@ class LineTopology(Topology):
         return tuple(found)
 
     def _on_board(self, lines: Circuit, target: Target) -> Tunable:
-        return on_board(lines, target, self._board_limits(target.band, target.medium), held=self._held())
+        return on_board(
+            lines, target, self._board_limits(target.asked or target.band, target.medium), held=self._held()
+        )
 
     def _held(self) -> tuple[str, ...]:
         """The kinds of part whose impedance is the user's choice, so that tuning leaves their widths."""

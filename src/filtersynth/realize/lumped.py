@@ -22,7 +22,7 @@ from .topology import Free, Target, Topology, Tunable
 
 # Tuning keeps a value within this factor of its start. Further off, a lossy ladder can meet a mask by
 # turning into an attenuator.
-_REACH = 3.0
+_REACH = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class LumpedTopology(Topology):
         ideal = self._ideal(target)
         if self.inductor_q == self.capacitor_q == self.self_resonance == math.inf:
             return ideal
-        return dataclasses.replace(ideal, then=lambda circuit: self._real(circuit, target.band))
+        return dataclasses.replace(ideal, then=lambda circuit: self._real(circuit, target))
 
     def closed_form(self, target: Target) -> Circuit:
         """The textbook values, in parts that have this topology's losses and self-resonance."""
@@ -70,7 +70,7 @@ class LumpedTopology(Topology):
         limits = [f"{n} = {q:g}" for n in ("inductor_q", "capacitor_q") if (q := getattr(self, n)) < math.inf]
         if self.self_resonance < math.inf:
             limits.append(f"self_resonance = {hertz(self.self_resonance)}")
-        return (f"The parts have {' and '.join(limits)}; better ones may meet the mask.",) if limits else ()
+        return (f"The parts have {' and '.join(limits)}.",) if limits else ()
 
     def _with_parasitics(self, circuit: Circuit, band: Band) -> Circuit:
         changes = {}
@@ -82,15 +82,18 @@ class LumpedTopology(Topology):
                 changes |= {f"{name}.q": q, f"{name}.q_frequency": band.reference}
         return circuit.with_values(changes)
 
-    def _real(self, ideal: Circuit, band: Band) -> Tunable:
+    def _real(self, ideal: Circuit, target: Target) -> Tunable:
         """Every L and C may move, from values that already allow for the windings' capacitance."""
         elements = [
-            type(element)(_compensated(element.branch, band.reference, self.self_resonance))
+            type(element)(_compensated(element.branch, target.band.reference, self.self_resonance))
             if isinstance(element, Arm)
             else element
             for element in ideal.elements
         ]
-        start = self._with_parasitics(dataclasses.replace(ideal, elements=tuple(elements)), band)
+        # Q holds where the user's band is, whichever band the filter is drawn for.
+        start = self._with_parasitics(
+            dataclasses.replace(ideal, elements=tuple(elements)), target.asked or target.band
+        )
         values = {
             name: part.value
             for name, part in components(start).items()

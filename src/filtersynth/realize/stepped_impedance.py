@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._support.types import Value
 from .._support.validate import choice, positive, store
@@ -15,17 +15,20 @@ from ..prototype.base import FORMS
 from ..transforms import Lowpass
 from .board_limits import WaysOut
 from .line_topology import LineTopology
-from .topology import Free, Target, Tunable
+from .topology import Commission, Free, Target, Topology, Tunable
 
 _LOW, _HIGH = 20.0, 120.0
+# How far a search may take them, and the largest step that the board model holds for.
+_LOWEST, _HIGHEST, _STEEPEST = 10.0, 150.0, 11.5
 
 
 @dataclass(frozen=True)
 class SteppedImpedance(LineTopology):
     """Short lines of `z_low` ohms for the capacitors and `z_high` ohms for the inductors.
 
-    They are 20 and 120 ohm by default, or as near to that as a board allows. `first` is "shunt" to start with
-    a low-impedance line, "series" for a high one. Tuning moves the lengths.
+    They are 20 and 120 ohm by default, or as near to that as a board allows; where that misses the mask,
+    `synthesize` tries up to 10 and 150 ohm. `first` is "shunt" to start with a low-impedance line, "series"
+    for a high one. Tuning moves the lengths.
     """
 
     z_low: float | None = None
@@ -48,7 +51,7 @@ class SteppedImpedance(LineTopology):
     def _held(self) -> tuple[str, ...]:
         return ("line",)
 
-    def _levels(self, target: Target) -> tuple[float, float]:
+    def _levels(self, target: Target | Commission) -> tuple[float, float]:
         """The low and the high impedance."""
         low, high = _LOW, _HIGH
         if isinstance(target.medium, Planar):
@@ -58,6 +61,20 @@ class SteppedImpedance(LineTopology):
             safer = min(impedance_span(target.medium, cutoff, highest=2 * cutoff)[0], 0.6 * target.z0)
             low, high = max(low, least, safer), min(high, most)
         return self.z_low or low, self.z_high or high
+
+    def _variants(self, commission: Commission, highest: float) -> list[Topology]:
+        """Larger steps, which make the lines shorter and the stop band deeper and wider."""
+        (low, high), medium = self._levels(commission), commission.medium
+        least, most = max(_LOWEST, self.z_min), min(_HIGHEST, self.z_max)
+        if isinstance(medium, Planar):
+            widest, narrowest = impedance_span(medium, commission.band.reference, highest=highest)
+            # A redrawn cut-off moves these a little.
+            least, most = max(least, 1.01 * widest), min(most, 0.99 * narrowest)
+        most = self.z_high or min(max(most, high), self.z_max)
+        least = self.z_low or max(min(max(least, most / _STEEPEST), low), self.z_min)
+        steps = [(math.sqrt(low * least), math.sqrt(high * most)), (least, most)]
+        fitting = [(a, b) for a, b in steps if self.z_min <= a < b <= self.z_max and (a, b) != (low, high)]
+        return [replace(self, z_low=a, z_high=b) for a, b in dict.fromkeys(fitting)]
 
     def _textbook(self, target: Target) -> Circuit:
         impedances, radians = self._sections(target)

@@ -29,13 +29,17 @@ MEDIUM_EXAMPLES = (
 
 @dataclass(frozen=True)
 class Target:
-    """What a topology is asked to make. Ohms; `z_load` is `z0` unless the topology transforms."""
+    """What a topology is asked to make. Ohms; `z_load` is `z0` unless the topology transforms.
+
+    `band` is the one to draw the filter for. If the mask's own band is another, that is `asked`.
+    """
 
     prototype: Prototype
     band: Band
     z0: float
     z_load: float
     medium: Medium | None = None
+    asked: Band | None = None
 
     @property
     def symmetric(self) -> bool:
@@ -206,6 +210,9 @@ class Topology(ABC):
         """What to warn of, once, when a filter is made for a band and medium that `_accept` has passed."""
         return ()
 
+    def _variants(self, commission: "Commission", highest: float) -> Sequence["Topology"]:
+        return ()
+
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """Sentences on which of its own settings hold `circuit` back, with a way out."""
         return ()
@@ -254,9 +261,16 @@ class Commission:
                 "Use Ladder, or an all-pole approximation such as chebyshev."
             )
 
-    def target(self, prototype: Prototype) -> Target:
-        """What to ask of the topology for this prototype."""
-        return Target(prototype, self.band, self.z0, self.z_load, self.medium)
+    def target(self, prototype: Prototype, drawn: Band | None = None) -> Target:
+        """What to ask of the topology for this prototype, laid over the band `drawn` or the one asked for."""
+        if drawn in (None, self.band):
+            return Target(prototype, self.band, self.z0, self.z_load, self.medium)
+        assert drawn is not None
+        return Target(prototype, drawn, self.z0, self.z_load, self.medium, self.band)
+
+    def variants(self, highest: float) -> list[Topology]:
+        """The topology, then copies that set the impedances it left open, for use up to `highest` hertz."""
+        return [self.topology, *self.topology._variants(self, highest)]
 
     def constraints(self, circuit: Circuit) -> tuple[str, ...]:
         """Sentences on which of the topology's own settings hold `circuit` back."""

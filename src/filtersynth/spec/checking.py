@@ -22,6 +22,8 @@ from .survey import survey
 # Data that span less than this ratio show little of a band, and samples further apart little of their gap.
 _FAIR_RATIO = 1.5
 _UNSEEN_SHARE = 0.25
+# Rejection from some frequency up is judged to this multiple of it.
+_OPEN_SPAN = 10
 
 
 class Mask(Protocol):
@@ -55,8 +57,8 @@ def quantity(name: str, response: Response) -> Floats:
 
 
 def highest(mask: Mask) -> float:
-    """The highest frequency that a verdict rests on."""
-    return max(requirement.high for requirement in mask.requirements)
+    """The highest frequency that the mask names. A range with no end is judged as far as the model holds."""
+    return max(r.high if r.high < math.inf else r.low for r in mask.requirements)
 
 
 @muted()
@@ -80,21 +82,22 @@ def check(mask: Mask, subject: Response | Model) -> Report:
         report = _judge_data(mask, response)
         return dataclasses.replace(report, notes=(*notes, *report.notes))
     report = judge(mask, response.model)
-    bands, found = spurious.search(response.model, mask.band, below=response.reference_wave is None)
-    found += _notches(mask, report, response.model)
+    level = report.passband_loss_db[0] if report.passband_loss_db else 0.0
+    bands, found = spurious.search(response.model, mask.band, level, below=response.reference_wave is None)
+    found += _notches(mask, report, response.model, level if report.requirements[-1].relative else 0.0)
     scope = scope_of(response.model)
     notes += [*report.notes, *found, *scope.notes(), *scope.cautions(highest(mask))]
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(dict.fromkeys(notes)))
 
 
-def _notches(mask: Mask, report: Report, model: Model) -> list[str]:
+def _notches(mask: Mask, report: Report, model: Model, level: float) -> list[str]:
     """A note for each single frequency that passes only because a transmission zero sits on it."""
     notes = []
     for point in report.requirements:
         if point.name == "rejection" and point.low == point.high and point.passed:
             step = 0.1 * min(point.low, *(abs(point.low - edge) for edge in mask.band.edges))
             beside = np.clip([point.low - step, point.low + step], *scope_of(model).known)
-            if (loss := model.response(beside).insertion_loss_db.max()) < point.limit:
+            if (loss := model.response(beside).insertion_loss_db.max() - level) < point.limit:
                 notes.append(
                     f"The rejection at {hertz(point.low)} rests on a notch: {engineering(step, 'Hz', 3)} to "
                     f"either side it is {loss:.1f} dB or less. To stop more than one frequency, give a range."
@@ -105,8 +108,9 @@ def _notches(mask: Mask, report: Report, model: Model) -> list[str]:
 @muted()
 def judge(mask: Mask, model: Model) -> Report:
     """The verdicts alone, for a model that already has the mask's terminations."""
-    first, last = scope_of(model).known
-    requirements, notes = _closed_ends(mask, first, last)
+    scope = scope_of(model)
+    first, last = scope.known
+    requirements, notes = _closed_ends(mask, first, last, min(last, scope.reach))
     reach = {r: (max(r.low, first), min(r.high, last)) for r in requirements}
     ranges = list(dict.fromkeys((low, high) for low, high in reach.values() if low < high))
     passbands = [limits for r, limits in reach.items() if r.name != "rejection"]
@@ -131,13 +135,13 @@ def _judge_data(mask: Mask, response: Response) -> Report:
     frequencies, index = np.unique(response.frequencies, return_index=True)
     response = Response(frequencies, response.s[index], response.z_source, response.z_load)
     first, last = float(frequencies[0]), float(frequencies[-1])
-    requirements, notes = _closed_ends(mask, first, last)
+    requirements, notes = _closed_ends(mask, first, last, last)
     judged = f"Judged on {frequencies.size} samples, {span(first, last)}."
     return _report(mask, requirements, response, [judged, *notes])
 
 
-def _closed_ends(mask: Mask, first: float, last: float) -> tuple[list[Requirement], list[str]]:
-    """The requirements for data that run from `first` to `last` (Hz), with a note on each end moved."""
+def _closed_ends(mask: Mask, first: float, last: float, reach: float) -> tuple[list[Requirement], list[str]]:
+    """The requirements for data from `first` to `last` (Hz) that hold to `reach`, and notes on moved ends."""
     requirements, notes = [], []
     for requirement in mask.requirements:
         low, high = requirement.low, requirement.high
@@ -150,6 +154,9 @@ def _closed_ends(mask: Mask, first: float, last: float) -> tuple[list[Requiremen
             if mask.pass_to is None and high > mask.band.edges[-1] and _FAIR_RATIO * low <= last < high:
                 high = last
                 notes.append(f"The pass band is not judged above {hertz(last)}.")
+        elif high == math.inf:
+            high = max(min(_OPEN_SPAN * low, reach), low)
+            notes.append(f"Rejection from {hertz(low)} up is judged as far as {hertz(high)}.")
         requirements.append(dataclasses.replace(requirement, low=low, high=high))
     return requirements, list(dict.fromkeys(notes))
 
@@ -190,17 +197,18 @@ def _report(mask: Mask, requirements: Sequence[Requirement], response: Response,
     frequencies = response.frequencies
     names = {"insertion loss", *(requirement.name for requirement in requirements)}
     curves = {name: quantity(name, response) for name in names}
+    losses = np.concatenate([_within(frequencies, curves["insertion loss"], *p)[1] for p in mask.passbands])
     results = []
     for requirement in requirements:
         points, values = _within(frequencies, curves[requirement.name], requirement.low, requirement.high)
-        if points.size:
+        if points.size and (losses.size or not requirement.relative):
+            values = values - losses.min() if requirement.relative else values
             at = values.argmin() if is_floor(requirement) else values.argmax()
             worst = np.ptp(values) if requirement.name == "delay variation" else values[at]
             covered = _covers(response, requirement)
             found = {"worst": float(worst), "frequency": float(points[at])}
             requirement = dataclasses.replace(requirement, **found, covered=covered)  # type: ignore[arg-type]
         results.append(requirement)
-    losses = np.concatenate([_within(frequencies, curves["insertion loss"], *p)[1] for p in mask.passbands])
     asked = min(r.low for r in requirements), max(r.high for r in requirements)
     low, high = np.clip(asked, frequencies[0], frequencies[-1]).tolist()
     spread = (float(losses.min()), float(losses.max())) if losses.size else None

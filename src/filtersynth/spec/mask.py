@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 from .._support.tables import Table, Tabular, table_of
 from .._support.text import hertz, span
-from .._support.validate import instance, non_negative, positive, store
+from .._support.validate import flag, instance, non_negative, number, positive, store
 from .._support.warn import warn
 from ..errors import SpecError
 from ..network import Model, Response
@@ -34,6 +34,7 @@ class MaskOptions(TypedDict, total=False):
     return_loss_db: float | None
     ripple_db: float | None
     reject: Iterable[Sequence[float]]
+    relative_rejection: bool
     max_loss_db: float | None
     max_delay_variation: float | None
     pass_to: float | None
@@ -53,7 +54,9 @@ class Spec(Tabular):
         Exactly one: the least return loss at either port, or the most loss from mismatch, in the pass
         band. For a monotonic response it is the value at the edge.
     reject
-        Entries `(f, dB)` or `(f_low, f_high, dB)`: the least insertion loss there.
+        Entries `(f, dB)` or `(f_low, f_high, dB)`: the least insertion loss there. `f_high` may be infinite.
+    relative_rejection
+        True counts every entry of `reject` from the least loss in the pass band, as data sheets do (dBc).
     max_loss_db
         The most insertion loss in the pass band, dissipation included.
     max_delay_variation
@@ -79,6 +82,7 @@ class Spec(Tabular):
     return_loss_db: float | None
     ripple_db: float | None
     reject: tuple[Rejection, ...]
+    relative_rejection: bool
     max_loss_db: float | None
     max_delay_variation: float | None
     pass_to: float | None
@@ -92,6 +96,7 @@ class Spec(Tabular):
         return_loss_db: float | None = None,
         ripple_db: float | None = None,
         reject: Iterable[Sequence[float]] = (),
+        relative_rejection: bool = False,
         max_loss_db: float | None = None,
         max_delay_variation: float | None = None,
         pass_to: float | None = None,
@@ -116,6 +121,7 @@ class Spec(Tabular):
                 raise SpecError(f"pass_to must be above {hertz(band.edges[-1])}, got {hertz(self.pass_to)}.")
         entries: Iterable[Any] = instance("reject", reject, Iterable, "[(2e9, 40), (3e9, 4e9, 30)]")
         store(self, reject=tuple([self._rejection(entry) for entry in entries]))
+        store(self, relative_rejection=flag("relative_rejection", relative_rejection))
         if doubt := self._slip():
             warn(doubt)
 
@@ -172,7 +178,10 @@ class Spec(Tabular):
             if limit is not None
             for low, high in self.passbands
         ]
-        return (*passing, *(Requirement("rejection", *entry) for entry in self.reject))
+        stopping = [
+            Requirement("rejection", *entry, relative=self.relative_rejection) for entry in self.reject
+        ]
+        return (*passing, *stopping)
 
     def check(self, response: Response | Model) -> Report:
         """Hold a response, or a circuit, against the mask.
@@ -204,7 +213,8 @@ class Spec(Tabular):
                 f"Each entry of reject must be (f, dB) or (f_low, f_high, dB), got {entry!r}. "
                 "Even one entry goes in a list: reject=[(2e9, 40)]."
             )
-        low, high = (non_negative("a frequency in reject", f) for f in (values[0], values[-2]))
+        low = non_negative("a frequency in reject", values[0])
+        high = number("a frequency in reject", values[-2], infinite=True)
         loss_db = positive("a reject entry's loss_db", values[-1])
         where = f"reject entry ({span(low, high)}, {loss_db:g} dB)"
         if low > high:

@@ -15,7 +15,8 @@ class Requirement:
 
     `name` is "return loss", "ripple", "insertion loss", "rejection" (all in dB) or "delay variation"
     (seconds). `worst` is the value at `frequency`; both are None before the check, or without any data in
-    the range. `covered` says whether the data spanned the range.
+    the range. `covered` says whether the data spanned the range. A `relative` rejection counts from the least
+    loss in the pass band.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Requirement:
     worst: float | None = None
     frequency: float | None = None
     covered: bool = False
+    relative: bool = False
 
     def __str__(self) -> str:
         return f"{self.name} {_bound(self)}, {span(self.low, self.high)}"
@@ -57,7 +59,7 @@ class Report(Tabular):
         The least and the most insertion loss in the pass band; None without data there.
     spurious_bands
         For a filter made of lines, the nearest unwanted pass band on each side that has one, as the range
-        (Hz) over which the loss is under 10 dB.
+        (Hz) over which the loss is within 10 dB of the least in the pass band.
     notes
         Other facts that bear on the verdict.
     """
@@ -104,12 +106,18 @@ def missed(requirement: Requirement) -> str:
 def _amount(requirement: Requirement, value: float, sign: str = "") -> str:
     if requirement.name == "delay variation":
         return ("+" if sign and value >= 0 else "") + engineering(value, "s", 4)
-    return f"{value:{sign}z.{2 if is_floor(requirement) else 4}f} dB"
+    return f"{value:{sign}z.{2 if is_floor(requirement) else 4}f} {'dB' if sign else _unit(requirement)}"
+
+
+def _unit(requirement: Requirement) -> str:
+    return "dBc" if requirement.relative else "dB"
 
 
 def _bound(requirement: Requirement) -> str:
     timed = requirement.name == "delay variation"
-    limit = _amount(requirement, requirement.limit) if timed else f"{requirement.limit:g} dB"
+    limit = (
+        _amount(requirement, requirement.limit) if timed else f"{requirement.limit:g} {_unit(requirement)}"
+    )
     return f"{'>=' if is_floor(requirement) else '<='} {limit}"
 
 
@@ -125,7 +133,10 @@ def _table(report: Report) -> Table:
     lines = []
     if report.passband_loss_db is not None:
         lines.append("Pass-band insertion loss: {:z.3f} to {:z.3f} dB.".format(*report.passband_loss_db))
-    lines += [f"Spurious pass band: {span(*band)} (loss under 10 dB)." for band in report.spurious_bands]
+    lines += [
+        f"Spurious pass band: {span(*band)} (within 10 dB of the pass band)."
+        for band in report.spurious_bands
+    ]
     verdict = "PASS" if report else f"FAIL ({len(report.failures)} of {len(report.requirements)})"
     return Table(
         ["requirement", "range", "limit", "worst", "at", "margin", "verdict"],

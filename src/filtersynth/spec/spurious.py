@@ -15,22 +15,27 @@ THRESHOLD_DB = 10.0
 _REACH = 32
 
 
-def search(model: Model, band: Band, *, below: bool) -> tuple[list[tuple[float, float]], list[str]]:
-    """The nearest spurious pass bands, and notes on what else the search found."""
+def search(
+    model: Model, band: Band, level: float, *, below: bool
+) -> tuple[list[tuple[float, float]], list[str]]:
+    """The nearest spurious pass bands, and notes on what else the search found.
+
+    Losses count from `level`, the least in the pass band.
+    """
     edge = band.edges[-1]
     first, last = scope_of(model).known
     limit = min(scope_of(model).spurious_limit, _REACH * edge, last)
     if limit <= edge or first > band.edges[0]:
         return [], []
     if not isinstance(band, Lowpass | Bandpass):
-        return [], _next_stop_band(model, edge, limit)
-    lower = _first_band(model, band.edges[0], first) if below and isinstance(band, Bandpass) else None
-    upper = _first_band(model, edge, limit)
+        return [], _next_stop_band(model, level, edge, limit)
+    lower = _first_band(model, level, band.edges[0], first) if below and isinstance(band, Bandpass) else None
+    upper = _first_band(model, level, edge, limit)
     notes = [] if upper else [f"No spurious pass band up to {hertz(limit)}."]
     return [found for found in (lower, upper) if found], notes
 
 
-def _outward(model: Model, start: float, end: float) -> Iterator[tuple[Floats, Floats]]:
+def _outward(model: Model, level: float, start: float, end: float) -> Iterator[tuple[Floats, Floats]]:
     """Frequencies and losses from `start` towards `end`, longer by an octave each time."""
     frequencies, loss, reached = np.empty(0), np.empty(0), start
     while reached != end:
@@ -38,7 +43,7 @@ def _outward(model: Model, start: float, end: float) -> Iterator[tuple[Floats, F
         (found,) = survey(model, [(min(reached, step), max(reached, step))], tolerance=1e-4)
         order = slice(None, None, 1 if end > start else -1)
         frequencies = np.append(frequencies, found.frequencies[order])
-        loss = np.append(loss, -20 * np.log10(np.maximum(abs(found.s21[order]), 1e-300)))
+        loss = np.append(loss, -20 * np.log10(np.maximum(abs(found.s21[order]), 1e-300)) - level)
         reached = step
         yield frequencies, loss
 
@@ -50,9 +55,9 @@ def _crossing(frequencies: Floats, loss: Floats, index: int) -> float:
     return float(f"{frequencies[index - 1] + share * (frequencies[index] - frequencies[index - 1]):.12g}")
 
 
-def _first_band(model: Model, start: float, end: float) -> tuple[float, float] | None:
+def _first_band(model: Model, level: float, start: float, end: float) -> tuple[float, float] | None:
     found = None
-    for frequencies, loss in _outward(model, start, end):
+    for frequencies, loss in _outward(model, level, start, end):
         deepest = np.maximum.accumulate(loss)
         (back,) = np.nonzero((loss < THRESHOLD_DB) & (loss < deepest - 3))
         if back.size == 0:
@@ -66,8 +71,8 @@ def _first_band(model: Model, start: float, end: float) -> tuple[float, float] |
     return found
 
 
-def _next_stop_band(model: Model, start: float, end: float) -> list[str]:
-    for frequencies, loss in _outward(model, start, end):
+def _next_stop_band(model: Model, level: float, start: float, end: float) -> list[str]:
+    for frequencies, loss in _outward(model, level, start, end):
         (lost,) = np.nonzero((loss > THRESHOLD_DB) & (np.minimum.accumulate(loss) < THRESHOLD_DB))
         if lost.size:
             where = hertz(_crossing(frequencies, loss, lost[0]))

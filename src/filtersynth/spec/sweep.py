@@ -10,13 +10,16 @@ from .checking import highest
 from .mask import Spec
 
 
+def shown_end(low: float, high: float) -> float:
+    """Where a picture of a range ends, even if the range does not."""
+    return high if high < np.inf else 2 * low
+
+
 def default_sweep(spec: Spec, order: int = 10) -> Floats:
     """Hertz over the mask and its skirts, with every edge and enough points for each ripple of `order`."""
     band = spec.band
     first, last = band.edges[0], band.edges[-1]
-    marks = np.array(
-        [end for requirement in spec.requirements for end in (requirement.low, requirement.high)]
-    )
+    marks = np.array([end for r in spec.requirements for end in (r.low, shown_end(r.low, r.high))])
     if isinstance(band, Bandpass):
         low, high = band.frequency([-4, 4])
     else:

@@ -13,6 +13,7 @@ from ..numerics.minimax import levelling_basis, lower_peak
 from ..spec import Report, Spec
 from ..spec.checking import judge
 from ..spec.margins import return_loss_of, worst_margin_db
+from ..spec.sweep import shown_end
 from .space import Values
 
 _ROUNDS = 12
@@ -25,11 +26,13 @@ class Ratios:
 
     def __init__(self, spec: Spec, size: int, known: tuple[float, float] = (0.0, math.inf)) -> None:
         self.requirements = spec.requirements
-        count = 6 * size + 9
-        spread = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+        spread = (1 - np.cos(np.linspace(0, np.pi, 6 * size + 9))) / 2
         self.points = [
             np.unique(
-                np.clip(r.low + (r.high - r.low) * spread[:: 2 if r.name == "rejection" else 1], *known)
+                np.clip(
+                    r.low + (shown_end(r.low, r.high) - r.low) * spread[:: 2 if r.name == "rejection" else 1],
+                    *known,
+                )
             )
             for r in self.requirements
         ]
@@ -43,11 +46,15 @@ class Ratios:
     def __call__(self, circuit: Circuit) -> np.ndarray:
         frequencies = np.unique(np.concatenate(self.points))
         response = circuit.response(frequencies)
+        passing = np.searchsorted(frequencies, self.points[0])
         rows: list[np.ndarray] = []
         for requirement, points in zip(self.requirements, self.points, strict=True):
             at, limit = np.searchsorted(frequencies, points), requirement.limit
             if requirement.name == "rejection":
-                rows.append(response.s21[..., at] * 10 ** (min(limit, 2000) / 20))
+                level = (
+                    abs(response.s21[..., passing]).max(-1, keepdims=True) if requirement.relative else 1.0
+                )
+                rows.append(response.s21[..., at] * (10 ** (min(limit, 2000) / 20) / level))
             elif requirement.name == "insertion loss":
                 rows.append(10 ** (-limit / 20) / np.maximum(abs(response.s21[..., at]), 1e-100))
             elif requirement.name == "delay variation":

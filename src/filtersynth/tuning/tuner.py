@@ -1,17 +1,17 @@
-"""From a topology's closed form to a circuit that meets the mask."""
+"""From a topology's closed form to a circuit of the prototype's shape, and on to one that meets the mask."""
 
 import dataclasses
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from .._support.types import Floats
 from ..errors import UnrealizableError
 from ..network import Circuit
 from ..network.response import dissipated
 from ..realize import Target, Topology, Tunable
-from ..realize.topology import enforce
+from ..realize.topology import breach, enforce
 from ..spec import Report, Spec
-from ..spec.checking import judge
 from ..spec.margins import margin_db
 from ..transforms import Bandpass, Lowpass
 from .goals import Goal
@@ -30,71 +30,79 @@ class OrderTooHighError(UnrealizableError):
     """The tuner does not take this order."""
 
 
-class Tuned(NamedTuple):
-    """A circuit and its verdicts."""
+@dataclass(frozen=True)
+class Draft:
+    """A topology's finest model at the values that shaping left. `point` is None if that model kept its start."""
 
-    circuit: Circuit
-    report: Report
+    space: Values
+    point: Floats | None
+    target: Target
+    goal: type[Goal] | None
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """The circuit, which may still break a limit."""
+        return self.space.build(self._values)
+
+    @cached_property
+    def breach(self) -> str:
+        """The limit that it breaks, if any."""
+        return breach(self.space.tunable.limits, self.circuit)
+
+    def finished(self, spec: Spec, report: Report) -> Circuit:
+        """The circuit, whose verdicts are `report`, moved the least distance that meets `spec`, or near it."""
+        circuit = self.circuit
+        if self._can_gain():
+            if any(margin_db(r) <= _HOPELESS_DB for r in report.failures if r.name == "rejection"):
+                spec = dataclasses.replace(spec, reject=())
+            aim = spec if self.goal is None else self.goal.guarded(spec, circuit)
+            circuit = self.space.build(minimax(self.space, aim, self._values, _ENOUGH_DB))
+        return enforce(self.space.tunable.limits, circuit)
+
+    @property
+    def _values(self) -> Floats:
+        return self.space.start if self.point is None else self.point
+
+    def _can_gain(self) -> bool:
+        if not self.space.tunable.free or self.target.prototype.order > MAX_TUNED_ORDER:
+            return False
+        # A lossless circuit that has its shape is already the best of its order.
+        return (
+            self.point is None or abs(dissipated(self.circuit.response(self.target.band.edges))).max() >= 1e-6
+        )
 
 
-def tune(topology: Topology, target: Target, spec: Spec, goal: type[Goal] | None, epsilon: float) -> Tuned:
-    """Tune each of the topology's models in turn to the shape `goal`, and the last one to the mask."""
-    space = Values(topology.tunable(target))
-    point = _shaped(space, target, goal, epsilon, topology.tunable)
-    while (finer := space.tunable.then) is not None:
-        coarse = space.build(space.start if point is None else point)
-        space = Values(finer(enforce(space.tunable.limits, coarse)))
-        point = _shaped(space, target, goal, epsilon, None)
-
-    circuit = space.build(start := space.start if point is None else point)
-    tuned = Tuned(circuit, judge(spec, circuit))
-    if _can_gain(space, target, tuned, has_shape=point is not None):
-        circuit = space.build(minimax(space, _aim(spec, tuned, goal), start, _ENOUGH_DB))
-        tuned = Tuned(circuit, judge(spec, circuit))
-    enforce(space.tunable.limits, circuit)
-    return tuned
+def tune(topology: Topology, target: Target, goal: type[Goal] | None, epsilon: float) -> Draft:
+    """Tune each of the topology's models in turn to the shape `goal`."""
+    draft = _shaped(topology.tunable(target), target, goal, epsilon, topology.tunable)
+    while (finer := draft.space.tunable.then) is not None:
+        draft = _shaped(
+            finer(enforce(draft.space.tunable.limits, draft.circuit)), target, goal, epsilon, None
+        )
+    return draft
 
 
 def _shaped(
-    space: Values,
+    stage: Tunable,
     target: Target,
     goal: type[Goal] | None,
     epsilon: float,
     restart: Callable[[Target], Tunable] | None,
-) -> Floats | None:
-    """The point at which this stage has the goal's shape; None if it is to stay at its start."""
-    stage, order = space.tunable, target.prototype.order
+) -> Draft:
+    space, order = Values(stage), target.prototype.order
+    unmoved = Draft(space, None, target, goal)
     if stage.shaped or not stage.free:
-        return None
+        return unmoved
     if order > MAX_TUNED_ORDER:
         raise OrderTooHighError(
             f"order = {order} is above {MAX_TUNED_ORDER}, the highest that is tuned. "
             "Use a lower order, tune=False for the textbook values, or Ladder, which is exact."
         )
     if goal is None or not isinstance(target.band, Lowpass | Bandpass):
-        return None
+        return unmoved
     found = shape(
         space, target, lambda band, symmetric: goal(band, order, epsilon, symmetric=symmetric), restart
     )
     if found is None and stage.obstacle:
         raise UnrealizableError(f"No tuning gives the response asked for. {stage.obstacle}")
-    return found
-
-
-def _can_gain(space: Values, target: Target, tuned: Tuned, *, has_shape: bool) -> bool:
-    """Whether the minimax stage has anything to mend."""
-    if not space.tunable.free or target.prototype.order > MAX_TUNED_ORDER:
-        return False
-    if space.excess(tuned.circuit).max(initial=0) > 0:
-        return True
-    if tuned.report.passed:
-        return False
-    # A lossless circuit that has its shape is already the best of its order.
-    return not has_shape or abs(dissipated(tuned.circuit.response(target.band.edges))).max() >= 1e-6
-
-
-def _aim(spec: Spec, tuned: Tuned, goal: type[Goal] | None) -> Spec:
-    """The mask for the minimax stage."""
-    if any(margin_db(r) <= _HOPELESS_DB for r in tuned.report.failures if r.name == "rejection"):
-        spec = dataclasses.replace(spec, reject=())
-    return spec if goal is None else goal.guarded(spec, tuned.circuit)
+    return Draft(space, found, target, goal)

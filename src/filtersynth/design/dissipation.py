@@ -1,0 +1,73 @@
+"""Keeping dissipation from earning a PASS."""
+
+import dataclasses
+import math
+
+from ..coupling import CoupledFilter
+from ..media import Medium
+from ..media.base import lossless
+from ..network import Circuit
+from ..network.base import fields_of
+from ..network.circuit import components
+from ..prototype import ripple_db
+from ..spec import Report, Requirement, Spec
+from ..spec.checking import judge
+from ..spec.margins import margin_db
+
+# Of each rejection that is asked, dissipation may supply a quarter, and never more than this.
+_SHARE, _MOST_DB = 0.25, 6.0
+_HEAVY_DB = 10.0
+
+
+def unearned(spec: Spec, model: Circuit | CoupledFilter, report: Report) -> tuple[Requirement, ...]:
+    """The rejections that `model` meets, but only by dissipation, as the same filter has them without loss.
+
+    Their limits are what is left once dissipation has had its share.
+    """
+    met = [r for r in report.requirements if r.name == "rejection" and r.passed]
+    if not met or (perfect := _without_loss(model)) == model:
+        return ()
+    owed = [(r.low, r.high, r.limit - min(_SHARE * r.limit, _MOST_DB)) for r in met]
+    found = judge(_Stops(spec, tuple(Requirement("rejection", *each) for each in owed)), perfect)
+    return tuple(sorted(found.failures, key=margin_db))
+
+
+def heavy_loss(spec: Spec, report: Report) -> str:
+    """A warning, if a design passes with much loss that its mask does not limit."""
+    worst = report.passband_loss_db[1] if report.passband_loss_db else 0.0
+    if not report.passed or spec.max_loss_db is not None or worst <= ripple_db(spec.epsilon) + _HEAVY_DB:
+        return ""
+    return (
+        f"The design meets its mask, but loses up to {worst:.1f} dB in the pass band, which the mask "
+        "does not limit. Set max_loss_db to the loss that you can accept."
+    )
+
+
+class _Stops:
+    """A mask of nothing but these requirements."""
+
+    def __init__(self, spec: Spec, requirements: tuple[Requirement, ...]) -> None:
+        self.band, self.z0, self.z_load, self.pass_to = spec.band, spec.z0, spec.z_load, spec.pass_to
+        self.passbands, self.requirements = spec.passbands, requirements
+
+
+def _without_loss(model: Circuit | CoupledFilter) -> Circuit | CoupledFilter:
+    if isinstance(model, CoupledFilter):
+        return dataclasses.replace(model, q=math.inf)
+    lossy = {
+        f"{name}.q": math.inf
+        for name, part in components(model).items()
+        if "q" in fields_of(part) and part.q < math.inf
+    }
+    circuit = model.with_values(lossy) if lossy else model
+    elements = [
+        dataclasses.replace(element, **media)  # type: ignore[type-var]
+        if (
+            media := {
+                key: lossless(value) for key, value in vars(element).items() if isinstance(value, Medium)
+            }
+        )
+        else element
+        for element in circuit.elements
+    ]
+    return dataclasses.replace(circuit, elements=tuple(elements))

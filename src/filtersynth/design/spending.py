@@ -1,0 +1,128 @@
+"""Spending what a whole-number order leaves over."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .. import prototype
+from ..errors import UnrealizableError
+from .attempt import Attempt, Job
+from .band_search import between
+from .drawing import MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing
+from .sketch import Aim, Sketch
+
+SPARES = ("stopband", "passband", "balanced", "loss", "yield")
+_CLOSE_DB = 0.004
+# Each trial is slower there, and no board or guide is made that closely.
+_CLOSE_IN_A_MEDIUM_DB = 0.04
+_MOST_DRAWINGS = 4
+# The margin that a drawing keeps against the sketch's error.
+_GUARD_DB = 0.02
+
+
+def on_rejection(job: Job, passing: Attempt) -> Attempt:
+    """The most rejection. The mask's own band has that already; another is drawn back towards it."""
+    if passing.drawing == Drawing(*passing.drawing[:2]):
+        return passing
+
+    def aim(guard: float) -> Aim:
+        kept = lambda outcome: np.hstack([outcome.match, outcome.others]) - guard  # noqa: E731
+        return Aim(
+            lambda outcome: (
+                outcome.rejection if job.spec.reject else 20 * np.log10(outcome.loss.max(1, keepdims=True))
+            ),
+            kept,
+        )
+
+    def merit(attempt: Attempt) -> float:
+        return attempt.least_margin("rejection") if job.spec.reject else attempt.loss_db
+
+    return max([passing, *_pursue(job, passing, aim)], key=merit)
+
+
+def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
+    """Passing designs on the way to the least worst loss in the pass band."""
+
+    def aim(guard: float) -> Aim:
+        return Aim(
+            lambda outcome: -20 * np.log10(np.maximum(outcome.loss, 0) + 1e-9),
+            lambda outcome: outcome.margins - guard,
+        )
+
+    return _pursue(job, passing, aim)
+
+
+def _pursue(job: Job, start: Attempt, aim: Callable[[float], Aim]) -> Iterator[Attempt]:
+    """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass."""
+    latest, passed, guard, share = start, start, _GUARD_DB, 1.0
+    for _ in range(_MOST_DRAWINGS):
+        wanted, _ = Sketch.matched(job, latest).best(latest.drawing, aim(guard))
+        drawing = between(passed.drawing, wanted, share)
+        if np.abs(np.subtract(drawing.point[:STOP], passed.drawing.point[:STOP])).max() < 0.01:
+            return
+        try:
+            latest = trial = job.draft(drawing)
+            if {failure.name for failure in trial.report.failures} <= {
+                "return loss",
+                "ripple",
+            } and not trial.passed:
+                trial = job.finish(trial)
+        except UnrealizableError:
+            share /= 2
+            continue
+        if trial.passed:
+            passed, guard = trial, _GUARD_DB
+            yield trial
+        else:
+            guard = _GUARD_DB + min(-0.3 * trial.margin_db, 1.0)
+
+
+def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
+    """Turn the rejection that is left over into return loss: all of it, or until the margins are equal."""
+
+    def surplus(attempt: Attempt) -> float:
+        kept = attempt.least_margin("return loss", "ripple") if balanced else 0.0
+        return attempt.least_margin("rejection") - kept
+
+    if not job.spec.reject:
+        return passing
+    close = _CLOSE_DB if job.medium is None else _CLOSE_IN_A_MEDIUM_DB
+    most = MOST_RETURN_LOSS_DB - prototype.return_loss_db(job.latitude.epsilon)
+    best, low, high, left = passing, 0.0, math.inf, surplus(passing)
+    # The secant method, from the rate at which an ideal filter trades the two.
+    last, rate = (low, left), 2.0 if balanced else 1.0
+    for _ in range(24 if job.medium is None else 8):
+        if left < close or min(high, most) - low < close:
+            break
+        extra = min(last[0] + (last[1] - close / 2) / rate, most)
+        if not low < extra < high:
+            extra = (low + min(high, most)) / 2
+        try:
+            trial = _with_return_loss(job, passing.drawing, extra)
+        except UnrealizableError:
+            high = extra
+            if high - low < 25 * close:
+                break
+            continue
+        now = surplus(trial)
+        if math.isfinite(now - last[1]):
+            rate, last = max((last[1] - now) / (extra - last[0] or 1), 0.05), (extra, now)
+        if now >= 0 and trial.passed:
+            best, low, left = trial, extra, now
+        else:
+            high = extra
+    return best
+
+
+def _with_return_loss(job: Job, drawing: Drawing, extra_db: float) -> Attempt:
+    """`drawing` with less ripple, finished to that much more return loss than the mask's."""
+    ripple = job.latitude.ripple_for(extra_db)
+    aim = dataclasses.replace(
+        job.spec, return_loss_db=prototype.return_loss_db(job.latitude.epsilon) + extra_db, ripple_db=None
+    )
+    draft = job.draft(
+        drawing._replace(point=(drawing.point[RIPPLE] + ripple, *drawing.point[1:STOP], math.nan))
+    )
+    return job.finish(draft, aim) if draft.least_margin("rejection") > -0.5 else draft
