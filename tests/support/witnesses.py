@@ -17,7 +17,19 @@ from filtersynth.transforms import Bandpass, Bandstop, Highpass, Lowpass
 from tests.support import board_masks
 
 ALL_POLE = ["chebyshev"] * 5 + ["butterworth"] * 2
-KINDS = ("ladder", "board", "resonators", "board", "lines", "ladder", "board", "guide", "matrix", "board", "ladder")
+KINDS = (
+    "ladder",
+    "board",
+    "resonators",
+    "board",
+    "lines",
+    "ladder",
+    "board",
+    "guide",
+    "matrix",
+    "board",
+    "ladder",
+)
 
 
 class Case(NamedTuple):
@@ -67,7 +79,10 @@ def witness(rng, kind):
     """A filter with its band, and the topology and keywords to ask for another by."""
     order, return_loss = int(rng.integers(2, 9)), rng.uniform(12, 24)
     if kind == "matrix":
-        band, q = Bandpass.centered(between(rng, 1e9, 12e9), between(rng, 0.005, 0.05)), between(rng, 800, 8000)
+        band, q = (
+            Bandpass.centered(between(rng, 1e9, 12e9), between(rng, 0.005, 0.05)),
+            between(rng, 800, 8000),
+        )
         zeros = [rng.choice([-1, 1]) * between(rng, 1.3, 3) for _ in range(rng.integers(min(order - 1, 3)))]
         matrix = fs.coupling.generalized_chebyshev(order, return_loss, zeros)
         return fs.coupling.CoupledFilter(matrix, band, q=q), band, None, {"zeros": len(zeros), "q": q}
@@ -118,17 +133,25 @@ def around(rng, circuit, band):
     loss = inside.insertion_loss_db.max()
     stops = [(*r, circuit.response(np.linspace(*r, 2001)).insertion_loss_db.min()) for r in ranges]
     reject = [(low, high, min(found, 90) - rng.uniform(0.3, 2)) for low, high, found in stops if found > 20]
-    if not reject or loss > 6 or return_loss < 3 or max(high for _, high, _ in reject) > scope_of(circuit).reach:
+    if (
+        not reject
+        or loss > 6
+        or return_loss < 3
+        or max(high for _, high, _ in reject) > scope_of(circuit).reach
+    ):
         return None
     limits = {"max_loss_db": loss * rng.uniform(1.03, 1.2)} if rng.random() < 0.6 and loss > 0.1 else {}
-    spec = fs.Spec(asked, return_loss_db=min(return_loss, 30) - rng.uniform(0.3, 1.5), reject=reject, **limits, **ends)
+    spec = fs.Spec(
+        asked, return_loss_db=min(return_loss, 30) - rng.uniform(0.3, 1.5), reject=reject, **limits, **ends
+    )
     return spec if spec.check(circuit) else None
 
 
 def draw(seed):
     """The case of this number."""
-    for attempt in itertools.count():
-        rng = np.random.default_rng([seed, attempt])
+    attempts = itertools.count()
+    while True:
+        rng = np.random.default_rng([seed, next(attempts)])
         with warnings.catch_warnings(action="ignore", category=fs.FilterWarning):
             try:
                 made, band, topology, options = witness(rng, KINDS[seed % len(KINDS)])

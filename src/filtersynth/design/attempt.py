@@ -5,6 +5,10 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from .._support.types import Floats
+from ..errors import UnrealizableError
 from ..media import Medium
 from ..network import Circuit
 from ..network.circuit import terminated
@@ -20,6 +24,8 @@ from .design import Design
 from .dissipation import unearned
 from .drawing import STOP, Drawing, Latitude
 
+_HEAVY_DB = 3.0
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -33,7 +39,7 @@ class Attempt:
 
     @cached_property
     def unearned(self) -> tuple[Requirement, ...]:
-        """The rejections that it owes to dissipation."""
+        """The rejections that it would lack without dissipation."""
         return unearned(self.design.spec, self.design.circuit, self.report)
 
     @property
@@ -44,7 +50,8 @@ class Attempt:
     @property
     def margin_db(self) -> float:
         """The worst margin, with that of insertion loss as a ratio to its limit."""
-        owed = self.unearned if self.report.passed else ()
+        # Finding what is owed takes a sweep, and only heavy loss can hide much.
+        owed = self.unearned if self.report.passed or self.loss_db > _HEAVY_DB else ()
         return min(map(proportionate_margin_db, (*self.report.requirements, *owed)))
 
     @property
@@ -118,14 +125,23 @@ class Job:
         design = self._design(start, brief, draft.circuit, tuned=True)
         return Attempt(drawing, design, judge(self.spec, draft.circuit), draft)
 
+    def strain(self, drawing: Drawing) -> Floats:
+        """For each limit, about the logarithm of the factor by which `drawing` is beyond it."""
+        if self.family.has_zeros:
+            return np.empty(0)
+        brief = self.brief(drawing)
+        target = self.commission.target(self.family.prototype(drawing.order, brief), brief.band)
+        try:
+            return np.array(self.commission.strain(drawing.topology, target))
+        except UnrealizableError:
+            return np.empty(0)  # Tuning will say why.
+
     def finish(self, attempt: Attempt, aim: Spec | None = None) -> Attempt:
         """A draft, corrected towards the mask or a stricter `aim`. Raises if it cannot keep its limits."""
         if (draft := attempt.draft) is None:
             return attempt
         report = attempt.report if aim is None else judge(aim, draft.circuit)
-        circuit = (
-            draft.circuit if report.passed and not draft.breach else draft.finished(aim or self.spec, report)
-        )
+        circuit = draft.circuit if report.passed and not draft.breach else draft.finished(aim or self.spec)
         if circuit is draft.circuit:
             return dataclasses.replace(attempt, draft=None)
         return Attempt(

@@ -12,17 +12,22 @@ from ..spec.checking import highest
 from ..transforms import Bandstop
 from ..tuning.tuner import OrderTooHighError
 from .attempt import Attempt, Job
-from .drawing import STOP, Drawing
-from .sketch import Aim, Sketch
+from .choosing import SAFEST, Aim, choose
+from .drawing import Drawing, between, distance
+from .sketch import Sketch
 
-#: Every margin as large as the least can be: the drawing most likely to pass.
-SAFEST = Aim(lambda outcome: outcome.margins)
-# What finishing can gain over the best drawing, and a sketch can be wrong by.
-_DOUBT_DB = 1.5
+# What finishing can gain over the best drawing. Lossy parts leave it more freedom than a medium does.
+_FINISHING_DB, _FINISHING_PARTS_DB = 0.5, 5.0
+# What a sketch can be wrong by, for each unit that a drawing is from where it was matched.
+_DOUBT_DB = 2.0
 # A draft that misses by more than this is redrawn, not finished.
 _CORRECTION_DB = 6.0
-# What another choice of impedances can gain.
-_VARIANT_DB = 30.0
+# Tuning does not bring values back from this far beyond their limits.
+_HOPELESS_STRAIN = math.log(2.5)
+# How much more strain than has been built is worth trying.
+_DARING = 0.15
+# A real skirt may be this much steeper than the prototype's.
+_SKIRT_DOUBT_DB = 10.0
 _MOST_DRAWINGS = 5
 
 
@@ -33,6 +38,8 @@ class Findings:
     attempts: list[Attempt] = field(default_factory=list)
     #: Why the first drawing that could not be built could not.
     refusal: UnrealizableError | None = None
+    #: The least strain of any drawing that was weighed for an opening.
+    strain: float = math.inf
     #: The sketch that promised most, and the worst margin that it promised.
     sketch: Sketch | None = None
     promise_db: float = -math.inf
@@ -51,10 +58,11 @@ class Findings:
 def search_order(job: Job, order: int) -> Findings:
     """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`."""
     findings = Findings()
-    for topology in job.commission.variants(highest(job.spec)):
-        _Search(job, findings).run(Drawing(order, topology))
-        if findings.passing or not job.spec.reject or -math.inf < findings.promise_db < -_VARIANT_DB:
-            break
+    _Search(job, findings).run(Drawing(order, job.topology))
+    short_db = -max(findings.promise_db, findings.margin_db)
+    for topology in job.commission.variants(highest(job.spec), min(short_db, 1e3)) if job.spec.reject else ():
+        if not findings.passing:
+            _Search(job, findings).run(Drawing(order, topology))
     return findings
 
 
@@ -65,15 +73,16 @@ def is_exact(job: Job, sketch: Sketch, attempt: Attempt) -> bool:
     return not (sketch.damping or lines or moves or abs(sketch.reflection) > 1e-6)
 
 
-def between(one: Drawing, other: Drawing, share: float) -> Drawing:
-    """The drawing that lies this share of the way from `one` to `other`."""
-    start = np.where(np.isnan(one.point), other.point, one.point)
-    return other._replace(point=tuple((start + share * (np.array(other.point) - start)).tolist()))
+def finishing_gain_db(job: Job, sketch: Sketch) -> float:
+    """By how much the best drawing may miss, and still be worth finishing."""
+    return _FINISHING_PARTS_DB if sketch.damping and job.medium is None else _FINISHING_DB
 
 
 class _Search:
     def __init__(self, job: Job, findings: Findings) -> None:
         self.job, self.findings = job, findings
+        # The least strain at which a drawing was refused for it.
+        self._too_strained = _HOPELESS_STRAIN
 
     def run(self, plain: Drawing) -> None:
         """Follow the sketch from the first drawing that can be built, until one passes or none will."""
@@ -83,44 +92,53 @@ class _Search:
                 return
             sketch = Sketch.matched(self.job, latest)
             exact = is_exact(self.job, sketch, latest)
-            drawing, promise = (plain, latest.margin_db) if exact else sketch.best(latest.drawing, SAFEST)
+            most_strain = min(max(self._strain(latest.drawing), 0) + _DARING, self._too_strained)
+            wanted, promise = (
+                (plain, latest.margin_db) if exact else choose(sketch, latest.drawing, SAFEST, most_strain)
+            )
             if step or promise > self.findings.promise_db:
                 self.findings.sketch, self.findings.promise_db = sketch, promise
-            if exact or promise < -_DOUBT_DB:
+            away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
+            if exact or promise < -gain - _DOUBT_DB * away:
                 return
             # Once the sketch has little more to offer, what is left is for finishing.
-            arrived = promise < latest.margin_db + 0.2 or _distance(drawing, latest.drawing) < 0.02
-            arrived |= step == _MOST_DRAWINGS - 1
-            if (arrived or self._needs_only_correction(latest, step)) and self._finish(latest):
+            arrived = promise < latest.margin_db + 0.2 or away < 0.02 or step == _MOST_DRAWINGS - 1
+            if (
+                promise > -gain
+                and (arrived or not sketch.shaped or _needs_only_correction(latest, step))
+                and self._finish(latest)
+            ):
                 return
-            latest = None if arrived else self._towards(latest.drawing, drawing)
-
-    def _needs_only_correction(self, draft: Attempt, step: int) -> bool:
-        """Whether the mask's own band is near enough to keep, or nothing but the match is amiss."""
-        if {failure.name for failure in draft.report.failures} <= {"return loss", "ripple"}:
-            return True
-        return (
-            step == 0
-            and draft.margin_db > -_CORRECTION_DB
-            and draft.least_margin("insertion loss") > -0.1 * draft.loss_db
-        )
+            latest = None if arrived else self._towards(latest.drawing, wanted)
 
     def _openings(self, plain: Drawing) -> Iterator[Drawing]:
-        """The mask's own band, then others that the prototype allows, in case the structure cannot be made."""
-        yield plain
+        """The mask's own band; then, as that cannot be made, one with the rejection that is easier to make."""
         if not self.job.spec.reject:
-            return  # Nothing says how much wider is still the filter that was asked for.
-        sketch = Sketch.ideal(self.job)
-        safest, promise = sketch.best(plain, SAFEST)
-        if promise > 0:
-            widest = _widest(sketch, plain)
-            yield from (between(plain, widest, 0.9), safest, between(plain, widest, 0.45))
+            yield plain  # Nothing says how much wider is still the filter that was asked for.
+            return
+        self.findings.strain = self._strain(plain)
+        if self.findings.strain < _HOPELESS_STRAIN:
+            yield plain
+        if self.findings.strain == -math.inf or self.job.latitude.most == (0, 0):
+            return
+        for slack_db in 0, _SKIRT_DOUBT_DB:
+            easiest = Aim(lambda e: np.minimum(e.ease, 2.0), lambda e: e.outcome.rejection + slack_db)  # noqa: B023
+            drawing, _ = choose(Sketch.ideal(self.job), plain, easiest, 0.0)
+            strain = self._strain(drawing)
+            if strain < min(self.findings.strain - 0.05, self._too_strained):
+                yield drawing
+            self.findings.strain = min(self.findings.strain, strain)
 
     def _towards(self, built: Drawing, wanted: Drawing) -> Attempt | None:
         """The draft of `wanted`, or of the nearest on the way there that can be built."""
+        ways = (between(built, wanted, share) for share in (1, 0.55, 0.2))
         return next(
-            filter(None, (self._draft(between(built, wanted, share)) for share in (1, 0.6, 0.25))), None
+            filter(None, (self._draft(each) for each in ways if self._strain(each) < self._too_strained)),
+            None,
         )
+
+    def _strain(self, drawing: Drawing) -> float:
+        return float(self.job.strain(drawing).max(initial=-math.inf))
 
     def _draft(self, drawing: Drawing) -> Attempt | None:
         try:
@@ -131,6 +149,8 @@ class _Search:
             raise
         except UnrealizableError as error:
             self.findings.refusal = self.findings.refusal or error
+            if (strain := self._strain(drawing)) > 0:
+                self._too_strained = min(self._too_strained, strain - 0.02)
             return None
         self.findings.attempts.append(attempt)
         return attempt
@@ -143,16 +163,9 @@ class _Search:
         return self.findings.attempts[-1].passed
 
 
-def _widest(sketch: Sketch, plain: Drawing) -> Drawing:
-    """The widest band that still has the rejection, at the mask's ripple."""
-    most = sketch.job.latitude.most
-    shares = np.linspace(0, 1, 41)
-    points = np.array([0 * shares, most[0] * shares, most[1] * shares, 0 * shares])
-    passing = sketch.outcome(plain.order, points).rejection.min(axis=1) >= 0
-    return plain._replace(
-        point=(*points[:STOP, max(int(np.argmin([*passing, False])) - 1, 0)].tolist(), math.nan)
-    )
-
-
-def _distance(one: Drawing, other: Drawing) -> float:
-    return float(np.abs(np.subtract(one.point[:STOP], other.point[:STOP])).max())
+def _needs_only_correction(draft: Attempt, step: int) -> bool:
+    """Whether nothing but the match is amiss, or the first band tried is near enough to keep."""
+    if {failure.name for failure in draft.report.failures} <= {"return loss", "ripple"}:
+        return True
+    near = draft.margin_db > -_CORRECTION_DB and draft.least_margin("insertion loss") > -0.1 * draft.loss_db
+    return step == 0 and near

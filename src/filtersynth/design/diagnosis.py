@@ -11,6 +11,7 @@ from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
 from .band_search import Findings
 from .design import Design
+from .drawing import Drawing
 from .order_search import OrderSearch
 
 _NEAR_DB = 3.0
@@ -64,14 +65,13 @@ def _cause(design: Design, miss: Requirement) -> str:
     return "The skirt is not steep enough."
 
 
-def closest(job: Job, findings: Findings) -> Attempt:
+def closest(job: Job, order: int, findings: Findings) -> Attempt:
     """The design to show for an order that misses. Raises if none could be built.
 
     A near miss is shown as it is. In a wide one the pass band is kept, so that the shortfall is plain to see.
     """
     if not findings.attempts:
-        assert findings.refusal is not None
-        raise findings.refusal
+        return job.finish(job.draft(Drawing(order, job.topology)))
     best = max(findings.attempts, key=lambda attempt: attempt.margin_db)
     if best.margin_db > -_NEAR_DB or findings.attempts[0].least_margin("return loss", "ripple") >= 0:
         return best if best.margin_db > -_NEAR_DB else findings.attempts[0]
@@ -88,18 +88,18 @@ def refusal(search: OrderSearch) -> UnrealizableError:
     built = {order: findings for order, findings in search.findings.items() if findings.attempts}
     needed = min(tried, key=lambda order: abs(order - search.estimate))
     if not built:
-        return UnrealizableError(f"{opening} At order {needed}: {search.findings[needed].refusal}")
+        return UnrealizableError(f"{opening} At order {needed}: {_obstacle(search, needed)}")
     top = max(findings.margin_db for findings in built.values())
     # A spurious band fails every order alike; the best of those is the one that does the rest of the job.
     order = min(
         (order for order, findings in built.items() if findings.margin_db >= top - 0.05),
         key=lambda order: (len(built[order].attempts[0].report.failures), abs(order - needed), order),
     )
-    best = closest(job, built[order])
+    best = closest(job, order, built[order])
     if blocked := [above for above in tried if above > order and above not in built]:
         # The order that the mask needs says more than the one just above the best.
         needed = needed if needed in blocked else blocked[0]
-        ending = f"Order {needed} cannot be built: {search.findings[needed].refusal}"
+        ending = f"Order {needed} cannot be built: {_obstacle(search, needed)}"
     elif order >= search.ceiling - 1:
         ending = f"Orders above {search.ceiling} are not made."
     else:
@@ -118,3 +118,12 @@ def owed(attempt: Attempt) -> str:
         f"the rejection at {hertz(worst.frequency or worst.low)} is dissipation and not filtering: without "
         f"loss it would be {worst.worst:.1f} dB, and the pass band loses up to {attempt.loss_db:.1f} dB."
     )
+
+
+def _obstacle(search: OrderSearch, order: int) -> str:
+    """Why nothing of this order can be built."""
+    findings = search.findings[order]
+    try:
+        return str(findings.refusal or explain(closest(search.job, order, findings).design))
+    except UnrealizableError as error:
+        return str(error)

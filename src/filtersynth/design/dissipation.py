@@ -20,14 +20,14 @@ _HEAVY_DB = 10.0
 
 
 def unearned(spec: Spec, model: Circuit | CoupledFilter, report: Report) -> tuple[Requirement, ...]:
-    """The rejections that `model` meets, but only by dissipation, as the same filter has them without loss.
+    """The rejections of `report` that the same filter misses by too much without its loss, the worst first.
 
     Their limits are what is left once dissipation has had its share.
     """
-    met = [r for r in report.requirements if r.name == "rejection" and r.passed]
-    if not met or (perfect := _without_loss(model)) == model:
+    stops = [r for r in report.requirements if r.name == "rejection"]
+    if not stops or (perfect := _without_loss(model)) == model:
         return ()
-    owed = [(r.low, r.high, r.limit - min(_SHARE * r.limit, _MOST_DB)) for r in met]
+    owed = [(r.low, r.high, r.limit - min(_SHARE * r.limit, _MOST_DB)) for r in stops]
     found = judge(_Stops(spec, tuple(Requirement("rejection", *each) for each in owed)), perfect)
     return tuple(sorted(found.failures, key=margin_db))
 

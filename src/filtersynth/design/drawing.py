@@ -96,9 +96,9 @@ class Latitude:
         least = min(-MOST_RETURN_LOSS_DB * _NEPERS_PER_DB - math.log(self.epsilon), 0.0)
         return np.array([least, 0, 0, -12.0]), np.array([_MOST_EXTRA_RIPPLE * lossy, *self.most, 8.0])
 
-    def survey(self, low: Floats, high: Floats) -> Floats:
-        """Points, as columns, that are spread over the first three coordinates within these bounds."""
-        count = 7 if low[LOWER] < high[LOWER] and low[UPPER] < high[UPPER] else 25
+    def survey(self, low: Floats, high: Floats, count: int) -> Floats:
+        """Points, as columns, spread over the first three coordinates: `count` places for each of two edges."""
+        count *= 1 if low[LOWER] < high[LOWER] and low[UPPER] < high[UPPER] else 4
         axes = [np.array([0.4, 0, -0.5, -1.2, -2.5])]
         axes += [np.linspace(0, 0.97, count) ** 1.5 * high[k] for k in (LOWER, UPPER)]
         return np.array([*product(*(np.unique(axis.clip(low[k], high[k])) for k, axis in enumerate(axes)))]).T
@@ -109,3 +109,14 @@ def _outward(band: Band) -> tuple[int, int]:
     if isinstance(band, Lowpass | Highpass):
         return (0, 1) if isinstance(band, Lowpass) else (-1, 0)
     return (1, -1) if isinstance(band, Bandstop) else (-1, 1)
+
+
+def between(one: Drawing, other: Drawing, share: float) -> Drawing:
+    """The drawing that lies this share of the way from `one` to `other`."""
+    start = np.where(np.isnan(one.point), other.point, one.point)
+    return other._replace(point=tuple((start + share * (np.array(other.point) - start)).tolist()))
+
+
+def distance(one: Drawing, other: Drawing) -> float:
+    """The most that the ripple or an edge differs, in their coordinates."""
+    return float(np.abs(np.subtract(one.point[:STOP], other.point[:STOP])).max())

@@ -5,15 +5,18 @@ from functools import cache
 
 from ..tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 from .attempt import Attempt, Job
-from .band_search import SAFEST, Findings, is_exact, search_order
+from .band_search import Findings, finishing_gain_db, is_exact, search_order
+from .choosing import SAFEST, choose
 from .drawing import Drawing
 from .sketch import Sketch
 
 # A sketch that was matched at another order may be this far off, and more for each order between.
-_DOUBT_DB, _DOUBT_DB_PER_ORDER = 2.0, 1.0
+_DOUBT_DB, _DOUBT_DB_PER_ORDER = 2.0, 2.0
 # The way up ends after this many orders in a row that bring no gain.
 _PATIENCE, _PATIENCE_IN_A_MEDIUM = 4, 2
-_GAIN_DB = 0.3
+_GAIN_DB, _EASING = 0.3, 0.04
+# A miss this wide that does not shrink needs no more confirming.
+_FAR_DB = -15.0
 # High orders are slow to tune, and a moderate one tells as much about the structure.
 _PROBE = 7
 
@@ -45,19 +48,21 @@ class OrderSearch:
     def _upward(self, order: int) -> int | None:
         """The first order found that passes, by steps as long as the sketch can justify."""
         patience = _PATIENCE if self.job.medium is None else _PATIENCE_IN_A_MEDIUM
-        best, idle = -math.inf, 0
+        best, strain, idle = -math.inf, math.inf, 0
         while order <= self.ceiling and idle <= patience:
             findings, order = self._at(order), min(order, self.ceiling)
             if findings.passing:
                 return order
             if findings.sketch is None:
                 # Low orders can be impossible where higher ones are not.
-                idle += order > 3
+                # Higher orders allow wider bands, which some structures need.
+                idle += order > 3 and not findings.strain < strain - _EASING
+                strain = min(strain, findings.strain)
                 order = max(order + 1, min(self.estimate, self.ceiling))
                 continue
             reached = max(findings.margin_db, min(findings.promise_db, 0))
             # A gain counts if, kept up, it would close the gap within ten orders or so.
-            idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1
+            idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1 + (reached < _FAR_DB)
             best, order = max(best, reached), self._next(order, findings)
         return None
 
@@ -65,15 +70,15 @@ class OrderSearch:
         """The least higher order that may pass; if none may, the one that comes nearest."""
         forecast = cache(lambda higher: self._forecast(findings, higher))
         low, step = order, 1
-        while low < self.ceiling and forecast(high := min(order + step, self.ceiling)) < -_DOUBT_DB:
+        while low < self.ceiling and forecast(high := min(order + step, self.ceiling)) < 0:
             if low > order and forecast(high) < forecast(low) + _GAIN_DB:
-                return low if forecast(low) > findings.promise_db + 3 else order + 1
+                return low if forecast(low) > findings.promise_db + 10 else order + 1
             low, step = high, 2 * step
         if low == self.ceiling:
             return max(low, order + 1)
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if forecast(middle) < -_DOUBT_DB else (low, middle)
+            low, high = (middle, high) if forecast(middle) < 0 else (low, middle)
         return high
 
     def _downward(self, above: int) -> Attempt | None:
@@ -94,16 +99,15 @@ class OrderSearch:
     def _may_pass(self, order: int) -> bool:
         built = [each for each, findings in self.findings.items() if findings.attempts]
         if not built:
-            return Sketch.ideal(self.job).best(Drawing(order, self.job.topology), SAFEST)[1] > -_DOUBT_DB
+            return choose(Sketch.ideal(self.job), Drawing(order, self.job.topology), SAFEST)[1] > -_GAIN_DB
         nearest = min(built, key=lambda each: abs(each - order))
-        doubt = _DOUBT_DB + _DOUBT_DB_PER_ORDER * abs(nearest - order)
-        variants = len(self.job.commission.variants(self.job.spec.band.edges[-1])) > 1
-        return self._forecast(self.findings[nearest], order) > -doubt - 6 * variants
+        return self._forecast(self.findings[nearest], order) > -_DOUBT_DB_PER_ORDER * abs(nearest - order)
 
     def _forecast(self, findings: Findings, order: int) -> float:
-        """The best worst margin that `order` should have, by what was found at another."""
+        """The most worst margin that `order` may have, by what was found at another."""
         attempt = findings.attempts[-1]
         sketch = findings.sketch = findings.sketch or Sketch.matched(self.job, attempt)
         if is_exact(self.job, sketch, attempt):
             return 0.0 if order >= self.estimate else -math.inf
-        return sketch.best(attempt.drawing._replace(order=order), SAFEST)[1]
+        promise = choose(sketch, attempt.drawing._replace(order=order), SAFEST)[1]
+        return promise + _DOUBT_DB + finishing_gain_db(self.job, sketch)

@@ -51,7 +51,7 @@ def with_zeros(family: Family, order: int, epsilon: float, omega_stop: float) ->
     # 1 + K**2 vanishes where K = j, or at the mirror image of that.
     scale = epsilon * np.prod(1 - zeros) / np.prod(1 - matches)
     crossings = np.roots(np.polysub(scale * np.poly(matches), 1j * np.atleast_1d(np.poly(zeros))))
-    return Shape(crossings.real + 1j * abs(crossings.imag), matches + 0j, zeros + 0j)
+    return Shape(crossings.real + 1j * abs(crossings.imag), matches.astype(complex), zeros.astype(complex))
 
 
 def _angles(order: int) -> Complexes:

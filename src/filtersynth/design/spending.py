@@ -3,15 +3,17 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from .. import prototype
 from ..errors import UnrealizableError
+from ..spec.checking import highest
 from .attempt import Attempt, Job
-from .band_search import between
-from .drawing import MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing
-from .sketch import Aim, Sketch
+from .choosing import Aim, choose
+from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance
+from .sketch import Sketch
 
 SPARES = ("stopband", "passband", "balanced", "loss", "yield")
 _CLOSE_DB = 0.004
@@ -24,22 +26,20 @@ _GUARD_DB = 0.02
 
 def on_rejection(job: Job, passing: Attempt) -> Attempt:
     """The most rejection. The mask's own band has that already; another is drawn back towards it."""
-    if passing.drawing == Drawing(*passing.drawing[:2]):
+    if not any(passing.drawing.point[:STOP]):
         return passing
 
     def aim(guard: float) -> Aim:
-        kept = lambda outcome: np.hstack([outcome.match, outcome.others]) - guard  # noqa: E731
+        # With no rejection to count, the band that is nearest to the mask's.
         return Aim(
-            lambda outcome: (
-                outcome.rejection if job.spec.reject else 20 * np.log10(outcome.loss.max(1, keepdims=True))
+            lambda e: (
+                e.outcome.rejection if job.spec.reject else e.points[RIPPLE, :, None] - e.points[LOWER:STOP].T
             ),
-            kept,
+            lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
         )
 
-    def merit(attempt: Attempt) -> float:
-        return attempt.least_margin("rejection") if job.spec.reject else attempt.loss_db
-
-    return max([passing, *_pursue(job, passing, aim)], key=merit)
+    found = [passing, *pursue(job, passing, aim)]
+    return max(found, key=lambda attempt: attempt.least_margin("rejection")) if job.spec.reject else found[-1]
 
 
 def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
@@ -47,27 +47,32 @@ def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
 
     def aim(guard: float) -> Aim:
         return Aim(
-            lambda outcome: -20 * np.log10(np.maximum(outcome.loss, 0) + 1e-9),
-            lambda outcome: outcome.margins - guard,
+            lambda e: -20 * np.log10(np.maximum(e.outcome.loss, 0) + 1e-9),
+            lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
         )
 
-    return _pursue(job, passing, aim)
+    drawing = passing.drawing
+    for attempt in pursue(job, passing, aim):
+        yield attempt
+        drawing = attempt.drawing
+    for topology in job.commission.variants(highest(job.spec)) if job.medium is None else ():
+        with suppress(UnrealizableError):
+            yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim)
 
 
-def _pursue(job: Job, start: Attempt, aim: Callable[[float], Aim]) -> Iterator[Attempt]:
+def pursue(job: Job, start: Attempt, aim: Callable[[float], Aim]) -> Iterator[Attempt]:
     """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass."""
     latest, passed, guard, share = start, start, _GUARD_DB, 1.0
+    # What is spare presses no limit.
+    most_strain = job.strain(start.drawing).max(initial=0.0)
     for _ in range(_MOST_DRAWINGS):
-        wanted, _ = Sketch.matched(job, latest).best(latest.drawing, aim(guard))
+        wanted, promise = choose(Sketch.matched(job, latest), latest.drawing, aim(guard), most_strain)
         drawing = between(passed.drawing, wanted, share)
-        if np.abs(np.subtract(drawing.point[:STOP], passed.drawing.point[:STOP])).max() < 0.01:
+        if promise < -0.1 or (passed.passed and distance(drawing, passed.drawing) < 0.02):
             return
         try:
             latest = trial = job.draft(drawing)
-            if {failure.name for failure in trial.report.failures} <= {
-                "return loss",
-                "ripple",
-            } and not trial.passed:
+            if trial.least_margin("rejection", "insertion loss") >= 0 and not trial.passed:
                 trial = job.finish(trial)
         except UnrealizableError:
             share /= 2

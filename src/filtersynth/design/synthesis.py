@@ -115,7 +115,7 @@ def attempt_design(
     else:
         findings = search_order(job, order)
         if (passing := findings.passing) is None:
-            return job, closest(job, findings)
+            return job, closest(job, order, findings)
     if spare == "stopband":
         return job, on_rejection(job, passing)
     if spare == "loss":

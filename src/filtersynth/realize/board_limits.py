@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..media.planar.base import Planar, Strips
-from ..media.planar.board import board_of
-from ..media.planar.sizing import widest
+from ..media.planar.board import Board, board_of
+from ..media.planar.pieces import Gap, Pair, Strip
+from ..media.planar.sizing import feed_widths, impedance_span, span_of, widest
 from ..network import Circuit
 from ..network.circuit import components
 from ..transforms import Band, Bandstop
@@ -43,6 +45,26 @@ class _SizeLimit(Limit):
 def passes_to(band: Band) -> float:
     """The top of the pass band, in hertz; a band-stop's upper one is taken to its middle."""
     return sum(band.edges) if isinstance(band, Bandstop) else band.edges[-1]
+
+
+@lru_cache(maxsize=16)
+def ideal_spans(
+    medium: Planar, frequency: float, highest: float, z0: float
+) -> dict[str, tuple[float, float]]:
+    """About what the board makes: a line's "z0", a gap's "value", and a pair's "coupling", z_even / z_odd - 1."""
+    spans = {"z0": impedance_span(medium, frequency, highest=highest)}
+    if isinstance(medium, Strips):
+        (width, _), gap = (
+            feed_widths(medium, z0, z0, frequency),
+            max(medium.min_gap, span_of(medium, "gap")[0]),
+        )
+        pieces = Gap(gap), Strip(width, width), Pair(0.6 * width, gap, width)
+        across, _, pair = Board(medium, pieces, (width, width), frequency).rows()
+        spans |= {
+            "value": (0.0, across["capacitance"]),
+            "coupling": (0.0, pair["z_even"] / pair["z_odd"] - 1),
+        }
+    return spans
 
 
 class WaysOut(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..network import Capacitor, Circuit, Inductor, InParallel, Series, Shunt
 from ..transforms import Band, Bandpass
 from .inverters import interleave, inverter_coupled, inverter_values
 from .lumped import LumpedTopology
-from .topology import Free, Target, Tunable
+from .topology import Commission, Free, Target, Topology, Tunable
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class CoupledResonators(LumpedTopology):
     coupling: str = "capacitive"
     z_resonator: float | None = None
     bands = (Bandpass,)
+    _variant_gain_db = 3.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -41,6 +42,14 @@ class CoupledResonators(LumpedTopology):
     def inverter_coupled(self, band: Band) -> bool:
         """True: the end couplings match any load."""
         return True
+
+    def _variants(self, commission: Commission, highest: float) -> list[Topology]:
+        """The level sets how much of the end coupling is a series part, and so how the skirts lean."""
+        if self.z_resonator is not None or self.coupling == "ideal":
+            return []
+        return [
+            replace(self, z_resonator=share * min(commission.z0, commission.z_load)) for share in (0.4, 2.5)
+        ]
 
     def _ideal(self, target: Target) -> Tunable:
         """Couplings and resonator tunings move; the resonators' common part is held in reserve."""

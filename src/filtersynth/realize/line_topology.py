@@ -15,7 +15,7 @@ from ..network import Circuit
 from ..network.listing import cell
 from ..transforms import Band
 from . import boards
-from .board_limits import ImpedanceLimit, WaysOut, board_limits, passes_to
+from .board_limits import ImpedanceLimit, WaysOut, board_limits, ideal_spans, passes_to
 from .board_tuning import on_board
 from .topology import Limit, Target, Topology, Tunable, enforce
 
@@ -80,6 +80,21 @@ class LineTopology(Topology):
                 bound = cell("", limit.fields[0], limit.bound)
                 found.append(f"{sections} held at {limit.argument} = {bound}. {limit.advice}")
         return tuple(found)
+
+    def _strain(self, target: Target) -> list[float]:
+        band, spans = target.asked or target.band, dict.fromkeys(_IMPEDANCES, (self.z_min, self.z_max))
+        if isinstance(target.medium, Planar):
+            made = ideal_spans(target.medium, band.reference, passes_to(band), target.z0)
+            spans |= made | {"z0": (max(made["z0"][0], self.z_min), min(made["z0"][1], self.z_max))}
+        elif not self._limits():
+            return []
+        rows = self._ideal(target).start().parts()
+        rows += [{"coupling": row["z_even"] / row["z_odd"] - 1} for row in rows if "z_odd" in row]
+        ratios = []
+        for key, (low, high) in spans.items():
+            if values := [row[key] for row in rows if key in row]:
+                ratios += [low / min(values), max(values) / high]
+        return [math.log(ratio) for ratio in ratios if ratio]
 
     def _on_board(self, lines: Circuit, target: Target) -> Tunable:
         return on_board(

@@ -22,7 +22,7 @@ from .topology import Free, Target, Topology, Tunable
 
 # Tuning keeps a value within this factor of its start. Further off, a lossy ladder can meet a mask by
 # turning into an attenuator.
-_REACH = 1.5
+_REACH = 3.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,6 +35,15 @@ class QuarterWaveCoupled(LineTopology):
         """True: the last line matches any load."""
         return True
 
+    def _strain(self, target: Target) -> list[float]:
+        strain = super()._strain(target)
+        if self.z_resonator is not None or len(strain) != 2:
+            return strain
+        # Tuning lowers the stubs, and with them the lines, as far as they have room.
+        low, high = strain
+        shift = min(max((high - low) / 1.7, 0), 1)
+        return [low + shift, high - 0.7 * shift]
+
     def _held(self) -> tuple[str, ...]:
         return ("short_stub",) if self.z_resonator else ()
 

@@ -168,6 +168,7 @@ class Topology(ABC):
     media: ClassVar[tuple[type[Medium], ...]] = ()
     #: Whether it takes prototypes with finite transmission zeros.
     makes_zeros: ClassVar[bool] = False
+    _variant_gain_db: ClassVar[float] = math.inf
 
     def circuit(
         self,
@@ -212,6 +213,9 @@ class Topology(ABC):
 
     def _variants(self, commission: "Commission", highest: float) -> Sequence["Topology"]:
         return ()
+
+    def _strain(self, target: Target) -> list[float]:
+        return []
 
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
         """Sentences on which of its own settings hold `circuit` back, with a way out."""
@@ -268,9 +272,16 @@ class Commission:
         assert drawn is not None
         return Target(prototype, drawn, self.z0, self.z_load, self.medium, self.band)
 
-    def variants(self, highest: float) -> list[Topology]:
-        """The topology, then copies that set the impedances it left open, for use up to `highest` hertz."""
-        return [self.topology, *self.topology._variants(self, highest)]
+    def variants(self, highest: float, short_db: float = 0.0) -> Sequence[Topology]:
+        """Copies of the topology that set the impedances it left open, for use up to `highest` hertz.
+
+        There are none if they could not make up for a miss of `short_db`.
+        """
+        return self.topology._variants(self, highest) if short_db < self.topology._variant_gain_db else ()
+
+    def strain(self, topology: Topology, target: Target) -> list[float]:
+        """For each limit, a quick guess at the logarithm of the factor by which `target` is beyond it."""
+        return topology._strain(target)
 
     def constraints(self, circuit: Circuit) -> tuple[str, ...]:
         """Sentences on which of the topology's own settings hold `circuit` back."""

@@ -95,6 +95,8 @@ def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.in
         spec, min(point.size * (1 + space.tunable.symmetric), 24), scope_of(space.build(point)).known
     )
     best, report = score(point)
+    # Lines are slow to evaluate, and what they gain comes in the first round.
+    patience = 1 if math.isfinite(enough_db) and scope_of(space.build(point)).distributed else 3
     reach, idle, here = 0.5, 0, point
     for _ in range(_ROUNDS):
         if best >= enough_db / 2:
@@ -109,7 +111,7 @@ def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.in
         least_gain = 1e-3 if math.isinf(enough_db) else max(-0.1 * best, 1e-3)
         if margin > best + least_gain:
             idle = 0
-        elif (idle := idle + 1) == 3 or abs(promised - best) < least_gain:
+        elif (idle := idle + 1) == patience or abs(promised - best) < least_gain:
             return here if margin > best else point
         if margin > best:
             point, best = here, margin
@@ -132,6 +134,6 @@ def _descend(
         reach=reach,
         enough=max(-enough_db / DB_PER_NEPER, -1e3),
         pull=1e-6 if utmost else 1e-3,
-        tolerance=1e-8 if utmost else 1e-6,
+        tolerance=1e-8 if utmost else 1e-5,
     )
     return found, float(-DB_PER_NEPER * _level(ratios(space.build(found))).max())

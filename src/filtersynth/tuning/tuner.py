@@ -1,6 +1,5 @@
 """From a topology's closed form to a circuit of the prototype's shape, and on to one that meets the mask."""
 
-import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +10,7 @@ from ..network import Circuit
 from ..network.response import dissipated
 from ..realize import Target, Topology, Tunable
 from ..realize.topology import breach, enforce
-from ..spec import Report, Spec
-from ..spec.margins import margin_db
+from ..spec import Spec
 from ..transforms import Bandpass, Lowpass
 from .goals import Goal
 from .minimax import minimax
@@ -22,8 +20,6 @@ from .space import Values
 MAX_TUNED_ORDER = 20
 # What the minimax stage aims for: clear of the limits, but no more.
 _ENOUGH_DB = 0.01
-# Rejection that is further out of reach than this needs a higher order, not a search.
-_HOPELESS_DB = -6.0
 
 
 class OrderTooHighError(UnrealizableError):
@@ -32,7 +28,7 @@ class OrderTooHighError(UnrealizableError):
 
 @dataclass(frozen=True)
 class Draft:
-    """A topology's finest model at the values that shaping left. `point` is None if that model kept its start."""
+    """A topology's finest model as shaping left it. `point` is None if that model kept its start."""
 
     space: Values
     point: Floats | None
@@ -49,12 +45,10 @@ class Draft:
         """The limit that it breaks, if any."""
         return breach(self.space.tunable.limits, self.circuit)
 
-    def finished(self, spec: Spec, report: Report) -> Circuit:
-        """The circuit, whose verdicts are `report`, moved the least distance that meets `spec`, or near it."""
+    def finished(self, spec: Spec) -> Circuit:
+        """The circuit, moved the least distance that meets `spec`, or as near to that as it gets."""
         circuit = self.circuit
         if self._can_gain():
-            if any(margin_db(r) <= _HOPELESS_DB for r in report.failures if r.name == "rejection"):
-                spec = dataclasses.replace(spec, reject=())
             aim = spec if self.goal is None else self.goal.guarded(spec, circuit)
             circuit = self.space.build(minimax(self.space, aim, self._values, _ENOUGH_DB))
         return enforce(self.space.tunable.limits, circuit)
