@@ -12,6 +12,7 @@ from ..errors import UnrealizableError
 from ..media import Medium
 from ..network import Circuit
 from ..network.circuit import terminated
+from ..network.response import dissipated
 from ..prototype import Prototype
 from ..realize import Topology
 from ..realize.topology import Commission
@@ -58,6 +59,11 @@ class Attempt:
     def loss_db(self) -> float:
         """The most insertion loss in the pass band."""
         return self.report.passband_loss_db[1] if self.report.passband_loss_db else math.inf
+
+    @property
+    def dissipates(self) -> bool:
+        """Whether it has loss other than mismatch."""
+        return bool(dissipated(self.design.circuit.response(self.design.band.edges)).max() > 1e-9)
 
     def least_margin(self, *names: str) -> float:
         """The worst margin among the requirements of these names."""

@@ -7,15 +7,28 @@ from .._support.tables import Table, Tabular, table_of
 from .._support.text import span
 from .._support.types import Row
 from .._support.validate import instance
+from .._support.warn import muted
 from ..errors import FilterError, SpecError, UnrealizableError
-from ..media import Medium
+from ..media import Medium, RectangularGuide
+from ..media.planar.base import Planar
 from ..realize import Topology
+from ..realize.availability import unobtainable
 from ..realize.catalogue import CATALOGUE
+from ..realize.lumped import LumpedTopology
 from ..realize.topology import MEDIUM_EXAMPLES
 from ..spec import Spec
+from ..spec.margins import worst_margin_db
+from .attempt import Job
+from .centring import Tolerance
 from .design import Design
 from .diagnosis import explain
-from .synthesis import attempt_design, check_request
+from .request import Request
+from .synthesis import check_options, presented
+
+# Ideal lines beyond these impedances cannot be etched on an ordinary board.
+_PRINTABLE = (15.0, 150.0)
+# Losses that are within this many decibels and this share of the least count as equal.
+_SAME_LOSS_DB, _SAME_LOSS = 0.1, 0.1
 
 
 @dataclass(frozen=True)
@@ -32,18 +45,22 @@ class Candidate:
         return not self.reason
 
     def _row(self) -> Row:
-        parts = self.design.parts() if self.design else []
+        design = self.design
+        parts, report = (design.parts(), design.spec.check(design.circuit)) if design else ([], None)
         impedances = [part[key] for part in parts for key in ("z0", "z_even", "z_odd") if key in part]
         path = [part["degrees"] for part in parts if part["kind"] in ("line", "coupled_line")]
-        spurious = self.design.check().spurious_bands if self.design else ()
         return {
             "topology": type(self.topology).__name__,
-            "order": self.design.order if self.design else None,
+            "order": design.order if design else None,
             "passed": self.passed,
+            "loss_db": report.passband_loss_db[1] if report is not None and report.passband_loss_db else None,
+            "margin_db": None if report is None else worst_margin_db(report),
+            "parts": len(parts) or None,
+            "size": _size(design) if design else None,
             "z_min": min(impedances, default=None),
             "z_max": max(impedances, default=None),
             "degrees": sum(path) if impedances else None,
-            "spurious_bands": spurious,
+            "spurious_bands": () if report is None else report.spurious_bands,
             "reason": self.reason,
         }
 
@@ -54,11 +71,25 @@ class Comparison(Tabular):
 
     candidates: tuple[Candidate, ...]
 
+    @property
+    def best(self) -> Candidate | None:
+        """The passing candidate to build, or None.
+
+        Those whose parts or impedances can be made come first, then those with about the least loss, and of
+        them the smallest.
+        """
+        passing = [(each, each._row()) for each in self.candidates if each.passed]
+        passing = [pair for pair in passing if not _doubt(*pair)] or passing
+        least = min((row["loss_db"] for _, row in passing), default=0.0)
+        alike = [pair for pair in passing if pair[1]["loss_db"] <= least * (1 + _SAME_LOSS) + _SAME_LOSS_DB]
+        return min(alike, key=lambda pair: _bulk(pair[1]))[0] if alike else None
+
     def rows(self) -> list[Row]:
         """One plain dict a topology.
 
-        The keys are `topology`, `order`, `passed`, `z_min` and `z_max` (ohms), `degrees` (the length from
-        port to port at the centre or cut-off), `spurious_bands` (Hz) and `reason`.
+        The keys are `topology`, `order`, `passed`, `loss_db` (the most in the pass band), `margin_db` (the
+        least), `parts` (a count), `size` (metres long and wide, in a medium), `z_min` and `z_max` (ohms),
+        `degrees` (the length from port to port at the centre or cut-off), `spurious_bands` (Hz) and `reason`.
         """
         return [candidate._row() for candidate in self.candidates]
 
@@ -71,12 +102,13 @@ def compare(
     order: int | None = None,
     medium: Medium | None = None,
     spare: str = "stopband",
+    tolerance: Tolerance | None = None,
 ) -> Comparison:
     """Synthesize `spec` in each of `topologies`: by default, all that make its band in `medium`.
 
     The keywords are those of `synthesize`. A topology that fails is listed with the reason.
     """
-    check_request(spec, approximation, order, spare)
+    order = check_options(spec, approximation, order, spare, tolerance)
     if medium is not None:
         instance("medium", medium, Medium, MEDIUM_EXAMPLES)
     if topologies is None:
@@ -92,30 +124,77 @@ def compare(
     for topology in topologies:
         instance("each topology", topology, Topology, "realize.CoupledLines()")
         try:
-            _, attempt = attempt_design(spec, topology, approximation, order, medium, True, spare)
+            request = Request(Job(spec, topology, approximation, medium), order, spare, tolerance)
+            attempt = request.answer()
         except FilterError as error:
             best = error.best if isinstance(error, UnrealizableError) else None
             candidates.append(Candidate(topology, best, str(error)))
         else:
-            reason = "" if attempt.report.passed else f"At order {order}, {explain(attempt.design)}"
-            candidates.append(Candidate(topology, attempt.design, reason))
+            with muted():
+                reason = "" if attempt.passed else f"At order {order}, {explain(request.job, attempt)}"
+            candidates.append(Candidate(topology, presented(request, attempt), reason))
     return Comparison(tuple(candidates))
+
+
+def _size(design: Design) -> tuple[float, float] | None:
+    """Between the ports, and across: of a board's metal, or inside a guide."""
+    if isinstance(design.medium, Planar):
+        left, bottom, right, top = design.layout(feed_length=1e-9).bounds
+        return right - left, top - bottom
+    if isinstance(design.medium, RectangularGuide):
+        return sum(
+            part.get("length", 0) + part.get("thickness", 0) for part in design.parts()
+        ), design.medium.a
+    return None
+
+
+def _bulk(row: Row) -> tuple[float, float, int]:
+    length, width = row["size"] or (0, 0)
+    return length * width, row["degrees"] or 0, row["parts"]
+
+
+def _doubt(candidate: Candidate, row: Row) -> str:
+    """Why a passing design would be hard to make."""
+    design = candidate.design
+    if design is None or design.medium is not None:
+        return ""
+    if isinstance(design.topology, LumpedTopology):
+        parts = unobtainable(design.circuit, design.spec.band.reference)
+        return f"No part can be had for {parts[0]}{' and others' * (len(parts) > 1)}." if parts else ""
+    if row["z_min"] is not None and not _PRINTABLE[0] <= row["z_min"] <= row["z_max"] <= _PRINTABLE[1]:
+        return "Lines outside {:g} to {:g} ohm are hard to make.".format(*_PRINTABLE)
+    return ""
 
 
 @table_of.register
 def _table(comparison: Comparison) -> Table:
+    def size(row: Row) -> str:
+        if row["size"]:
+            return "{:.1f} x {:.1f} mm".format(*(1e3 * side for side in row["size"]))
+        return (
+            f"{row['degrees']:.0f} deg" if row["degrees"] else f"{row['parts']} parts" if row["parts"] else ""
+        )
+
+    rows = comparison.rows()
     cells = [
         [
             row["topology"],
             str(row["order"] or ""),
             "pass" if row["passed"] else "FAIL",
+            "" if row["loss_db"] is None else f"{row['loss_db']:z.2f} dB",
+            "" if row["margin_db"] is None else f"{row['margin_db']:+z.2f} dB",
+            size(row),
             "" if row["z_min"] is None else f"{row['z_min']:.1f} to {row['z_max']:.1f} ohm",
-            "" if row["degrees"] is None else f"{row['degrees']:.0f} deg",
             "; ".join(span(*(float(f"{f:.3g}") for f in band)) for band in row["spurious_bands"]),
         ]
-        for row in comparison.rows()
+        for row in rows
     ]
-    reasons = [f"{type(c.topology).__name__}: {c.reason}" for c in comparison.candidates if c.reason]
-    return Table(
-        ["topology", "order", "verdict", "impedances", "length", "spurious pass band"], cells, reasons
-    )
+    remarks = [
+        f"{row['topology']}: {remark}"
+        for candidate, row in zip(comparison.candidates, rows, strict=True)
+        if (remark := candidate.reason or _doubt(candidate, row))
+    ]
+    best = comparison.best
+    verdict = f"Best: {type(best.topology).__name__}." if best else "No topology meets the mask."
+    header = ["topology", "order", "verdict", "loss", "margin", "size", "impedances", "spurious pass band"]
+    return Table(header, cells, [*remarks, verdict])

@@ -1,7 +1,7 @@
 """A finished filter."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +53,7 @@ class Design(Finished):
     circuit: Circuit
     tuned: bool
     band: Band = None  # type: ignore[assignment]
-    # Set by `synthesize`. A copy with another circuit does not inherit it.
+    # Set by `advised`. A copy with another circuit does not inherit it.
     _adviser: Callable[[], Iterable[str]] = field(default=tuple, init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -120,3 +120,10 @@ class Design(Finished):
     def _title(self) -> str:
         family, form = self.approximation.replace("_", " ").title(), type(self.topology).__name__
         return f"{family} {self.spec.band}, order {self.order}, {form}{'' if self.tuned else ', not tuned'}"
+
+
+def advised(design: Design, adviser: Callable[[], Iterable[str]]) -> Design:
+    """A copy whose report ends with the notes that `adviser` gives when the report is first asked for."""
+    copy = replace(design)
+    store(copy, _adviser=adviser)
+    return copy

@@ -1,98 +1,62 @@
-"""Saying why a design misses its mask."""
+"""Saying why a mask is missed. A way out is named only if it was tried."""
 
 import dataclasses
+import math
+from contextlib import suppress
+
+import numpy as np
 
 from .._support.text import hertz, span
-from ..errors import UnrealizableError
-from ..spec import Requirement
+from .._support.warn import muted
+from ..errors import FilterError, UnrealizableError
+from ..spec import Rejection, Requirement, Spec
+from ..spec.checking import judge
 from ..spec.margins import margin_db
 from ..spec.report import missed
-from .approximations import APPROXIMATIONS
+from ..transforms import Bandpass
 from .attempt import Attempt, Job
-from .band_search import Findings
+from .band_search import Findings, search_order
 from .design import Design
 from .drawing import Drawing
 from .order_search import OrderSearch
+from .spending import on_loss
 
 _NEAR_DB = 3.0
 
 
-def explain(design: Design) -> str:
-    """The worst miss of a failing design and its cause, as sentences that start in lower case."""
-    # Tuning spreads a miss over all the limits, but no other one explains too much loss.
-    failures = design.check().failures
-    miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
-    job = Job(design.spec, design.topology, design.approximation, design.medium)
-    # A board's advice on its gaps and widths, such as a narrower band, would only add loss.
-    advisable = design.tuned and (design.medium is None or miss.name != "insertion loss")
-    held = job.commission.constraints(design.circuit) if advisable else ()
-    return " ".join(filter(None, [f"{missed(miss)}.", _cause(design, miss), *held, _open_end(design)]))
-
-
-def _open_end(design: Design) -> str:
-    """A hint if the miss may come from an upper pass band that the mask left to run on."""
-    spec, end = design.spec, design.spec.passbands[-1][1]
-    if spec.pass_to or end in spec.band.edges or not any(f.high == end for f in design.check().failures):
-        return ""
-    return f"The pass band is held up to {hertz(end)}; if it may end sooner, set pass_to."
-
-
-def _cause(design: Design, miss: Requirement) -> str:
-    if miss.name == "insertion loss":
-        return "The cause is dissipation: it takes less lossy parts or materials, or a looser mask."
-    family = APPROXIMATIONS[design.approximation]
-    brief = Job(design.spec, design.topology, design.approximation, design.medium).brief()
-    if miss.name == "delay variation":
-        return family.delay_cause(design.order, brief)
-    if miss.name != "rejection" or miss.frequency is None:
-        return ""
-    if cause := family.rejection_cause(design.order, brief):
-        return cause
-    edges, where = design.spec.band.edges, miss.frequency
-    edge = min(edges, key=lambda each: abs(each - where))
-    for low, high in design.check().spurious_bands:
-        nearest = min(max(where, low), high)
-        if abs(where - nearest) < abs(where - edge):
-            return (
-                f"The cause is a spurious pass band at {hertz(float(f'{(low + high) / 2:.3g}'))} "
-                f"({span(low, high)}). End the rejection range before it, or add a filter that stops it."
-            )
-    # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
-    if miss.low < where < miss.high and not design.prototype.zeros:
-        return f"The cause is a spurious pass band at {hertz(where)}. Keep the rejection range clear of it."
-    if design.tuned and any(each.name != "rejection" for each in design.check().failures):
-        return "The pass band is missed too: tuning shares the shortfall among the requirements."
-    return "The skirt is not steep enough."
-
-
 def closest(job: Job, order: int, findings: Findings) -> Attempt:
-    """The design to show for an order that misses. Raises if none could be built.
+    """The design to show for an order that misses. Raises if none can be built.
 
     A near miss is shown as it is. In a wide one the pass band is kept, so that the shortfall is plain to see.
     """
     if not findings.attempts:
+        if findings.refusal:
+            raise findings.refusal
         return job.finish(job.draft(Drawing(order, job.topology)))
-    best = max(findings.attempts, key=lambda attempt: attempt.margin_db)
-    if best.margin_db > -_NEAR_DB or findings.attempts[0].least_margin("return loss", "ripple") >= 0:
-        return best if best.margin_db > -_NEAR_DB else findings.attempts[0]
-    try:
-        return job.finish(findings.attempts[0], dataclasses.replace(job.spec, reject=(), max_loss_db=None))
-    except UnrealizableError:
-        return findings.attempts[0]
+    best, first = max(findings.attempts, key=lambda attempt: attempt.margin_db), findings.attempts[0]
+    if best.margin_db > -_NEAR_DB:
+        return best
+    with suppress(UnrealizableError):
+        return job.finish(
+            first, dataclasses.replace(job.spec, reject=(), max_loss_db=None, max_delay_variation=None)
+        )
+    return first
 
 
 def refusal(search: OrderSearch) -> UnrealizableError:
     """Why no order meets the mask."""
     job, tried = search.job, sorted(search.findings)
-    opening = f"No {type(job.topology).__name__} filter meets this mask (orders {tried[0]} to {tried[-1]} were tried)."
+    name = type(job.topology).__name__
+    opening = f"No {name} filter meets this mask (orders {tried[0]} to {tried[-1]} were tried)."
     built = {order: findings for order, findings in search.findings.items() if findings.attempts}
     needed = min(tried, key=lambda order: abs(order - search.estimate))
     if not built:
         return UnrealizableError(f"{opening} At order {needed}: {_obstacle(search, needed)}")
+
     top = max(findings.margin_db for findings in built.values())
     # A spurious band fails every order alike; the best of those is the one that does the rest of the job.
     order = min(
-        (order for order, findings in built.items() if findings.margin_db >= top - 0.05),
+        (order for order, findings in built.items() if findings.margin_db >= top + min(0.1 * top, -0.05)),
         key=lambda order: (len(built[order].attempts[0].report.failures), abs(order - needed), order),
     )
     best = closest(job, order, built[order])
@@ -104,26 +68,123 @@ def refusal(search: OrderSearch) -> UnrealizableError:
         ending = f"Orders above {search.ceiling} are not made."
     else:
         ending = "No other order, band or ripple closes the gap."
-    why = explain(best.design) if not best.report.passed else owed(best)
+    parts = [opening, f"In the best, of order {order}, {explain(job, best)}", ending, _least_loss(job, best)]
     return UnrealizableError(
-        f"{opening} In the best, of order {order}, {why} {ending} The error's `best` holds that design.",
-        best.design,
+        " ".join(filter(None, [*parts, "The error's `best` holds that design."])), best.design
     )
 
 
-def owed(attempt: Attempt) -> str:
-    """The rejection that a design owes to dissipation, as a sentence that starts in lower case."""
-    worst = attempt.unearned[0]
-    return (
-        f"the rejection at {hertz(worst.frequency or worst.low)} is dissipation and not filtering: without "
-        f"loss it would be {worst.worst:.1f} dB, and the pass band loses up to {attempt.loss_db:.1f} dB."
+@muted()
+def shortfall(job: Job, attempt: Attempt) -> str:
+    """Why the design of an order that was given misses, and an order that does not, if one is near."""
+    if not attempt.design.tuned:
+        return f"{explain(job, attempt)} This is the closed form, as tune=False asks."
+    search = OrderSearch(job)
+    search.findings[attempt.design.order] = findings = Findings([attempt], promise_db=attempt.margin_db)
+    with suppress(FilterError):
+        order = search.next_order(attempt.design.order, findings)
+        if order <= search.ceiling and search_order(job, order).passing:
+            return f"{explain(job, attempt)} Order {order} meets the mask."
+    return explain(job, attempt)
+
+
+def explain(job: Job, attempt: Attempt) -> str:
+    """The worst miss of a failing design and its cause, as sentences that start in lower case."""
+    design, failures = attempt.design, attempt.report.failures
+    if not failures:
+        owed = attempt.unearned[0]
+        return (
+            f"the rejection at {hertz(owed.frequency or owed.low)} is dissipation and not filtering: without "
+            f"loss it would be {owed.worst:.1f} dB, and the pass band loses up to {attempt.loss_db:.1f} dB."
+        )
+    # Tuning spreads a miss over all the limits, but no other one explains too much loss.
+    miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
+    # A board's advice on its gaps and widths, such as a narrower band, would only add loss.
+    advisable = design.tuned and (design.medium is None or miss.name != "insertion loss")
+    held = job.commission.constraints(design.circuit) if advisable else ()
+    return " ".join(
+        filter(None, [f"{missed(miss)}.", _cause(job, design, miss), *held, _open_end(job, attempt)])
     )
 
 
 def _obstacle(search: OrderSearch, order: int) -> str:
     """Why nothing of this order can be built."""
-    findings = search.findings[order]
     try:
-        return str(findings.refusal or explain(closest(search.job, order, findings).design))
+        return explain(search.job, closest(search.job, order, search.findings[order]))
     except UnrealizableError as error:
         return str(error)
+
+
+def _least_loss(job: Job, best: Attempt) -> str:
+    """The limit on loss that can be met, if that is what stands in the way."""
+    if best.least_margin("insertion loss") >= 0:
+        return ""
+    free = dataclasses.replace(job, spec=dataclasses.replace(job.spec, max_loss_db=max(2 * best.loss_db, 20)))
+    if (passing := search_order(free, best.design.order).passing) is None:
+        return ""
+    least = min(each.loss_db for each in [passing, *on_loss(free, passing)])
+    return f"With max_loss_db = {1.03 * least:.3g} the mask can be met."
+
+
+def _open_end(job: Job, attempt: Attempt) -> str:
+    """Where an upper pass band that the mask left to run on could end instead."""
+    spec, (start, end) = job.spec, job.spec.passbands[-1]
+    if spec.pass_to or end in spec.band.edges or not any(f.high == end for f in attempt.report.failures):
+        return ""
+    fact = f"The pass band is held up to {hertz(end)}, as no pass_to is given."
+    for share in 0.5, 0.25, 0.1:
+        pass_to = float(f"{start * (end / start) ** share:.3g}")
+        with suppress(FilterError):
+            shorter = dataclasses.replace(job, spec=dataclasses.replace(spec, pass_to=pass_to))
+            if search_order(shorter, attempt.design.order).passing:
+                return f"{fact} With pass_to = {pass_to:g} the mask is met."
+    return fact
+
+
+def _cause(job: Job, design: Design, miss: Requirement) -> str:
+    if miss.name == "insertion loss":
+        return "The cause is dissipation."
+    if miss.name == "delay variation":
+        return job.family.delay_cause(design.order, job.brief())
+    if miss.name != "rejection" or miss.frequency is None:
+        return ""
+    if cause := job.family.rejection_cause(design.order, job.brief()):
+        return cause
+    band, where = job.spec.band, miss.frequency
+    edge = min(band.edges, key=lambda each: abs(each - where))
+    for low, high in design.check().spurious_bands:
+        if abs(where - min(max(where, low), high)) < abs(where - edge):
+            middle = (low + high) / 2
+            multiple = (
+                f", {_multiple(middle / band.reference)} the centre"
+                if isinstance(band, Bandpass) and low > edge
+                else ""
+            )
+            place = f"{hertz(float(f'{middle:.3g}'))} ({span(low, high)}){multiple}"
+            return f"The cause is a spurious pass band at {place}.{_shorter_range(design, miss)}"
+    # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
+    if miss.low < where < miss.high and not design.prototype.zeros:
+        return f"The cause is a spurious pass band at {hertz(where)}.{_shorter_range(design, miss)}"
+    if design.tuned and any(each.name != "rejection" for each in design.check().failures):
+        return "The pass band is missed too: tuning shares the shortfall among the requirements."
+    return "The skirt is not steep enough."
+
+
+def _multiple(ratio: float) -> str:
+    return "twice" if abs(ratio - 2) < 0.1 else f"{ratio:.2g} times"
+
+
+def _shorter_range(design: Design, miss: Requirement) -> str:
+    """Where the range could end for this very design to meet it."""
+    spec = design.spec
+    if miss.low < spec.band.edges[-1] or miss.frequency is None:
+        return ""
+    sweep = np.linspace(miss.low, miss.frequency, 400)
+    level = (design.check().passband_loss_db or (0.0,))[0] * miss.relative
+    good = design.circuit.response(sweep).insertion_loss_db - level >= miss.limit
+    digits = 10 ** (math.floor(math.log10(miss.low)) - 2)
+    end = math.floor(sweep[max(int(good.argmin()) - 1, 0)] / digits) * digits
+    shorter: Spec = dataclasses.replace(spec, reject=(Rejection(miss.low, max(end, miss.low), miss.limit),))
+    if end > miss.low and judge(shorter, design.circuit).requirements[-1].passed:
+        return f" End the rejection range at {hertz(end)}, and this design meets it."
+    return ""

@@ -60,13 +60,16 @@ class OrderSearch:
                 strain = min(strain, findings.strain)
                 order = max(order + 1, min(self.estimate, self.ceiling))
                 continue
-            reached = max(findings.margin_db, min(findings.promise_db, 0))
+            # A sketch counts dissipation as rejection, so far from a pass only what was built is believed.
+            reached = max(
+                findings.margin_db, min(findings.promise_db, 0) if findings.promise_db > -6 else -math.inf
+            )
             # A gain counts if, kept up, it would close the gap within ten orders or so.
             idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1 + (reached < _FAR_DB)
-            best, order = max(best, reached), self._next(order, findings)
+            best, order = max(best, reached), self.next_order(order, findings)
         return None
 
-    def _next(self, order: int, findings: Findings) -> int:
+    def next_order(self, order: int, findings: Findings) -> int:
         """The least higher order that may pass; if none may, the one that comes nearest."""
         forecast = cache(lambda higher: self._forecast(findings, higher))
         low, step = order, 1

@@ -5,6 +5,7 @@ band, and in rejection at every frequency. It then tells which other drawing is 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -75,6 +76,8 @@ class Sketch:
     skirts: _Skirts = _Skirts()  # noqa: RUF009
     #: The rejection ranges as far as they are judged.
     stops: tuple[Requirement, ...] = ()
+    #: How much stricter than the mask to hold each of a batch of drawings.
+    allowance: Callable[[Drawn], Allowance] = lambda drawn: Allowance()
 
     @classmethod
     def ideal(cls, job: Job) -> "Sketch":
@@ -109,9 +112,10 @@ class Sketch:
             sketch = replace(sketch, delay=(timed.worst or 0) / max(delay.max(), 1e-30))
         return replace(sketch, skirts=sketch._skirts_of(attempt, drawn)) if stops else sketch
 
-    def outcome(self, order: int, points: Floats, allowance: Allowance = Allowance()) -> Outcome:  # noqa: B008
+    def outcome(self, order: int, points: Floats) -> Outcome:
         """What is expected of the drawings at the columns of `points`."""
         spec, drawn = self.job.spec, Drawn(self.job, order, points)
+        allowance = self.allowance(drawn)
         with np.errstate(all="ignore"):
             s11, loss, delay = self._passband(drawn, allowance)
             s11 = (

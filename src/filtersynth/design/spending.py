@@ -15,7 +15,6 @@ from .choosing import Aim, choose
 from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance
 from .sketch import Sketch
 
-SPARES = ("stopband", "passband", "balanced", "loss", "yield")
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
 _CLOSE_IN_A_MEDIUM_DB = 0.04

@@ -1,20 +1,23 @@
 """The whole job in one call."""
 
+from dataclasses import replace
+from functools import partial
+
 from .._support.validate import choice, flag, instance, whole
-from .._support.warn import muted, warn
-from ..errors import SpecError, UnrealizableError
+from .._support.warn import warn
+from ..errors import SpecError
 from ..media import Medium
 from ..realize import Ladder, Topology
 from ..spec import Spec
 from ..spec.checking import highest
+from .advice import advice
 from .approximations import APPROXIMATIONS
 from .attempt import Attempt, Job
-from .band_search import search_order
-from .design import Design
-from .diagnosis import closest, explain, refusal
+from .centring import Tolerance
+from .design import Design, advised
+from .diagnosis import shortfall
 from .dissipation import heavy_loss
-from .order_search import OrderSearch
-from .spending import SPARES, on_loss, on_rejection, on_return_loss
+from .request import SPARES, Request
 
 _LADDER = Ladder()
 
@@ -28,8 +31,12 @@ def synthesize(
     medium: Medium | None = None,
     tune: bool = True,
     spare: str = "stopband",
+    tolerance: Tolerance | None = None,
 ) -> Design:
     """A filter of this topology that meets `spec`.
+
+    The order, the band that the filter is drawn for, its ripple and any impedances that the topology leaves
+    open are searched together. The mask's own band is kept wherever it serves.
 
     Parameters
     ----------
@@ -48,7 +55,11 @@ def synthesize(
         False returns the textbook closed form, at the order that the ideal prototype needs.
     spare
         What a whole-number order leaves over goes to rejection ("stopband"), to return loss ("passband"),
-        or to equal margins in both ("balanced").
+        to equal margins in both ("balanced"), to the least loss in the pass band ("loss"), or to the best
+        chance of passing when made ("yield").
+    tolerance
+        For `spare="yield"`, as `monte_carlo` takes it. By default 0.02 for parts and ideal lines,
+        `{"etch": 25e-6, "height": 0.05, "er": 0.015}` for a board and `{"machining": 20e-6}` for a guide.
 
     Raises
     ------
@@ -58,7 +69,7 @@ def synthesize(
     Warns
     -----
     FilterWarning
-        The design misses the mask, which can happen only with `order` given or `tune=False`; or a model is
+        The design misses the mask or meets it only by dissipation, which can happen only with `order` given or `tune=False`; or a model is
         outside its range; or it dissipates over 10 dB in a pass band that has no `max_loss_db`.
 
     Examples
@@ -67,67 +78,37 @@ def synthesize(
     >>> design.order, design.check().passed
     (7, True)
     """
-    job, attempt = attempt_design(spec, topology, approximation, order, medium, tune, spare)
-    job.commission.warn_of(attempt.design.circuit, highest(spec))
-    if not attempt.report.passed:
-        warn(
-            f"The design misses its mask: {explain(attempt.design)}"
-            + ("" if tune else " This is the closed form; try tune=True.")
-        )
-    elif heavy := heavy_loss(spec, attempt.report):
-        warn(heavy)
-    return attempt.design
-
-
-def check_request(spec: Spec, approximation: str, order: int | None, spare: str) -> int | None:
-    """Refuse arguments that are wrong for every topology. Returns the order as an `int`."""
-    instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])")
-    family = APPROXIMATIONS[choice("approximation", approximation, APPROXIMATIONS)]
-    choice("spare", spare, SPARES)
-    family.accept(spec, order)
-    return None if order is None else whole("order", order, 1, family.max_order)
-
-
-@muted()
-def attempt_design(
-    spec: Spec,
-    topology: Topology,
-    approximation: str,
-    order: int | None,
-    medium: Medium | None,
-    tune: bool,
-    spare: str,
-) -> tuple[Job, Attempt]:
-    """`synthesize` without its warnings."""
-    order = check_request(spec, approximation, order, spare)
+    order = check_options(spec, approximation, order, spare, tolerance)
     if isinstance(topology, Medium):
         raise SpecError(
             "The second argument is the topology, such as realize.CoupledLines(). Give the medium as medium=."
         )
     instance("topology", topology, Topology, "realize.CoupledLines()")
     tune, job = flag("tune", tune), Job(spec, topology, approximation, medium)
-    if not tune:
-        return job, _textbook(job, order)
-    if order is None:
-        search = OrderSearch(job)
-        if (passing := search.least()) is None:
-            raise refusal(search)
-    else:
-        findings = search_order(job, order)
-        if (passing := findings.passing) is None:
-            return job, closest(job, order, findings)
-    if spare == "stopband":
-        return job, on_rejection(job, passing)
-    if spare == "loss":
-        return job, min([passing, *on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
-    return job, on_return_loss(job, passing, balanced=spare != "passband")
+    request = Request(job, order, spare, tolerance)
+    attempt = request.answer() if tune else request.textbook()
+    job.commission.warn_of(attempt.design.circuit, highest(spec))
+    if not attempt.passed:
+        warn(f"The design misses its mask: {shortfall(job, attempt)}")
+    elif heavy := heavy_loss(spec, attempt.report):
+        warn(heavy)
+    return presented(request, attempt)
 
 
-def _textbook(job: Job, order: int | None) -> Attempt:
-    order = order or job.family.order_for(job.brief())
-    if order is None:
-        raise UnrealizableError(
-            f"No {job.approximation} prototype up to order {job.family.max_order} meets this mask. "
-            + job.family.obstacle(job.brief())
-        )
-    return job.textbook(order)
+def check_options(
+    spec: Spec, approximation: str, order: int | None, spare: str, tolerance: Tolerance | None
+) -> int | None:
+    """Refuse arguments that are wrong for every topology. Returns the order as an `int`."""
+    instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])")
+    family = APPROXIMATIONS[choice("approximation", approximation, APPROXIMATIONS)]
+    if choice("spare", spare, SPARES) != "yield" and tolerance is not None:
+        raise SpecError(f'tolerance has no effect with spare="{spare}". Give spare="yield", or leave it out.')
+    family.accept(spec, order)
+    return None if order is None else whole("order", order, 1, family.max_order)
+
+
+def presented(request: Request, attempt: Attempt) -> Design:
+    """The design for the user. Advice has to be tried, so that waits until the report is read."""
+    if not (attempt.passed and attempt.design.tuned):
+        return attempt.design
+    return advised(attempt.design, partial(advice, request, replace(attempt, draft=None)))

@@ -1,0 +1,62 @@
+"""A whole request: the least order, and then what it leaves over."""
+
+from dataclasses import dataclass
+
+from .._support.warn import muted
+from ..errors import UnrealizableError
+from .attempt import Attempt, Job
+from .band_search import search_order
+from .centring import Tolerance, on_yield, sample, usual_tolerance
+from .diagnosis import closest, refusal
+from .order_search import OrderSearch
+from .spending import on_loss, on_rejection, on_return_loss
+
+SPARES = ("stopband", "passband", "balanced", "loss", "yield")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `synthesize`, once they are checked."""
+
+    job: Job
+    order: int | None = None
+    spare: str = "stopband"
+    tolerance: Tolerance | None = None
+
+    @muted()
+    def answer(self) -> Attempt:
+        """The design. It misses the mask only if the order is given."""
+        job = self.job
+        if self.order is None:
+            search = OrderSearch(job)
+            if (passing := search.least()) is None:
+                raise refusal(search)
+            return self.spend(passing)
+        findings = search_order(job, self.order)
+        return self.spend(findings.passing) if findings.passing else closest(job, self.order, findings)
+
+    def spend(self, passing: Attempt) -> Attempt:
+        """The design of the same order that makes the best use of what is left over."""
+        job = self.job
+        if self.spare == "stopband":
+            return on_rejection(job, passing)
+        if self.spare == "loss":
+            return min([passing, *on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
+        matched = on_return_loss(job, passing, balanced=self.spare != "passband")
+        if self.spare != "yield":
+            return matched
+        tolerance = usual_tolerance(job) if self.tolerance is None else self.tolerance
+        start = sample(job, matched, tolerance)
+        return max([start, *on_yield(job, start, tolerance)], key=lambda sampled: sampled.score).attempt
+
+    @muted()
+    def textbook(self) -> Attempt:
+        """The closed form, at the order that the ideal prototype needs."""
+        job = self.job
+        order = self.order or job.family.order_for(job.brief())
+        if order is None:
+            raise UnrealizableError(
+                f"No {job.approximation} prototype up to order {job.family.max_order} meets this mask. "
+                + job.family.obstacle(job.brief())
+            )
+        return job.textbook(order)
