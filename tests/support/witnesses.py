@@ -102,11 +102,13 @@ def witness(rng, kind):
 
 def narrowed(rng, band):
     """A band whose pass band lies inside that of `band`."""
+    # Half of the masks leave hardly any room for a filter other than the witness.
+    tight = rng.random() < 0.5
     if isinstance(band, Lowpass | Highpass):
-        return type(band)(float(band.frequency(rng.uniform(0.6, 0.98))))
+        return type(band)(float(band.frequency(rng.uniform(0.92 if tight else 0.6, 0.99))))
     if isinstance(band, Bandstop):
-        return Bandstop(*band.frequency([rng.uniform(0.4, 0.98), -rng.uniform(0.4, 0.98)]))
-    width = between(rng, 0.15, 0.95)
+        return Bandstop(*band.frequency(rng.uniform(0.9 if tight else 0.4, 0.99, 2) * [1, -1]))
+    width = between(rng, 0.85 if tight else 0.15, 0.98)
     middle = rng.uniform(-1, 1) * (1 - width)
     return Bandpass(*band.frequency([middle - width, middle + width]))
 

@@ -18,17 +18,19 @@ from ..transforms import Bandpass
 from .characteristic import characteristic
 from .chebyshev import equal_ripple
 from .matrix import CouplingMatrix
-from .placement import Stop, from_line, to_line
+from .placement import Stop, from_line, place, to_line
 from .rational import Factors, Rational
 
 # Keeps the logarithm smooth at a reflection or transmission zero, far from any limit.
 _FLOOR = 3e-2
 # How far the search may go: the ripple factor in nepers, each edge in nepers of w, each zero in u.
 _RIPPLE_RANGE = (-5.0, 1.0)
-_EDGE_RANGE = (-0.2, 2.5)
+_EDGE_RANGE = (-0.2, 5.0)
 _ZERO_RANGE = (-3.0, 3.0)
 # A miss of this many nepers is not worth a closer look.
 _HOPELESS = -0.05
+# A start that misses by less than this is in the right valley.
+_NEAR = -0.15
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Limits:
     max_loss_db: float | None
     delay_variation: float | None
     band: Bandpass
+    #: Whether rejection counts from the least loss in the pass band.
+    relative: bool = False
 
     def pace(self, omega: Floats) -> Floats:
         """dw / d(2 pi f), which turns a delay in normalised frequency into seconds."""
@@ -57,7 +61,7 @@ class Shape:
     low: float = -1.0
     high: float = 1.0
 
-    def own(self, omega: Floats) -> Floats:
+    def own(self, omega: Numeric) -> Numeric:
         """w, normalised to the ripple band."""
         return (2 * omega - (self.high + self.low)) / (self.high - self.low)
 
@@ -75,6 +79,7 @@ class Shape:
 def refine(start: Shape, limits: Limits, damping: float) -> Shape:
     """The shape near `start` with the best least margin, for resonators of this damping."""
     problem = _Problem(start, limits, damping)
+    problem.survey()
     for _ in range(3):
         problem.climb()
         seen = problem.best_margin
@@ -111,6 +116,32 @@ class _Problem:
         if margins.min() > self.best_margin:
             self.best, self.best_margin = x.copy(), float(margins.min())
         return margins
+
+    def survey(self) -> None:
+        """Try wider ripple bands, each with its zeros placed anew. Heavy loss can need one many times as wide."""
+        start, stops = self.start, self.limits.stops
+        self.margins(self.best)
+        if self.best_margin > _NEAR or not stops:
+            return
+        nearest = min(min(abs(stop.low), abs(stop.high)) for stop in stops)
+        room = np.log(
+            [
+                min(
+                    (abs(end) for s in stops for end in (s.low, s.high) if end * side > 0),
+                    default=3 * nearest,
+                )
+                for side in (-1, 1)
+            ]
+        )
+        for share in 0.15, 0.3, 0.45, 0.6, 0.8:
+            edges = np.minimum(share * room, _EDGE_RANGE[1])
+            band = self.shape(np.array([0, *edges]))
+            moved = [Stop(band.own(s.low), band.own(s.high), s.loss_db) for s in stops]
+            self.margins(
+                np.concatenate(
+                    [[0], edges, to_line(place(start.order, start.zeros.size, start.epsilon, moved)[0])]
+                )
+            )
 
     def climb(self) -> None:
         """Raise the least margin from the best point so far."""
@@ -149,6 +180,7 @@ class _Problem:
             roots = _roots(shape.order, shape.epsilon, tuple(shape.zeros))
             s = abs(roots.s(shape.own(np.append(passing, stopping[0])), self.damping / half))
             reflected, passed, leaked = s[: passing.size, 0, 0], *np.split(s[:, 1, 0], [passing.size])
+            leaked = leaked / passed.max() if limits.relative else leaked
             curves = [
                 _headroom(np.exp(np.minimum(np.log(leaked) + stopping[1], 600))),
                 _headroom(reflected * math.hypot(1, 1 / limits.epsilon)),

@@ -18,7 +18,7 @@ from ..realize import Topology
 from ..realize.topology import Commission
 from ..spec import Report, Requirement, Spec
 from ..spec.checking import judge
-from ..spec.margins import margin_db
+from ..spec.margins import margin_db, proportionate_margin_db
 from ..tuning.tuner import Draft, tune
 from .approximations import APPROXIMATIONS, Approximation, Brief
 from .design import Design
@@ -68,13 +68,6 @@ class Attempt:
     def least_margin(self, *names: str) -> float:
         """The worst margin among the requirements of these names."""
         return min((margin_db(r) for r in self.report.requirements if r.name in names), default=math.inf)
-
-
-def proportionate_margin_db(requirement: Requirement) -> float:
-    """A tenth of a decibel is much of a small loss, so that margin counts as a ratio."""
-    if requirement.name == "insertion loss" and requirement.worst and requirement.margin:
-        return 20 * math.log10(requirement.limit / max(requirement.worst, 1e-12))
-    return margin_db(requirement)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ from .choosing import SAFEST, Aim, choose
 from .drawing import Drawing, between, distance
 from .sketch import Sketch
 
-# What finishing can gain over the best drawing. Lossy parts leave it more freedom than a medium does.
-_FINISHING_DB, _FINISHING_PARTS_DB = 0.5, 5.0
 # What a sketch can be wrong by, for each unit that a drawing is from where it was matched.
 _DOUBT_DB = 2.0
 # A draft that misses by more than this is redrawn, not finished.
@@ -74,8 +72,11 @@ def is_exact(job: Job, sketch: Sketch, attempt: Attempt) -> bool:
 
 
 def finishing_gain_db(job: Job, sketch: Sketch) -> float:
-    """By how much the best drawing may miss, and still be worth finishing."""
-    return _FINISHING_PARTS_DB if sketch.damping and job.medium is None else _FINISHING_DB
+    """By how much the best drawing may miss, and still be worth finishing.
+
+    Loss is what makes the equal-ripple shape less than the best, and parts have more freedom than dimensions.
+    """
+    return min(0.5 + (0.3 if job.medium else 2.0) * sketch.heat_db + 2.5 * (not sketch.shaped), 5.0)
 
 
 class _Search:

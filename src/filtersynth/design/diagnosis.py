@@ -17,6 +17,7 @@ from ..transforms import Bandpass
 from .attempt import Attempt, Job
 from .band_search import Findings, search_order
 from .design import Design
+from .dissipation import owing
 from .drawing import Drawing
 from .order_search import OrderSearch
 from .spending import on_loss
@@ -92,11 +93,7 @@ def explain(job: Job, attempt: Attempt) -> str:
     """The worst miss of a failing design and its cause, as sentences that start in lower case."""
     design, failures = attempt.design, attempt.report.failures
     if not failures:
-        owed = attempt.unearned[0]
-        return (
-            f"the rejection at {hertz(owed.frequency or owed.low)} is dissipation and not filtering: without "
-            f"loss it would be {owed.worst:.1f} dB, and the pass band loses up to {attempt.loss_db:.1f} dB."
-        )
+        return owing(attempt.unearned[0], attempt.report)
     # Tuning spreads a miss over all the limits, but no other one explains too much loss.
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
     # A board's advice on its gaps and widths, such as a narrower band, would only add loss.

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 
+from .._support.text import hertz
 from ..coupling import CoupledFilter
 from ..media import Medium
 from ..media.base import lossless
@@ -32,15 +33,28 @@ def unearned(spec: Spec, model: Circuit | CoupledFilter, report: Report) -> tupl
     return tuple(sorted(found.failures, key=margin_db))
 
 
+def owing(requirement: Requirement, report: Report) -> str:
+    """One of `unearned`, as a sentence that starts in lower case."""
+    return (
+        f"the rejection at {hertz(requirement.frequency or requirement.low)} is dissipation and not filtering: "
+        f"without loss it would be {requirement.worst:.1f} dB, and the pass band loses up to "
+        f"{_worst_loss(report):.1f} dB."
+    )
+
+
 def heavy_loss(spec: Spec, report: Report) -> str:
     """A warning, if a design passes with much loss that its mask does not limit."""
-    worst = report.passband_loss_db[1] if report.passband_loss_db else 0.0
+    worst = _worst_loss(report)
     if not report.passed or spec.max_loss_db is not None or worst <= ripple_db(spec.epsilon) + _HEAVY_DB:
         return ""
     return (
         f"The design meets its mask, but loses up to {worst:.1f} dB in the pass band, which the mask "
         "does not limit. Set max_loss_db to the loss that you can accept."
     )
+
+
+def _worst_loss(report: Report) -> float:
+    return report.passband_loss_db[1] if report.passband_loss_db else 0.0
 
 
 class _Stops:

@@ -3,32 +3,17 @@
 import math
 from dataclasses import dataclass
 
-from .. import prototype
 from .._support.types import Complexes, Floats
 from .._support.validate import instance, positive, whole
-from .._support.warn import warn
+from .._support.warn import warn, warn_once
 from ..coupling import CoupledFilter, CouplingMatrix
 from ..coupling.chebyshev import MAX_ORDER
-from ..coupling.placement import Stop, place
-from ..coupling.refinement import Limits, Shape, refine
 from ..errors import SpecError, UnrealizableError
-from ..spec import Requirement, Spec
-from ..spec.margins import margin_db
-from ..spec.report import missed
+from ..spec import Spec
 from ..transforms import Bandpass
+from .dissipation import heavy_loss
 from .finished import Finished
-
-# A miss within this is shared among the limits; see `presentable`.
-_NEAR_DB = 3.0
-# The search ends after this many orders in a row that bring no gain.
-_PATIENCE = 3
-_GAIN_DB = 0.01
-_ADVICE = {
-    "rejection": "Allow more zeros, move the stop band away from the edge, or ask for less.",
-    "insertion loss": "The cause is dissipation: raise q, widen the band, or allow more loss.",
-    "delay variation": "The delay peaks at the band edges: relax the rejection beside them, or equalise it "
-    "with complex zeros in coupling.generalized_chebyshev.",
-}
+from .matrix_search import MatrixSearch
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -90,7 +75,8 @@ def synthesize_matrix(
     Warns
     -----
     FilterWarning
-        The design of the `order` given misses the mask.
+        The design of the `order` given misses the mask, or meets it only by dissipation; or it dissipates over
+        10 dB in a pass band that has no `max_loss_db`.
 
     Examples
     --------
@@ -108,110 +94,27 @@ def synthesize_matrix(
             f"Nothing {'places the zeros' if count else 'sets the order'}: "
             "give the Spec reject=[(f_low, f_high, dB)], or use coupling.generalized_chebyshev."
         )
-    search = _Search(spec, spec.band, count, q)
+    search = MatrixSearch(spec, count, q)
     if order is None:
-        return search.least()
-    order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
-    design = search.presentable(search.design(search.start(order)[0]))
-    if not design.check().passed:
-        warn(f"The design misses its mask: {_explain(design)}")
-    return design
-
-
-class _Search:
-    def __init__(self, spec: Spec, band: Bandpass, count: int, q: float) -> None:
-        self.spec, self.band, self.count, self.q = spec, band, count, q
-        epsilon = spec.epsilon
-        if spec.max_loss_db is not None:
-            epsilon = min(epsilon, prototype.epsilon(ripple_db=spec.max_loss_db))
-        stops = tuple(
-            Stop(float(band.omega(r.low)), float(band.omega(r.high)), r.loss_db) for r in spec.reject
+        found = search.least()
+    else:
+        found = search.presentable(
+            search.at(whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER))
         )
-        self.limits = Limits(epsilon, stops, spec.max_loss_db, spec.max_delay_variation, band)
-
-    def start(self, order: int) -> tuple[Shape, float]:
-        """The best lossless response of this order, and its least margin of rejection in nepers."""
-        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops)
-        return Shape(order, self.limits.epsilon, zeros), margin
-
-    def design(self, start: Shape) -> MatrixDesign:
-        """The lossless optimum if it passes or nothing can improve on it; else the best near it."""
-        plain = self._build(start)
-        if plain.check().passed or (math.isinf(self.q) and self.limits.delay_variation is None):
-            return plain
-        try:
-            refined = self._build(refine(start, self.limits, 1 / (self.band.fraction * self.q)))
-        except UnrealizableError:
-            return plain
-        return min(refined, plain, key=_shortfall)
-
-    def presentable(self, design: MatrixDesign) -> MatrixDesign:
-        """A near miss as it is. A wide one, shared among all the limits, would leave no pass band at all."""
-        return design if _shortfall(design) < _NEAR_DB else self._build(self.start(design.order)[0])
-
-    def least(self) -> MatrixDesign:
-        """The passing design of the least order."""
-        first = max(self.count, 1)
-        # Without loss, no order below this one has the rejection.
-        likely = next((n for n in range(first, MAX_ORDER) if self.start(n)[1] > -1e-6), MAX_ORDER)
-        best, last = self._walk(range(likely, MAX_ORDER + 1))
-        # Loss lowers the reflection and can add to the rejection, so with it a lower order may do.
-        if math.isfinite(self.q) and likely > first and (best.order == likely or not best.check()):
-            best = self._descend(best, range(likely - 1, first - 1, -1))
-        if best.check().passed:
-            return best
-        best = self.presentable(best)
+    design = MatrixDesign(spec=spec, circuit=found.circuit)
+    if found.passed:
+        warn_once(filter(None, [heavy_loss(spec, found.report)]))
+    elif order is None:
         raise UnrealizableError(
-            f"No coupling matrix with {_count(self.count)} meets this mask (orders up to {last} were tried). "
-            f"In the best, of order {best.order}, {_explain(best)} The error's `best` holds that design.",
-            best,
+            f"No coupling matrix with {_count(count)} meets this mask (orders up to {max(search.found)} were "
+            f"tried). In the best, of order {design.order}, {search.explain(found)} "
+            "The error's `best` holds that design.",
+            design,
         )
-
-    def _walk(self, orders: range) -> tuple[MatrixDesign, int]:
-        """The first design that passes, or else the closest; and the last order tried."""
-        best = self.design(self.start(order := orders[0])[0])
-        while not best.check() and order < min(orders[-1], best.order + _PATIENCE):
-            design = self.design(self.start(order := order + 1)[0])
-            if design.check() or _shortfall(design) < _shortfall(best) - _GAIN_DB:
-                best = design
-        return best, order
-
-    def _descend(self, best: MatrixDesign, orders: range) -> MatrixDesign:
-        for order in orders:
-            design = self.design(self.start(order)[0])
-            if not design.check() and _shortfall(design) >= _shortfall(best):
-                break
-            best = design
-        return best
-
-    def _build(self, shape: Shape) -> MatrixDesign:
-        spec = self.spec
-        placed = CoupledFilter(shape.couplings(), self.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
-        return MatrixDesign(spec=spec, circuit=placed)
-
-
-def _shortfall(design: MatrixDesign) -> float:
-    return -min(map(_margin_db, design.check().requirements))
-
-
-def _margin_db(requirement: Requirement) -> float:
-    """Insertion loss counts by its ratio to the limit, as it does in the refinement."""
-    if requirement.name == "insertion loss" and requirement.worst and requirement.margin:
-        return 20 * math.log10(requirement.limit / max(requirement.worst, 1e-12))
-    return margin_db(requirement)
+    else:
+        warn(f"The design misses its mask: {search.explain(found)}")
+    return design
 
 
 def _count(zeros: int) -> str:
     return f"{zeros} finite zero{'' if zeros == 1 else 's'}"
-
-
-def _explain(design: MatrixDesign) -> str:
-    """Every miss, the worst first, and what to try."""
-    misses = sorted(design.check().failures, key=_margin_db)
-    names = {miss.name for miss in misses}
-    advice = [_ADVICE[name] for name in ("insertion loss", "delay variation") if name in names]
-    if not advice:
-        advice = [_ADVICE["rejection"]]
-        if design.circuit.q != math.inf:
-            advice.append("A higher q sharpens the band edges and deepens the notches.")
-    return " ".join(["; ".join(missed(miss) for miss in misses) + ".", *advice])

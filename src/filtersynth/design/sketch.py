@@ -67,6 +67,8 @@ class Sketch:
     job: Job
     #: 1 / (2 Q).
     damping: float = 0.0
+    #: The mean dissipation in the pass band of the circuit that it was matched to.
+    heat_db: float = 0.0
     #: What the real circuit has over the prototype: added to |S11|, and factors on the rest.
     reflection: float = 0.0
     loss: float = 1.0
@@ -100,7 +102,7 @@ class Sketch:
             expected = np.mean(-DB_PER_NEPER * log_s21.real + 10 * np.log10(1 - s11**2))
             damping = min(damping * heat / expected, 0.5)
 
-        sketch = cls(job, damping, stops=stops)
+        sketch = cls(job, damping, heat, stops=stops)
         s11, loss, delay = sketch._passband(drawn, Allowance())
         worst = {r.name: r for r in sorted(requirements, key=lambda r: -(r.margin or 0))}
         reflection = 10 ** (-attempt.least_margin("return loss", "ripple") / 20) * sketch._reflection_limit

@@ -11,7 +11,7 @@ from ..network import Model, Response
 from ..network.response import dissipated
 from ..prototype import return_loss_db, ripple_db
 from ..spec import Requirement, Spec
-from ..spec.sweep import default_sweep
+from ..spec.sweep import default_sweep, shown_end
 from ..transforms import Bandpass
 from .axes import Axes, Subjects, frequency_axis, gather, legend, new_axes, sample, unit_for
 
@@ -41,7 +41,7 @@ def response(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" 
         colour = line.get_color() if len(responses) > 1 else None
         ax.plot(x, _gain(each.return_loss_db), "--", color=colour, linewidth=1, label=f"{label} S11".strip())
     deepest = max(float(np.minimum(each.insertion_loss_db, 90).max()) for each in responses.values())
-    _finish(ax, spec, scale, misses, max(deepest + 5, 40))
+    _finish(ax, spec, scale, misses, max(deepest + 5, 40), next(iter(responses.values())))
     return ax
 
 
@@ -120,7 +120,7 @@ def envelope(estimate: Spread, *, ax: "Axes | None" = None) -> "Axes":
         (line,) = ax.plot(x, _gain(losses[order]), style, linewidth=1, label=name)
         (least, most), colour = _gain(extremes[:, order]), line.get_color()
         ax.fill_between(x, least, most, color=colour, alpha=0.4, linewidth=0, label=f"{name} trials")
-    _finish(ax, estimate.spec, scale, [], 60)
+    _finish(ax, estimate.spec, scale, [], 60, nominal)
     return ax
 
 
@@ -170,13 +170,20 @@ def _shade(
         )
 
 
-def _finish(ax: "Axes", spec: Spec | None, scale: float, misses: list[Requirement], depth: float) -> None:
-    """Shade where the curves may not go, mark the misses, and set the loss axis."""
+def _finish(
+    ax: "Axes", spec: Spec | None, scale: float, misses: list[Requirement], depth: float, first: Response
+) -> None:
+    """Shade where the curves may not go, mark the misses, and set the loss axis.
+
+    A relative rejection is drawn from the pass band of the `first` curve.
+    """
+    relative = spec is not None and spec.relative_rejection
+    top = min(_in_band(first, spec, first.insertion_loss_db), default=0.0) if spec and relative else 0.0
     if spec is not None:
         match = return_loss_db(spec.epsilon)
-        depth = max(match + 20, max((entry.loss_db + 25 for entry in spec.reject), default=depth))
+        depth = max(match + 20, max((entry.loss_db + top + 25 for entry in spec.reject), default=depth))
         for low, high, loss_db in spec.reject:
-            _shade(ax, low / scale, high / scale, -loss_db, _FAR, "S21 mask")
+            _shade(ax, low / scale, shown_end(low, high) / scale, -loss_db - top, _FAR, "S21 mask")
         for low, high in np.divide(spec.passbands, scale):
             _shade(ax, low, high, -match, _FAR, "S11 mask", "C1")
             if spec.max_loss_db:
@@ -185,7 +192,7 @@ def _finish(ax: "Axes", spec: Spec | None, scale: float, misses: list[Requiremen
         left, right = ax.get_xlim()
         ax.set_xlim(max(left - 0.02 * (right - left), min(left, 0)), right + 0.02 * (right - left))
     for miss in misses:
-        loss = miss.worst or 0.0
+        loss = (miss.worst or 0.0) + top * miss.relative
         level = -10 * np.log10(1 - 10 ** (-loss / 10)) if miss.name == "ripple" else loss
         x = (miss.frequency or 0) / scale
         ax.plot(x, -min(level, depth), "x", label=_once(ax, "violation"), **_CROSS)

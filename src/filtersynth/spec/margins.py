@@ -34,3 +34,10 @@ def worst_margin_db(report: Report) -> float:
 def return_loss_of(ripple_db: Numeric) -> Numeric:
     """The return loss that this much loss from mismatch stands for."""
     return -10 * np.log10(-np.expm1(-np.clip(ripple_db, 1e-20, 200) * NEPERS_PER_DB))
+
+
+def proportionate_margin_db(requirement: Requirement) -> float:
+    """A tenth of a decibel is much of a small loss, so that margin counts as a ratio."""
+    if requirement.name == "insertion loss" and requirement.worst and requirement.margin:
+        return 20 * math.log10(requirement.limit / max(requirement.worst, 1e-12))
+    return margin_db(requirement)

@@ -114,11 +114,17 @@ class Experiment:
         worst = np.array(
             [np.full(trials, np.inf if r.name == "rejection" else -np.inf) for r in requirements]
         )
+        # The least loss in the pass band, from which a relative rejection counts.
+        top = np.full(trials, np.inf)
+        passing = spans[: len(self.spec.passbands) * self.spec.relative_rejection]
         with np.errstate(all="ignore"):
             for run, columns, loss, mismatch in tiles(batch, trials, frequencies, self.plan):
                 levels = (loss,) if mismatch is loss else (loss, mismatch)
                 np.minimum(least[:, run], [level.min(axis=1) for level in levels], out=least[:, run])
                 np.maximum(most[:, run], [level.max(axis=1) for level in levels], out=most[:, run])
+                for first, last in passing:
+                    inside = loss[max(first - run.start, 0) : max(last - run.start, 0)]
+                    top[columns] = np.minimum(top[columns], inside.min(axis=0, initial=np.inf))
                 for r, (first, last), so_far in zip(requirements, spans, worst[:, columns], strict=True):
                     if first < run.stop and run.start < last and r.name != "delay variation":
                         level = mismatch if r.name in ("return loss", "ripple") else loss
@@ -133,6 +139,7 @@ class Experiment:
                     row[:] = _delay_variation(batch, trials, frequencies[slice(*span)])
                 else:
                     row[:] = (_return_loss_db if r.name == "return loss" else _loss_db)(row)
+                    row -= _loss_db(top) if r.relative else 0.0
             return (
                 worst,
                 _loss_db(np.array([least[0], most[0]])),

@@ -1,0 +1,122 @@
+"""The zeros, the ripple band and the least order of a coupling matrix."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..coupling import CoupledFilter
+from ..coupling.chebyshev import MAX_ORDER
+from ..coupling.placement import Stop, place
+from ..coupling.refinement import Limits, Shape, refine
+from ..errors import UnrealizableError
+from ..spec import Report, Requirement, Spec
+from ..spec.checking import judge
+from ..spec.margins import proportionate_margin_db
+from ..spec.report import missed
+from ..transforms import Bandpass
+from .dissipation import owing, unearned
+from .drawing import Latitude
+
+# A miss within this is shared among the limits; see `presentable`.
+_NEAR_DB = 3.0
+# The search ends after this many orders in a row that bring no gain.
+_PATIENCE = 3
+_GAIN_DB = 0.01
+
+
+class Found(NamedTuple):
+    """A filter, its verdicts, and the rejections that it would lack without dissipation."""
+
+    circuit: CoupledFilter
+    report: Report
+    unearned: tuple[Requirement, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether it meets the mask as a filter and not as an attenuator."""
+        return self.report.passed and not self.unearned
+
+    @property
+    def margin_db(self) -> float:
+        """The worst margin."""
+        return min(map(proportionate_margin_db, (*self.report.requirements, *self.unearned)))
+
+
+@dataclass
+class MatrixSearch:
+    """For a band-pass mask, `count` zeros and resonators of this `q`."""
+
+    spec: Spec
+    count: int
+    q: float
+    found: dict[int, Found] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        spec, band = self.spec, self.spec.band
+        assert isinstance(band, Bandpass)
+        stops = tuple(
+            Stop(float(band.omega(r.low)), float(band.omega(r.high)), r.loss_db) for r in spec.reject
+        )
+        epsilon = Latitude.of(spec).epsilon
+        self.limits = Limits(
+            epsilon, stops, spec.max_loss_db, spec.max_delay_variation, band, spec.relative_rejection
+        )
+
+    def at(self, order: int) -> Found:
+        """The lossless optimum if it passes or nothing can improve on it; else the best ripple band."""
+        if order not in self.found:
+            start = self._start(order)[0]
+            self.found[order] = plain = self._built(start)
+            if not plain.passed and (self.q < math.inf or self.limits.delay_variation is not None):
+                with suppress(UnrealizableError):
+                    refined = self._built(
+                        refine(start, self.limits, 1 / (self.limits.band.fraction * self.q))
+                    )
+                    self.found[order] = max(refined, plain, key=lambda each: each.margin_db)
+        return self.found[order]
+
+    def least(self) -> Found:
+        """The passing filter of the least order, or else the closest."""
+        first = max(self.count, 1)
+        # Without loss, no order below this one has the rejection.
+        order = likely = next((n for n in range(first, MAX_ORDER) if self._start(n)[1] > -1e-6), MAX_ORDER)
+        best = self.at(likely)
+        while not best.passed and order < min(MAX_ORDER, best.circuit.order + _PATIENCE):
+            found = self.at(order := order + 1)
+            best = found if found.passed or found.margin_db > best.margin_db + _GAIN_DB else best
+        # Loss lowers the reflection, which allows more ripple, so with it a lower order may do.
+        if self.q < math.inf and (best.circuit.order == likely or not best.passed):
+            for found in map(self.at, range(likely - 1, first - 1, -1)):
+                if not found.passed and found.margin_db <= best.margin_db:
+                    break
+                best = found
+        return self.presentable(best)
+
+    def presentable(self, found: Found) -> Found:
+        """A near miss as it is. A wide one, shared among all the limits, would leave no pass band at all."""
+        return found if found.margin_db > -_NEAR_DB else self._built(self._start(found.circuit.order)[0])
+
+    def explain(self, found: Found) -> str:
+        """Every miss, the worst first, and the ways out that were tried and work."""
+        misses = sorted(found.report.failures, key=proportionate_margin_db)
+        fault = "; ".join(map(missed, misses)) + "." if misses else owing(found.unearned[0], found.report)
+        order = found.circuit.order
+        for q in (self.q * factor for factor in (2, 5, 20) if self.q < math.inf):
+            if MatrixSearch(self.spec, self.count, q).at(order).passed:
+                return f"{fault} The cause is dissipation: raise q to {q:g}, and this order meets the mask."
+        for count in range(self.count + 1, min(self.count + 2, order) + 1) if self.spec.reject else ():
+            if MatrixSearch(self.spec, count, self.q).at(order).passed:
+                return f"{fault} With zeros={count} this order meets the mask."
+        return fault
+
+    def _start(self, order: int) -> tuple[Shape, float]:
+        """The best lossless response of this order, and its least margin of rejection in nepers."""
+        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops)
+        return Shape(order, self.limits.epsilon, zeros), margin
+
+    def _built(self, shape: Shape) -> Found:
+        spec = self.spec
+        placed = CoupledFilter(shape.couplings(), self.limits.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
+        report = judge(spec, placed)
+        return Found(placed, report, unearned(spec, placed, report))
