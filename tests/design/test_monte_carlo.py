@@ -190,6 +190,19 @@ def test_waveguide_machining():
         fs.monte_carlo(design, {"machining": 0.02})
 
 
+def test_a_block_of_waveguide_trials_passes_as_each_does_alone():
+    guide = media.RectangularGuide.standard("WR90", conductivity=5.8e7)
+    reject = [(8.2e9, 9.3e9, 40), (10.9e9, 12.4e9, 25)]
+    strict = fs.Spec.bandpass(9.79e9, 10.21e9, return_loss_db=23, reject=reject)
+    design = fs.synthesize(strict, realize.WaveguideIris(thickness=2e-3), order=5, medium=guide)
+    mask = fs.Spec.bandpass(9.8e9, 10.2e9, return_loss_db=18, reject=reject)
+    result = fs.monte_carlo(design, {"machining": 30e-6}, trials=40, seed=5, spec=mask)
+    singles = circuits(design, {"machining": 30e-6}, 40, 5)
+    assert 0 < result.passes == sum(fs.spec.checking.judge(mask, each).passed for each in singles) < 40
+    loss = np.array([each.response(result.frequencies[::9]).insertion_loss_db for each in singles])
+    np.testing.assert_allclose(result.insertion_loss_db[:, ::9], [loss.min(0), loss.max(0)], atol=1e-3)
+
+
 def test_a_board_errs_as_a_whole():
     board = media.Microstrip(er=3.55, height=0.813e-3, thickness=35e-6, tan_delta=0.0027, conductivity=5.8e7)
     design = fs.synthesize(

@@ -150,6 +150,58 @@ def test_s_does_not_depend_on_the_sweep_or_the_batch():
         np.testing.assert_allclose(batch[index], single, atol=5e-5)
 
 
+def machined(guide, dimensions, tolerance, trials):
+    """A function from an index to those trials, each dimension in error on its own."""
+    circuit, random = iris_circuit(guide, **dimensions), np.random.default_rng(7)
+    values = {
+        f"{row['name']}.{field}": np.clip(
+            row[field] + random.uniform(-tolerance, tolerance, trials), 0, guide.a
+        )
+        for row in circuit.parts()
+        for field in ("aperture", "thickness", "length")
+        if field in row
+    }
+    return lambda index: circuit.with_values({name: value[index] for name, value in values.items()})
+
+
+@pytest.mark.parametrize(
+    ("guide", "dimensions", "tolerance", "within"),
+    [
+        (WR90, CLASSIC, 20e-6, 1e-5),
+        (COPPER, CLASSIC, 20e-6, 1e-5),
+        (COPPER, CLASSIC, 0.5e-3, 1e-5),
+        (WR90, CLASSIC, 2.5e-3, 2e-4),
+        (WR90, {**CLASSIC, "thickness": 0}, 20e-6, 2e-4),
+        (WR90, UNEVEN, 50e-6, 2e-4),
+        (COPPER, {"apertures": [WR90.a], "cavities": [], "thickness": 1e-3}, 0.3e-3, 1e-5),
+    ],
+)
+def test_a_large_batch_agrees_with_its_circuits_solved_alone(guide, dimensions, tolerance, within):
+    trials, f = machined(guide, dimensions, tolerance, 200), [5e9, 8e9, 9.85e9, 10e9, 10.2e9, 12e9, 18e9]
+    batch = trials(slice(None)).response(f).s
+    for index in 0, 77, 199:
+        np.testing.assert_allclose(batch[index], trials(index).response(f).s, rtol=within, atol=within)
+        np.testing.assert_allclose(batch[index, :, 1, 0], trials(index).response(f).s21, rtol=10 * within)
+
+
+def test_a_large_batch_agrees_with_the_second_solver():
+    trials, f = machined(WR90, CLASSIC, 100e-6, 100), np.array([9.5e9, 9.9e9, 10.1e9])
+    rows = trials(3).parts()
+    dimensions = {
+        "apertures": [row["aperture"] for row in rows[::2]],
+        "thickness": [row["thickness"] for row in rows[::2]],
+        "cavities": [row["length"] for row in rows[1::2]],
+    }
+    expected = iris_solver.solve(WR90, **dimensions, frequencies=f, degree=7)
+    np.testing.assert_allclose(trials(slice(None)).response(f).s[3, :, :, 0].T, expected, atol=1e-4)
+
+
+def test_a_large_batch_keeps_its_group_delay_over_a_long_sweep():
+    trials, f = machined(WR90, CLASSIC, 100e-6, 80), np.linspace(9e9, 11e9, 301)
+    batch = trials(slice(None)).response(f).group_delay
+    np.testing.assert_allclose(batch[5], trials(5).response(f).group_delay, rtol=1e-4)
+
+
 @pytest.mark.parametrize("thickness", [0, 1e-5, 2e-3])
 def test_a_step_of_1e_8_gives_the_derivative(thickness):
     circuit = iris_circuit(WR90, **{**CLASSIC, "thickness": thickness})

@@ -26,6 +26,8 @@ _MANY_TRIALS = 1500
 _MOST_NODES, _FEWEST_POINTS = 40, 16
 # A series fits if its last terms are this small beside the least of 2 / |S21|.
 _FIT, _LAST_TERMS = 1e-10, 2
+# Rounding in a deep stop band can keep a series from that. Where nodes are dear, this (1e-6 dB) will do.
+_ROUGH_FIT, _ROUNDING = 1e-7, 1e-13
 
 
 class Panel(NamedTuple):
@@ -33,6 +35,7 @@ class Panel(NamedTuple):
 
     run: slice
     nodes: int
+    fit: float = _FIT
 
 
 class Tile(NamedTuple):
@@ -44,27 +47,30 @@ class Tile(NamedTuple):
     mismatch: Floats
 
 
-def panels(pilot: Circuit, trials: int, frequencies: Floats, start: int, stop: int) -> list[Panel]:
+def panels(
+    pilot: Circuit, trials: int, frequencies: Floats, start: int, stop: int, dear: bool = False
+) -> list[Panel]:
     """Divide the rising `frequencies[start:stop]` by how smooth a `pilot` batch of `trials` is over them."""
     count = stop - start
     if count < _FEWEST_POINTS:
         return [Panel(slice(start, stop), 0)]
     sizes = _series_sizes(_terms(pilot, trials, _nodes(frequencies[start:stop], _MOST_NODES)))
     # The pilot must fit with room to spare, or some trial of a large block would not.
-    if sizes[-2 * _LAST_TERMS :].max() < _FIT / 50:
-        needed = int(np.flatnonzero(sizes > _FIT / 10).max(initial=0)) + 1 + _LAST_TERMS
-        return [Panel(slice(start, stop), needed if needed < 0.8 * count else 0)]
+    tail = float(sizes[-2 * _LAST_TERMS :].max())
+    fit, only_rounding = max(50 * tail, _FIT), tail < _ROUNDING * sizes.max()
+    if fit <= (_ROUGH_FIT if dear and only_rounding else _FIT):
+        needed = int(np.flatnonzero(sizes > fit / 10).max(initial=0)) + 1 + _LAST_TERMS
+        return [Panel(slice(start, stop), needed if needed < 0.8 * count else 0, fit)]
     middle = start + count // 2
-    return panels(pilot, trials, frequencies, start, middle) + panels(
-        pilot, trials, frequencies, middle, stop
-    )
+    halves = (start, middle), (middle, stop)
+    return [panel for half in halves for panel in panels(pilot, trials, frequencies, *half, dear)]
 
 
 def tiles(batch: Circuit, trials: int, frequencies: Floats, plan: list[Panel]) -> Iterator[Tile]:
     """Every trial at every frequency, once."""
-    for run, nodes in plan:
+    for run, nodes, fit in plan:
         terms = _terms(batch, trials, _nodes(frequencies[run], nodes)) if nodes else None
-        if terms is not None and _series_sizes(terms, -_LAST_TERMS).max() < _FIT:
+        if terms is not None and _series_sizes(terms, -_LAST_TERMS).max() < fit:
             yield from _interpolated(terms, frequencies[run], run)
         else:
             for part in runs(run, trials):

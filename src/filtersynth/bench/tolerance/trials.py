@@ -155,7 +155,9 @@ def planned(
     axis = np.unique(frequencies)
     build, _ = variation.batch(np.random.SeedSequence(0), _PLANNING_TRIALS)
     with np.errstate(all="ignore"):
-        plan = panels(build(slice(None)), _PLANNING_TRIALS, axis, 0, axis.size)
+        plan = panels(
+            build(slice(None)), _PLANNING_TRIALS, axis, 0, axis.size, any(variation.of_medium.values())
+        )
     return Experiment(variation, spec, tuple(requirements), axis, plan)
 
 

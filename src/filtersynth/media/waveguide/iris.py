@@ -115,8 +115,8 @@ class IrisSolver:
             self._step = step = np.minimum(guide._skin(1.5 * guide.cutoff()), aperture / 100)
             self._plated = _Matrices(guide.a - step, aperture - step, thickness + step, basis, exact)
 
-    def scatter(self, waves: Waves, count: int) -> tuple[Complexes, Complexes]:
-        """Reflection and transmission among the first `count` modes, each shaped (B, F, count, count).
+    def scatter(self, waves: Waves, count: int) -> Complexes:
+        """Reflection and transmission among the first `count` modes, shaped (2, count, count, B, F).
 
         They are ratios of electric field at the faces, with the outgoing mode first.
         """
@@ -132,7 +132,7 @@ class IrisSolver:
         gamma = waves.gamma[:, None, :count]
         reflection = overlaps @ (even_field + odd_field) * gamma - np.eye(count)
         transmission = even_field.swapaxes(-1, -2) @ (difference @ odd_field) * gamma
-        return reflection[self._members], transmission[self._members]
+        return np.stack([reflection, transmission]).transpose(0, 3, 4, 1, 2).take(self._members, axis=3)
 
 
 @lru_cache(maxsize=256)

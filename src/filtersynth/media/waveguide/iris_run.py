@@ -16,7 +16,9 @@ from ...network.assembly import Assembly
 from ...network.base import Component, fields_of
 from ...network.chain import Chain
 from ...network.scope import Scope, scope_of
-from .iris import IrisSolver, Waves, functions_needed, waves
+from .iris import IrisSolver, functions_needed, waves
+from .iris_cascade import cascade
+from .iris_table import NODES, IrisTable, Range, enclosing, iris_table
 from .parts import Cavity, Iris, append_two_port
 from .rectangular import RectangularGuide
 
@@ -29,6 +31,12 @@ _MOST_MODES = 80
 # Matrix entries in one pass, so that memory grows with neither the sweep nor the batch.
 _BLOCK = 2**17
 _MOST_CIRCUITS = 64
+# The same for each term of a table, which is kept.
+_TABLE_BLOCK = 2**11
+# A table must save at least half of the solutions, and never takes more than this many.
+_MOST_SOLUTIONS = 128
+# Tables come in finer ranges, since most sweeps lie in the first, where fewer modes cross a cavity.
+_TABLE_REACHES = (2.5, *REACHES)
 
 
 class Counts(NamedTuple):
@@ -89,20 +97,49 @@ class IrisRun(Assembly):
                 f"The iris model holds up to {hertz(REACHES[-1] * self.guide.cutoff())}, {REACHES[-1]} times "
                 "the guide's cut-off, and is not converged above. Check the units of the guide's walls."
             )
-        ranges = np.searchsorted(REACHES[:-1], multiples)
         s = np.empty((3, dimensions.shape[1], frequencies.size), dtype=np.complex128)
-        for index in np.unique(ranges):
-            counts, inside = self._counts(REACHES[index]), ranges == index
+        left = self._interpolate(dimensions, frequencies, s)
+        ranges = np.searchsorted(REACHES[:-1], multiples)
+        shortest = float(dimensions[2::3].min(initial=1e3 * self.guide.a))
+        for index in np.unique(ranges[left]):
+            boxes = [(_extremes(iris.aperture), _extremes(iris.thickness)) for iris in self.irises]
+            counts, inside = self._counts(REACHES[index], boxes, shortest), left & (ranges == index)
             for start in range(0, dimensions.shape[1], _MOST_CIRCUITS):
                 some = slice(start, start + _MOST_CIRCUITS)
                 s[:, some, inside] = solve(self.guide, dimensions[:, some], frequencies[inside], counts)
         return s.reshape(3, *batch.shape[1:], -1)
 
-    def _counts(self, reach: int) -> Counts:
-        """The counts that converge every circuit of the batch, up to `reach` times the cut-off."""
-        a, orders = self.guide.a, np.arange(1, 2 * _MOST_MODES, 2)
-        shortest = min((float(np.min(cavity.length)) for cavity in self.cavities), default=1e3 * a)
-        crossing = np.exp(-np.sqrt(np.maximum(orders**2 - reach**2, 0)) * math.pi * shortest / a)
+    def _interpolate(self, dimensions: Floats, frequencies: Floats, s: Complexes) -> np.ndarray:
+        """Fill `s` where tables of the irises converge and pay. Returns which frequencies are left."""
+        left, guide = np.ones(frequencies.size, dtype=bool), self.guide
+        pairs = list(zip(dimensions[::3], dimensions[1::3], strict=True))
+        solutions = min(max(np.unique(w + 1j * t).size for w, t in pairs) // 2, _MOST_SOLUTIONS)
+        if solutions < NODES[0] ** 2:
+            return left
+        boxes = [(enclosing(aperture, guide.a), enclosing(thickness)) for aperture, thickness in pairs]
+        # Rounded down, so that like batches share their counts.
+        shortest = 2 ** (math.floor(16 * math.log2(dimensions[2::3].min(initial=1e3 * guide.a))) / 16)
+        ranges = np.searchsorted(_TABLE_REACHES[:-1], frequencies / guide.cutoff())
+        for index in np.unique(ranges):
+            reach, (inside,) = _TABLE_REACHES[index], np.nonzero(ranges == index)
+            # The same aperture functions as in a single circuit, so that both are one model.
+            counts = self._counts(max(reach, REACHES[0]), boxes, shortest)
+            counts = counts._replace(coupled=int(np.count_nonzero(self._crossing(reach, shortest) > _FAINT)))
+            for some in _groups(frequencies, inside, max(_TABLE_BLOCK // counts.coupled**2, 8)):
+                found = _tabulated(guide, dimensions, frequencies[some], counts, boxes, solutions)
+                if found is not None:
+                    s[..., some], left[some] = found, False
+        return left
+
+    def _crossing(self, reach: float, length: float) -> Floats:
+        """The share of TE10, TE30 and so on that crosses a cavity at `reach` times the cut-off."""
+        orders = np.arange(1, 2 * _MOST_MODES, 2)
+        decay = np.sqrt(np.maximum(orders**2 - reach**2, 0))
+        return np.asarray(np.exp(-decay * math.pi * length / self.guide.a))
+
+    def _counts(self, reach: float, boxes: Sequence[tuple[Range, Range]], shortest: float) -> Counts:
+        """The counts that converge irises within `boxes`, up to `reach` times the cut-off."""
+        a, crossing = self.guide.a, self._crossing(reach, shortest)
         if crossing[-1] > 0.01:
             warn(
                 f"A cavity of {millimetres(shortest)} is too short for the iris model, which is converged "
@@ -112,12 +149,12 @@ class IrisRun(Assembly):
         functions = tuple(
             max(
                 functions_needed(aperture / a, thickness / a, strengths)
-                for aperture in _extremes(iris.aperture)
-                for thickness in _extremes(iris.thickness)
+                for aperture in apertures
+                for thickness in thicknesses
             )
-            for iris in self.irises
+            for apertures, thicknesses in boxes
         )
-        return Counts(len(strengths), max(len(strengths), 4 * reach), functions)
+        return Counts(len(strengths), max(len(strengths), int(4 * reach)), functions)
 
     def _top(self) -> float:
         # From TE30 on, power leaves the ports in a wave that a two-port does not count.
@@ -178,35 +215,47 @@ def solve(guide: RectangularGuide, dimensions: Floats, frequencies: Floats, coun
     for start in range(0, frequencies.size, size):
         here = waves(guide, frequencies[start : start + size], counts.exact)
         solved = {key: solver.scatter(here, counts.coupled) for key, solver in solvers.items()}
-        blocks.append(_cascade([solved[key] for key in keys], dimensions[2::3], here))
+        blocks.append(cascade([solved[key] for key in keys], dimensions[2::3], here))
     return np.concatenate(blocks, axis=-1)
 
 
-def _cascade(irises: Sequence[tuple[Complexes, Complexes]], lengths: Floats, waves: Waves) -> Complexes:
-    """Join generalised scattering matrices from the source on, for a TE10 wave coming in."""
-    # `back` is the reflection looking towards the source, and `onward` the waves that leave for the load.
-    back, through = irises[0]
-    count = back.shape[-1]
-    s11, onward = back[..., 0, 0], through[..., :1]
-    gamma, skin = waves.gamma[:, :count, None], waves.skin[:, None, None]
-    for length, (reflection, through) in zip(lengths, irises[1:], strict=True):
-        # The faces of resistive metal stand j skin / 2 proud; see `IrisSolver`.
-        crossing = np.exp(-gamma * (length[:, None, None, None] - 1j * skin))
-        onward, back = crossing * onward, crossing * back * crossing.swapaxes(-1, -2)
-        arriving = np.linalg.solve(
-            np.eye(count) - back @ reflection, np.concatenate([onward, back @ through], axis=-1)
-        )
-        # By reciprocity, the way back to the source is the way out, weighted by each mode's admittance.
-        s11 = s11 + (onward * gamma * (reflection @ arriving[..., :1])).sum(axis=(-2, -1)) / gamma[:, 0, 0]
-        leaving = through @ arriving
-        onward, back = leaving[..., :1], reflection + leaving[..., 1:]
-    outer_faces = np.exp(1j * waves.gamma[:, 0] * waves.skin)
-    return np.asarray(np.stack([s11, onward[..., 0, 0], back[..., 0, 0]]) * outer_faces)
+def _groups(frequencies: Floats, index: np.ndarray, most: int) -> list[np.ndarray]:
+    """`index` cut at wide gaps in frequency, so that both ends of a group delay's step share a table."""
+    if index.size <= most:
+        return [index]
+    index, third = index[np.argsort(frequencies[index])], index.size // 3
+    cut = third + 1 + int(np.diff(frequencies[index[third:-third]]).argmax())
+    return _groups(frequencies, index[:cut], most) + _groups(frequencies, index[cut:], most)
 
 
-def _extremes(value: Value) -> set[float]:
+def _tabulated(
+    guide: RectangularGuide,
+    dimensions: Floats,
+    frequencies: Floats,
+    counts: Counts,
+    boxes: Sequence[tuple[Range, Range]],
+    solutions: int,
+) -> Complexes | None:
+    """As `solve`, from a table of each iris; None if one would take more than so many `solutions`."""
+    tables, key = [], tuple(frequencies.tolist())
+    for box, functions in zip(boxes, counts.functions, strict=True):
+        table = iris_table(guide, box, key, (functions, counts.exact, counts.coupled), solutions)
+        if table is None:
+            return None
+        tables.append(table)
+    weights = list(map(IrisTable.weights, tables, dimensions[::3], dimensions[1::3]))
+    here, blocks = waves(guide, frequencies, counts.coupled), []
+    size = max(_BLOCK // (frequencies.size * counts.coupled**2), 1)
+    for start in range(0, dimensions.shape[1], size):
+        some = slice(start, start + size)
+        irises = (table.scatter(rows[some]) for table, rows in zip(tables, weights, strict=True))
+        blocks.append(cascade(irises, dimensions[2::3, some], here))
+    return np.concatenate(blocks, axis=1)
+
+
+def _extremes(value: Value) -> Range:
     low, high = float(np.min(value)), float(np.max(value))
-    return {low} if high - low <= 1e-3 * high else {low, high}
+    return low, low if high - low <= 1e-3 * high else high
 
 
 @scope_of.register
