@@ -5,6 +5,8 @@ python -m tests.benchmarks.standard_values
 
 import warnings
 
+import numpy as np
+
 import filtersynth as fs
 from filtersynth import realize
 
@@ -21,6 +23,18 @@ def margin_db(design, **options):
     return min(r.margin for r in fs.standard_values(design, **options).check().requirements)
 
 
+def skirts():
+    """Where a Butterworth that has no stop band in its mask ends up."""
+    spec = fs.Spec.lowpass(30e6, ripple_db=3.01)
+    design, sweep = fs.synthesize(spec, approximation="butterworth", order=5), np.linspace(1e6, 99e6, 981)
+    for series in "E12", "E24", "E96":
+        loss = (
+            fs.standard_values(design, capacitors=series, inductors=series).response(sweep).insertion_loss_db
+        )
+        corner, stop = (sweep[(loss > level).argmax()] / 1e6 for level in (3, 30))
+        print(f"Butterworth, 30 MHz, {series}: 3 dB at {corner:.1f} MHz, 30 dB at {stop:.1f} MHz")
+
+
 def main():
     warnings.simplefilter("ignore", fs.FilterWarning)
     for name, arguments in DESIGNS.items():
@@ -32,6 +46,7 @@ def main():
                 for search in (False, True)
             )
             print(f"{name:20}{parts:3} parts  {capacitors} {inductors:5}{rounded:+7.1f}{searched:+7.1f}")
+    skirts()
 
 
 if __name__ == "__main__":

@@ -123,6 +123,87 @@ def test_another_mask_is_aimed_for_and_carried():
     assert margin(result) > 3
 
 
+def butterworth_db(omega, order):
+    return 10 * np.log10(1 + np.asarray(omega) ** (2 * order))
+
+
+@pytest.mark.parametrize(
+    ("capacitors", "inductors", "shift"), [("E96", "E96", 0.01), ("E24", "E24", 0.03), ("E24", "free", 0.02)]
+)
+@pytest.mark.parametrize("reject", [[], [(300e6, 40)], [(300e6, 85)], [(85e6, 30)]])
+def test_a_butterworth_stays_one_where_the_mask_leaves_it_room(reject, capacitors, inductors, shift):
+    spec = fs.Spec.lowpass(30e6, ripple_db=3.01, reject=reject)
+    design = fs.synthesize(spec, approximation="butterworth", order=5)
+    result = fs.standard_values(design, capacitors=capacitors, inductors=inductors)
+    omega = np.linspace(0.01, 2.5, 100)
+    loss = result.response(30e6 * omega).insertion_loss_db
+    assert np.all(loss > butterworth_db(omega * (1 - shift), 5) - 0.05)
+    assert np.all(loss < butterworth_db(omega * (1 + shift), 5) + 0.05)
+    assert result.spec == spec
+    assert result.check().passed
+
+
+@pytest.mark.parametrize(
+    ("spec", "omega"),
+    [
+        (fs.Spec.highpass(30e6, ripple_db=3.01), lambda f: 30e6 / f),
+        (fs.Spec.bandpass(80e6, 125e6, ripple_db=3.01), lambda f: (f - 1e16 / f) / 45e6),
+        (fs.Spec.bandpass(80e6, 125e6, ripple_db=3.01, reject=[(50e6, 30)]), lambda f: (f - 1e16 / f) / 45e6),
+        (fs.Spec.bandstop(80e6, 125e6, ripple_db=3.01), lambda f: 45e6 / (f - 1e16 / f)),
+    ],
+)
+def test_every_kind_of_band_keeps_its_skirts(spec, omega):
+    design = fs.synthesize(spec, approximation="butterworth", order=3)
+    result = fs.standard_values(design, capacitors="E96", inductors="E96")
+    f = np.geomspace(10e6, 220e6, 300)
+    expected = butterworth_db(omega(f), 3)
+    seen = expected < 35
+    np.testing.assert_allclose(
+        result.response(f[seen]).insertion_loss_db, expected[seen], rtol=0.05, atol=0.1
+    )
+    assert result.check().passed
+
+
+def test_a_bessel_keeps_its_delay():
+    design = fs.synthesize(fs.Spec.lowpass(10e6, ripple_db=3.01), approximation="bessel", order=5)
+    result = fs.standard_values(design, capacitors="E24", inductors="free")
+    # The Bessel polynomial of order 5 and unit delay is 3 dB down at 2.4274 rad/s.
+    delay = result.response(np.linspace(1e5, 8e6, 30)).group_delay
+    np.testing.assert_allclose(delay, 2.4274 / (2 * np.pi * 10e6), rtol=0.05)  # half a step of E24
+    assert np.ptp(delay) < 0.02 * delay.mean()
+
+
+@pytest.mark.parametrize(
+    "looser",
+    [
+        fs.Spec.lowpass(150e6, return_loss_db=15),
+        fs.Spec.lowpass(150e6, return_loss_db=15, reject=[(600e6, 30)]),
+        fs.Spec.lowpass(90e6, return_loss_db=15, reject=[(288e6, 45)]),
+    ],
+)
+def test_a_lossy_design_keeps_its_own_skirt_under_a_looser_mask(looser):
+    design, f = fs.synthesize(LOWPASS, realize.Ladder(inductor_q=100)), [150e6, 180e6, 220e6, 260e6]
+    result, plain = (snapped(design, "E96", "E96", spec=looser, search=search) for search in (True, False))
+    np.testing.assert_allclose(*(each.response(f).insertion_loss_db for each in (result, design)), rtol=0.08)
+    assert margin(result) >= margin(plain) - 1e-8
+
+
+def test_an_open_mask_is_met_before_the_skirt_is_kept():
+    design = fs.synthesize(fs.Spec.lowpass(150e6, return_loss_db=20), order=7)
+    result = fs.standard_values(design, capacitors="E24", inductors="E24")
+    assert margin(snapped(design, "E24", "E24", search=False)) < -2 < 0 <= margin(result)
+    # The Chebyshev polynomial gives 30 dB at 218.5 MHz, and a step of E24 is a tenth.
+    assert result.response(1.1 * 218.5e6).insertion_loss_db[0] > 30
+
+
+def test_a_miss_of_an_open_mask_names_only_the_mask():
+    design = fs.synthesize(fs.Spec.bandpass(140e6, 152e6, return_loss_db=20), order=3)
+    with pytest.warns(fs.FilterWarning, match="misses its mask: return loss >= 20 dB"):
+        result = fs.standard_values(design, capacitors="E6", inductors="E6")
+    assert [r.name for r in result.check().requirements] == ["return loss"]
+    assert margin(result) >= margin(snapped(design, "E6", "E6", search=False))
+
+
 @pytest.mark.parametrize(
     ("capacitors", "inductors", "message"),
     [

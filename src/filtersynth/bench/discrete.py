@@ -2,7 +2,7 @@
 
 Errors in neighbouring parts can cancel, so the best choice is seldom the nearest for each. Candidates come
 from a linear model of the response, improve by changing one or two parts at a time, and are ranked by the
-engine in batches. The last few are tuned and judged exactly.
+engine in batches. The last few are tuned, for the caller to judge exactly.
 """
 
 import math
@@ -15,11 +15,8 @@ from .._support.types import Floats
 from ..network import Circuit
 from ..network.circuit import value_of
 from ..realize import Free, Tunable
-from ..spec import Spec
-from ..spec.checking import judge
-from ..spec.margins import worst_margin_db
-from ..tuning.minimax import Ratios, minimax
 from ..tuning.space import Values
+from .aims import BestMargin
 
 # A free value stays within this factor of the design's.
 _REACH = 2.0
@@ -39,20 +36,21 @@ def nearest(values: Floats, wanted: float) -> float:
     return float(values[abs(np.log(values / wanted)).argmin()])
 
 
-def best_choice(circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], free: Sequence[str]) -> Circuit:
-    """`circuit` with each part in `choices` at one of its values, and those named in `free` retuned."""
-    rounded = circuit.with_values({name: nearest(v, value_of(circuit, name)) for name, v in choices.items()})
-    search = _Search(circuit, spec, choices, free)
-    finalists = [rounded, *search.finalists()]
+def rounded(circuit: Circuit, choices: Mapping[str, Floats]) -> Circuit:
+    """`circuit` with each part in `choices` at the nearest of its values."""
+    return circuit.with_values({name: nearest(v, value_of(circuit, name)) for name, v in choices.items()})
+
+
+def candidates(
+    circuit: Circuit, aim: BestMargin, choices: Mapping[str, Floats], free: Sequence[str]
+) -> list[Circuit]:
+    """Plain rounding, and the best few choices for `aim` with the parts named in `free` retuned."""
+    search = _Search(circuit, aim, choices, free)
+    found = [rounded(circuit, choices), *search.finalists()]
     if free:
-        spaces = [_space(each, {name: search.bounds[name] for name in free}) for each in finalists]
-        finalists += [space.build(minimax(space, spec, space.start)) for space in spaces]
-
-    def merit(each: Circuit) -> tuple[float, list[float]]:
-        # A ladder and its mirror image tie, and the last bit of rounding must not pick between them.
-        return round(worst_margin_db(judge(spec, each)), 8), [value_of(each, name) for name in choices]
-
-    return max(finalists, key=merit)
+        spaces = [_space(each, {name: search.bounds[name] for name in free}) for each in found]
+        found += [space.build(aim.tuned(space)) for space in spaces]
+    return found
 
 
 def _space(circuit: Circuit, bounds: Mapping[str, tuple[float, float]]) -> Values:
@@ -64,9 +62,9 @@ class _Search:
     """A point is a row of the logarithms of all values: first the chosen ones, then the free."""
 
     def __init__(
-        self, circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], free: Sequence[str]
+        self, circuit: Circuit, aim: BestMargin, choices: Mapping[str, Floats], free: Sequence[str]
     ) -> None:
-        self.circuit, self.spec, self.choices, self.free = circuit, spec, choices, free
+        self.choices, self.free = choices, free
         self.levels = [np.log(values) for values in choices.values()]
         self.count = len(choices)
         wanted = {name: value_of(circuit, name) for name in [*choices, *free]}
@@ -74,15 +72,15 @@ class _Search:
         self.bounds |= {name: (wanted[name] / _REACH, wanted[name] * _REACH) for name in free}
         self.space = _space(circuit, self.bounds)
         self.origin = np.log(list(wanted.values()))
-        self.ratios = Ratios(spec, min(len(circuit.elements) + 4, 24))
-        self.ratios.include(judge(spec, circuit))
+        self.ratios = aim.ratios
+        # The design only touches its mask. Values with the most room lie around the unrestricted optimum.
+        self.optimum = aim.tuned(self.space)
         self.width = self.ratios(circuit).size
         self.budget = int(_CANDIDATES / max(len(wanted) / 10, 1) ** 1.5)
 
     def finalists(self) -> list[Circuit]:
         """The best few circuits found."""
-        # The design only touches its mask. Values with the most room lie around the unrestricted optimum.
-        centres = [self.origin, minimax(self.space, self.spec, self.space.start)]
+        centres = [self.origin, self.optimum]
         seeds = [self._decoded(centre) for centre in centres]
         if math.prod(map(len, self.levels)) <= self.budget:
             seeds.append(self._completed(centres[1], np.array([*product(*self.levels)])))
@@ -114,7 +112,7 @@ class _Search:
         return self.space.build(point).with_values({name: nearest(v, near) for (name, v), near in chosen})
 
     def _evaluated(self, points: Floats) -> np.ndarray:
-        """The ratios of each point (a row) to the mask's limits."""
+        """The ratios of each point (a row) to the aim's limits."""
         size = max(_POINTS_PER_BATCH // self.width, 64)
         return np.vstack(
             [self.ratios(self.space.build(points[k : k + size].T)) for k in range(0, len(points), size)]

@@ -13,7 +13,9 @@ from ..spec import Spec
 from ..spec.checking import judge
 from ..spec.margins import margin_db
 from ..spec.report import missed
-from .discrete import best_choice, nearest
+from .choosing import best_margin, same_filter
+from .discrete import rounded
+from .likeness import Likeness, pins_skirts
 from .stock import stock
 from .subject import Made
 
@@ -30,8 +32,11 @@ def standard_values(
 ) -> D:
     """`design` with values that can be bought, chosen together for the best worst margin against the mask.
 
-    The search is repeatable, and never does worse than rounding each value. Parts keep their Q and
-    self-resonance.
+    Where the mask leaves a skirt open, a better margin would only be another filter. The values are then
+    those that meet the mask and stay closest to the design's own loss and delay.
+
+    The search is repeatable, and never does worse against the mask than rounding each value. Parts keep
+    their Q and self-resonance.
 
     Parameters
     ----------
@@ -77,10 +82,15 @@ def standard_values(
             "Every part is 'free', so there is nothing to choose. Give capacitors or inductors a series "
             "such as 'E24', or use optimize to move all values freely."
         )
-    if search:
-        circuit = best_choice(circuit, spec, choices, [name for name in parts if name not in choices])
+    free = [name for name in parts if name not in choices]
+    if not search:
+        circuit = rounded(circuit, choices)
+    elif pins_skirts(spec, design.circuit):
+        circuit = best_margin(circuit, spec, choices, free)
     else:
-        circuit = circuit.with_values({name: nearest(v, parts[name].value) for name, v in choices.items()})
+        circuit = same_filter(
+            circuit, spec, choices, free, Likeness(design.circuit, design.spec, design.order)
+        )
     if failures := judge(spec, circuit).failures:
         way_out = "Use finer values, leave the inductors 'free', or start from a higher order."
         warn(

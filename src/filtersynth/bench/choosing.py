@@ -1,0 +1,75 @@
+"""Which of the search's circuits to take: the best margin, or the one that is still the same filter."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .._support.types import Floats
+from ..network import Circuit
+from ..network.circuit import value_of
+from ..spec import Spec
+from ..spec.checking import judge
+from ..spec.margins import worst_margin_db
+from .aims import BestMargin, SameFilter
+from .discrete import candidates, rounded
+from .likeness import Likeness
+
+# The drift that a search allows is bisected between these, to within this factor.
+_NEGLIGIBLE, _MOST_DRIFT, _RESOLUTION = 0.008, 0.2, 1.3
+
+
+class _Judged(NamedTuple):
+    circuit: Circuit
+    margin_db: float
+    drift: float
+    #: A ladder and its mirror image tie, and the last bit of rounding must not pick between them.
+    values: list[float]
+
+
+def _judged(circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], drift: float = 0.0) -> _Judged:
+    margin_db = round(worst_margin_db(judge(spec, circuit)), 8)
+    return _Judged(circuit, margin_db, round(drift, 8), [value_of(circuit, name) for name in choices])
+
+
+def _widest(found: Sequence[_Judged]) -> Circuit:
+    return max(found, key=lambda each: (each.margin_db, each.values)).circuit
+
+
+def best_margin(circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], free: Sequence[str]) -> Circuit:
+    """`circuit` with each part in `choices` at one of its values, and those named in `free` retuned."""
+    found = candidates(circuit, BestMargin(spec, circuit), choices, free)
+    return _widest([_judged(each, spec, choices) for each in found])
+
+
+def same_filter(
+    circuit: Circuit, spec: Spec, choices: Mapping[str, Floats], free: Sequence[str], likeness: Likeness
+) -> Circuit:
+    """As `best_margin`, but the choice that drifts least and meets the mask, as well as rounding does.
+
+    If none nearby meets it, the one nearby that comes closest.
+    """
+    plain = rounded(circuit, choices)
+    found = [_judged(plain, spec, choices, likeness.drift(plain))]
+    least_db = found[0].margin_db
+    wanted_db = max(least_db, 0.0)
+
+    def enough() -> float:
+        return min([_MOST_DRIFT, *(each.drift for each in found if each.margin_db >= wanted_db)])
+
+    too_little = _NEGLIGIBLE
+    while enough() > _RESOLUTION * too_little:
+        allowed = math.sqrt(too_little * enough())
+        aim = SameFilter(spec, circuit, wanted_db, likeness, allowed)
+        judged = (
+            _judged(c, spec, choices, likeness.drift(c)) for c in candidates(circuit, aim, choices, free)
+        )
+        found += [each for each in judged if each.margin_db >= least_db]
+        if enough() > allowed:
+            too_little = allowed
+
+    # Values may be so coarse that every choice drifts far.
+    farthest = _RESOLUTION * max(_MOST_DRIFT, min(each.drift for each in found))
+    nearby = [each for each in found if each.drift <= farthest]
+    if passing := [each for each in nearby if each.margin_db >= wanted_db]:
+        return max(passing, key=lambda each: (-each.drift, each.values)).circuit
+    return _widest(nearby)
