@@ -205,7 +205,11 @@ class TestBessel:
     def test_a_delay_limit_sets_the_order(self, order, reject):
         for share, wanted in (1.02, order), (0.98, order + 1):
             spec = lowpass(*reject, ripple_db=HALF_POWER, max_delay_variation=share * scipy_droop(order))
-            assert bessel(spec).order == bessel(spec, tune=False).order == wanted
+            assert bessel(spec, tune=False).order == wanted
+            # Rejection that is left over lets the filter be drawn wider, where its delay is flatter.
+            design = bessel(spec)
+            assert design.order <= wanted if reject else design.order == wanted
+            assert design.check().passed
 
     def test_nothing_sets_the_order(self):
         with pytest.raises(fs.SpecError, match=r"reject=.*max_delay_variation"):

@@ -12,6 +12,7 @@ import numpy as np
 
 import filtersynth as fs
 from filtersynth import media, realize
+from filtersynth.design.dissipation import unearned
 from filtersynth.network.scope import scope_of
 from filtersynth.transforms import Bandpass, Bandstop, Highpass, Lowpass
 from tests.support import board_masks
@@ -125,6 +126,14 @@ def stop_ranges(rng, band):
     return ranges
 
 
+def held(stop, band):
+    """The frequencies to read a rejection at. One that is asked at a point does not count on a notch there."""
+    low, high = stop
+    if low == high:
+        return band.frequency(band.omega(low) * np.geomspace(1, 1.5, 201))
+    return np.linspace(low, high, 2001)
+
+
 def around(rng, circuit, band):
     """A mask that `circuit` meets with a little to spare, or None if this one is no filter worth asking for."""
     asked, ranges = narrowed(rng, band), stop_ranges(rng, band)
@@ -133,7 +142,7 @@ def around(rng, circuit, band):
     inside = circuit.response(np.concatenate([np.linspace(*each, 801) for each in passbands]))
     return_loss = -20 * np.log10(max(abs(inside.s11).max(), abs(inside.s22).max()))
     loss = inside.insertion_loss_db.max()
-    stops = [(*r, circuit.response(np.linspace(*r, 2001)).insertion_loss_db.min()) for r in ranges]
+    stops = [(*r, circuit.response(held(r, band)).insertion_loss_db.min()) for r in ranges]
     reject = [(low, high, min(found, 90) - rng.uniform(0.3, 2)) for low, high, found in stops if found > 20]
     if (
         not reject
@@ -146,7 +155,9 @@ def around(rng, circuit, band):
     spec = fs.Spec(
         asked, return_loss_db=min(return_loss, 30) - rng.uniform(0.3, 1.5), reject=reject, **limits, **ends
     )
-    return spec if spec.check(circuit) else None
+    report = spec.check(circuit)
+    # A rejection that the witness owes to dissipation is one that the search must not match.
+    return spec if report and not unearned(spec, circuit, report) else None
 
 
 def draw(seed):

@@ -89,6 +89,10 @@ class Approximation(ABC):
         if order is None and not spec.reject:
             raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
 
+    def keeps_band(self, spec: Spec) -> bool:
+        """Whether the filter must be drawn for the mask's own band and ripple."""
+        return False
+
     def notes(self, spec: Spec, circuit: Circuit) -> tuple[str, ...]:
         """What a design's report should add about the family's own aim."""
         return ()
@@ -147,6 +151,10 @@ class _Bessel(Approximation):
         # Tuning takes out the tilt that spoils a band-pass ladder's delay, so rejection is looked at first.
         selective = self._meeting(brief, "rejection")
         return max(selective or self._orders, key=lambda order: self._margin_db(order, brief))
+
+    def keeps_band(self, spec: Spec) -> bool:
+        # With no skirt to hold it, the flattest delay is that of no filter at all.
+        return not spec.reject
 
     def accept(self, spec: Spec, order: int | None) -> None:
         if order is None and not spec.reject and spec.max_delay_variation is None:

@@ -96,7 +96,8 @@ class Job:
     @cached_property
     def latitude(self) -> Latitude:
         """How a drawing may depart from the mask."""
-        return Latitude.of(self.spec)
+        latitude = Latitude.of(self.spec)
+        return latitude.closed() if self.family.keeps_band(self.spec) else latitude
 
     def brief(self, drawing: Drawing | None = None) -> Brief:
         """What the prototype of `drawing` must do; by default, that of the mask itself."""

@@ -13,17 +13,17 @@ from ..transforms import Bandstop
 from ..tuning.tuner import OrderTooHighError
 from .attempt import Attempt, Job
 from .choosing import SAFEST, Aim, choose
-from .drawing import Drawing, between, distance
+from .drawing import Drawing, between, distance, onward
 from .sketch import Sketch
 
 # What a sketch can be wrong by, for each unit that a drawing is from where it was matched.
 _DOUBT_DB = 2.0
+# And the share of the gain that it promises, without a medium and in one.
+_DOUBT_SHARE = (0.05, 0.25)
 # A draft that misses by more than this is redrawn, not finished.
 _CORRECTION_DB = 6.0
 # Tuning does not bring values back from this far beyond their limits.
-_HOPELESS_STRAIN = math.log(2.5)
-# How much more strain than has been built is worth trying.
-_DARING = 0.15
+_HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
 _SKIRT_DOUBT_DB = 10.0
 _MOST_DRAWINGS = 5
@@ -88,19 +88,21 @@ class _Search:
     def run(self, plain: Drawing) -> None:
         """Follow the sketch from the first drawing that can be built, until one passes or none will."""
         latest = next(filter(None, map(self._draft, self._openings(plain))), None)
+        tried: list[Drawing] = []
         for step in range(_MOST_DRAWINGS):
             if latest is None or latest.passed:
                 return
             sketch = Sketch.matched(self.job, latest)
             exact = is_exact(self.job, sketch, latest)
-            most_strain = min(max(self._strain(latest.drawing), 0) + _DARING, self._too_strained)
+            built = min(max(self._strain(latest.drawing), 0), self._too_strained)
             wanted, promise = (
-                (plain, latest.margin_db) if exact else choose(sketch, latest.drawing, SAFEST, most_strain)
+                (plain, latest.margin_db) if exact else choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
             )
             if step or promise > self.findings.promise_db:
                 self.findings.sketch, self.findings.promise_db = sketch, promise
             away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
-            if exact or promise < -gain - _DOUBT_DB * away:
+            doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(promise - latest.margin_db, 20)
+            if exact or promise < -gain - doubt:
                 return
             # Once the sketch has little more to offer, what is left is for finishing.
             arrived = promise < latest.margin_db + 0.2 or away < 0.02 or step == _MOST_DRAWINGS - 1
@@ -110,12 +112,13 @@ class _Search:
                 and self._finish(latest)
             ):
                 return
-            latest = None if arrived else self._towards(latest.drawing, wanted)
+            tried.append(latest.drawing)
+            latest = None if arrived else self._towards(latest.drawing, onward(tried, wanted))
 
     def _openings(self, plain: Drawing) -> Iterator[Drawing]:
         """The mask's own band; then, as that cannot be made, one with the rejection that is easier to make."""
         if not self.job.spec.reject:
-            yield plain  # Nothing says how much wider is still the filter that was asked for.
+            yield plain  # No skirt says how much wider is still the filter that was asked for.
             return
         self.findings.strain = self._strain(plain)
         if self.findings.strain < _HOPELESS_STRAIN:
@@ -151,7 +154,7 @@ class _Search:
         except UnrealizableError as error:
             self.findings.refusal = self.findings.refusal or error
             if (strain := self._strain(drawing)) > 0:
-                self._too_strained = min(self._too_strained, strain - 0.02)
+                self._too_strained = min(self._too_strained, 0.9 * strain)
             return None
         self.findings.attempts.append(attempt)
         return attempt

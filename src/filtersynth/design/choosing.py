@@ -11,13 +11,16 @@ from .._support.types import Floats
 from ..network.response import DB_PER_NEPER
 from ..numerics.minimax import lower_peak
 from ..numerics.space import Space
-from .drawing import LOWER, STOP, UPPER, Drawing, distance
+from .drawing import RIPPLE, STOP, Drawing, distance
 from .drawn import Drawn
 from .sketch import Outcome, Sketch
 
 # What a neper of strain counts as beside the margins of a mask.
 _DB_PER_STRAIN = 20.0
 _STRAIN_STEP = 0.1
+_DARED_DB = 1.5
+# 26 dB more return loss than is asked. Junctions reflect more than that, so tuning would labour for nothing.
+_LEAST_RIPPLE_IN_A_MEDIUM = -3.0
 
 
 class Expected(NamedTuple):
@@ -53,17 +56,20 @@ class Choice(NamedTuple):
 
 
 def choose(
-    sketch: Sketch, near: Drawing, aim: Aim, most_strain: float = math.inf, *, same_edges: bool = False
+    sketch: Sketch, near: Drawing, aim: Aim, most_strain: float = math.inf, reach: float = 0.0
 ) -> Choice:
-    """The best drawing of the order and topology of `near`. Its ease counts from `most_strain`."""
+    """The best drawing of the order and topology of `near`.
+
+    Its ease counts from `most_strain`, which it may go beyond by `reach` if it must.
+    """
     low, high = sketch.job.latitude.bounds(lossy=sketch.damping > 0)
-    if same_edges:
-        low[[LOWER, UPPER]] = high[[LOWER, UPPER]] = near.point[LOWER : UPPER + 1]
+    if sketch.job.medium is not None:
+        low[RIPPLE] = max(low[RIPPLE], min(near.point[RIPPLE], _LEAST_RIPPLE_IN_A_MEDIUM))
     if not sketch.job.family.has_zeros:
         low[STOP] = high[STOP] = 0.0
     starts = _starts(sketch, near, low, high)
     for _ in range(3):
-        space = _Drawings(sketch, near.order, _Strain.around(sketch, near, most_strain), aim, low, high)
+        space = _Drawings(sketch, near.order, _Strain.around(sketch, near, most_strain, reach), aim, low, high)
         start = space.best_of(starts)
         found = space.best_of(np.column_stack([start, space.improved(start)]))
         expected = space.expected(found[:, None])
@@ -105,9 +111,10 @@ class _Strain:
     value: Floats
     slopes: Floats
     most: float
+    reach: float
 
     @classmethod
-    def around(cls, sketch: Sketch, near: Drawing, most: float) -> "_Strain":
+    def around(cls, sketch: Sketch, near: Drawing, most: float, reach: float) -> "_Strain":
         origin, job = np.array(near.point[:STOP]), sketch.job
         value = job.strain(near) if most < math.inf else np.empty(0)
         slopes = np.zeros((STOP, value.size))
@@ -116,7 +123,7 @@ class _Strain:
             moved = job.strain(near._replace(point=(*(origin + step * np.eye(STOP)[k]).tolist(), math.nan)))
             if step and moved.size == value.size:
                 slopes[k] = (moved - value) / step
-        return cls(origin, value, slopes, most)
+        return cls(origin, value, slopes, most, reach)
 
     def at(self, points: Floats) -> Floats:
         return np.asarray(self.value + (points[:STOP].T - self.origin) @ self.slopes)
@@ -135,7 +142,10 @@ class _Drawings(Space[Expected]):
         super().__init__(self._at, low[self._free], high[self._free])
 
     def expected(self, points: Floats) -> Expected:
-        ease = _DB_PER_STRAIN * (self.strain.most - self.strain.at(points))
+        spare = _DB_PER_STRAIN * (self.strain.most - self.strain.at(points))
+        # Within its reach, strain stays a small margin: as little is dared as it takes to pass.
+        dared = _DARED_DB / (1 + np.maximum(-spare, 0) / _DB_PER_STRAIN / _STRAIN_STEP / 3)
+        ease = np.minimum(spare + _DB_PER_STRAIN * self.strain.reach, dared + np.maximum(spare, 0))
         return Expected(points, self.sketch.outcome(self.order, points), ease)
 
     def excess(self, built: Expected) -> Floats:
@@ -149,6 +159,8 @@ class _Drawings(Space[Expected]):
 
     def improved(self, start: Floats) -> Floats:
         """The best point near `start`."""
+        if not self._free.any():
+            return start
         found, origin = start.copy(), self.clip(start[self._free])
         found[self._free] = lower_peak(
             self,

@@ -1,7 +1,8 @@
 """What a filter is drawn for, which need not be its mask: an order, two edges and a ripple."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -44,6 +45,7 @@ class Latitude:
     #: For each edge, the logarithm of the frequency ratio that counts as one unit, and the most coordinate.
     units: tuple[float, float]
     most: tuple[float, float]
+    ripple_moves: bool = True
 
     @classmethod
     def of(cls, spec: Spec) -> "Latitude":
@@ -58,15 +60,21 @@ class Latitude:
             float(min((gap for gap in direction * (ends - math.log(edge)) if gap > 0), default=math.nan))
             for edge, direction in zip((low, high), _outward(band), strict=True)
         ]
-        if isinstance(band, Bandstop):
+        if not spec.reject and spec.max_loss_db is None:
+            open_gap = 0.0  # Nothing says how much wider is still the filter that was asked for.
+        elif isinstance(band, Bandstop):
             open_gap = 0.4 * width
         else:
             # Beside no rejection, a filter stays about as wide as was asked, unless its loss forbids that.
             open_gap = 0.7 if spec.max_loss_db else min(max([width, *filter(math.isfinite, gaps)]), 0.7)
         rooms = [0.98 * min(gap, 2.0) if math.isfinite(gap) else open_gap for gap in gaps]
-        units = [min(width / 2, room) for room in rooms]
+        units = [min(width / 2, room or width) for room in rooms]
         most = [math.log1p(r / u) * abs(way) for r, u, way in zip(rooms, units, _outward(band), strict=True)]
         return cls(band, epsilon, (units[0], units[1]), (most[0], most[1]))
+
+    def closed(self) -> "Latitude":
+        """The same coordinates, with no room in any."""
+        return replace(self, most=(0.0, 0.0), ripple_moves=False)
 
     def edges(self, points: Floats) -> tuple[Floats, Floats]:
         """The lower and the upper edge in hertz; both are the cut-off if there is only one."""
@@ -94,7 +102,8 @@ class Latitude:
     def bounds(self, *, lossy: bool) -> tuple[Floats, Floats]:
         """The least and the most of each coordinate."""
         least = min(-MOST_RETURN_LOSS_DB * _NEPERS_PER_DB - math.log(self.epsilon), 0.0)
-        return np.array([least, 0, 0, -12.0]), np.array([_MOST_EXTRA_RIPPLE * lossy, *self.most, 8.0])
+        ripples = np.array([least, _MOST_EXTRA_RIPPLE * lossy]) * self.ripple_moves
+        return np.array([ripples[0], 0, 0, -12.0]), np.array([ripples[1], *self.most, 8.0])
 
     def survey(self, low: Floats, high: Floats, count: int) -> Floats:
         """Points, as columns, spread over the first three coordinates: `count` places for each of two edges."""
@@ -115,6 +124,13 @@ def between(one: Drawing, other: Drawing, share: float) -> Drawing:
     """The drawing that lies this share of the way from `one` to `other`."""
     start = np.where(np.isnan(one.point), other.point, one.point)
     return other._replace(point=tuple((start + share * (np.array(other.point) - start)).tolist()))
+
+
+def onward(tried: Sequence[Drawing], wanted: Drawing) -> Drawing:
+    """`wanted`; or if that leads back to an earlier drawing than the last, half-way, which ends a see-saw."""
+    *earlier, latest = tried
+    returns = any(distance(each, wanted) < 0.4 * distance(latest, wanted) for each in earlier)
+    return between(latest, wanted, 0.5) if returns else wanted
 
 
 def distance(one: Drawing, other: Drawing) -> float:

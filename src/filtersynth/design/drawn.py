@@ -12,6 +12,7 @@ from .approximations import APPROXIMATIONS
 from .attempt import Job
 from .drawing import RIPPLE, STOP
 from .shapes import Shape
+from ..realize.line_topology import LineTopology
 
 
 class Allowance(NamedTuple):
@@ -38,13 +39,17 @@ class Drawn:
         self.job, self.order, self.band = job, order, job.spec.band
         self.epsilon = job.latitude.epsilon * np.exp(points[RIPPLE, :, None])
         self.low, self.high = (edge[:, None] for edge in job.latitude.edges(points))
-        self.centre = np.sqrt(self.low * self.high)
+        # Equal lines give a response that is even about the middle of the band, and parts one that is even
+        # in the logarithm of frequency.
+        self._lines = isinstance(job.topology, LineTopology)
+        self.centre = (self.low + self.high) / 2 if self._lines else np.sqrt(self.low * self.high)
         self._stops = points[STOP]
 
     @property
     def anchor(self) -> Floats:
         """What spurious bands move with. To dodge one, a centre moves no further than the mask is wide."""
-        edges, middle = self.band.edges, self.band.reference
+        edges = self.band.edges
+        middle = (edges[0] + edges[-1]) / 2 if self._lines else self.band.reference
         ratio = edges[1] / edges[0] if isinstance(self.band, Bandpass) else math.inf
         return np.clip(self.centre, middle / ratio, middle * ratio)
 
@@ -60,7 +65,7 @@ class Drawn:
         ratio = np.maximum(frequencies / self.centre, 1e-12)
         if isinstance(self.band, Lowpass | Highpass):
             return np.asarray(ratio if isinstance(self.band, Lowpass) else -1 / ratio)
-        detuning = (ratio - 1 / ratio) / self._fraction
+        detuning = self._detuning(ratio) / self._fraction
         return np.asarray(detuning if isinstance(self.band, Bandpass) else -1 / (detuning + 1e-30))
 
     def pace(self, omega: Floats) -> Floats:
@@ -116,9 +121,15 @@ class Drawn:
             )
         return np.asarray(normalised * self.pace(omega + 1e-30) / (2 * np.pi * self.centre * (ratio + 1e-30)))
 
-    @property
+    @cached_property
     def _fraction(self) -> Floats:
-        return np.asarray((self.high - self.low) / self.centre)
+        return self._detuning(self.high / self.centre)
+
+    def _detuning(self, ratio: Floats) -> Floats:
+        if not self._lines:
+            return np.asarray(ratio - 1 / ratio)
+        angle = np.pi / 2 * np.clip(ratio - 1, -0.999, 0.999)
+        return np.asarray(4 / np.pi * (np.sin(angle) if isinstance(self.band, Bandpass) else np.tan(angle)))
 
 
 def log_k(nepers: Floats) -> Floats:

@@ -19,6 +19,8 @@ _GAIN_DB, _EASING = 0.3, 0.04
 _FAR_DB = -15.0
 # High orders are slow to tune, and a moderate one tells as much about the structure.
 _PROBE = 7
+# Rejection to spare that may be worth more than one order.
+_LEAP_DB = 20.0
 
 
 class OrderSearch:
@@ -34,9 +36,10 @@ class OrderSearch:
     def least(self) -> Attempt | None:
         """The passing design of the least order."""
         found = self._upward(_PROBE if self.estimate > _PROBE + 2 else self.estimate)
-        return self._downward(found or min(self.estimate, self.ceiling) + 1)
+        return self._downward(self._leap(found) if found else min(self.estimate, self.ceiling) + 1)
 
     def _at(self, order: int) -> Findings:
+        order = min(order, self.ceiling)
         if order not in self.findings:
             try:
                 self.findings[order] = search_order(self.job, order)
@@ -84,6 +87,15 @@ class OrderSearch:
             low, high = (middle, high) if forecast(middle) < 0 else (low, middle)
         return high
 
+    def _leap(self, order: int) -> int:
+        """A passing order: one far below `order`, if its filter rejects much more than the prototype."""
+        findings, lowest = self.findings[order], order
+        if max(each.least_margin("rejection") for each in findings.attempts) < _LEAP_DB:
+            return order
+        while lowest > 1 and lowest - 1 not in self.findings and self._forecast(findings, lowest - 1, sure=True) > 0:
+            lowest -= 1
+        return lowest if lowest < order - 1 and self._at(lowest).passing else order
+
     def _downward(self, above: int) -> Attempt | None:
         """The least passing design below `above`, or at it."""
         least = self.findings[above].passing if above in self.findings else None
@@ -95,8 +107,8 @@ class OrderSearch:
             elif passing := self._at(order).passing:
                 least, hopeless = passing, 0
             else:
-                hopeless += self.findings[order].promise_db < -_DOUBT_DB
-            order -= 1
+                hopeless += self._at(order).promise_db < -_DOUBT_DB
+            order = min(order, self.ceiling) - 1
         return least
 
     def _may_pass(self, order: int) -> bool:
@@ -106,11 +118,11 @@ class OrderSearch:
         nearest = min(built, key=lambda each: abs(each - order))
         return self._forecast(self.findings[nearest], order) > -_DOUBT_DB_PER_ORDER * abs(nearest - order)
 
-    def _forecast(self, findings: Findings, order: int) -> float:
-        """The most worst margin that `order` may have, by what was found at another."""
+    def _forecast(self, findings: Findings, order: int, *, sure: bool = False) -> float:
+        """The most worst margin that `order` may have, by what was found at another; if `sure`, the likely."""
         attempt = findings.attempts[-1]
         sketch = findings.sketch = findings.sketch or Sketch.matched(self.job, attempt)
         if is_exact(self.job, sketch, attempt):
             return 0.0 if order >= self.estimate else -math.inf
         promise = choose(sketch, attempt.drawing._replace(order=order), SAFEST)[1]
-        return promise + _DOUBT_DB + finishing_gain_db(self.job, sketch)
+        return promise if sure else promise + _DOUBT_DB + finishing_gain_db(self.job, sketch)

@@ -12,15 +12,15 @@ from ..errors import UnrealizableError
 from ..spec.checking import highest
 from .attempt import Attempt, Job
 from .choosing import Aim, choose
-from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance
+from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance, onward
 from .sketch import Sketch
 
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
 _CLOSE_IN_A_MEDIUM_DB = 0.04
-_MOST_DRAWINGS = 4
 # The margin that a drawing keeps against the sketch's error.
 _GUARD_DB = 0.02
+_GAIN_DB = 0.2
 
 
 def on_rejection(job: Job, passing: Attempt) -> Attempt:
@@ -37,8 +37,11 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
             lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
         )
 
-    found = [passing, *pursue(job, passing, aim)]
-    return max(found, key=lambda attempt: attempt.least_margin("rejection")) if job.spec.reject else found[-1]
+    def worth(attempt: Attempt) -> float:
+        return attempt.least_margin("rejection") if job.spec.reject else -20 * distance(attempt.drawing, plain)
+
+    plain = Drawing(passing.drawing.order, job.topology)
+    return max([passing, *pursue(job, passing, aim, worth, 2 if job.medium else 4)], key=worth)
 
 
 def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
@@ -50,23 +53,30 @@ def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
             lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
         )
 
+    def worth(attempt: Attempt) -> float:
+        return -20 * math.log10(max(attempt.loss_db, 1e-9))
+
     drawing = passing.drawing
-    for attempt in pursue(job, passing, aim):
+    for attempt in pursue(job, passing, aim, worth):
         yield attempt
         drawing = attempt.drawing
     for topology in job.commission.variants(highest(job.spec)) if job.medium is None else ():
         with suppress(UnrealizableError):
-            yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim)
+            yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim, worth)
 
 
-def pursue(job: Job, start: Attempt, aim: Callable[[float], Aim]) -> Iterator[Attempt]:
-    """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass."""
+def pursue(job: Job, start: Attempt, aim: Callable[[float], Aim], worth: Callable[[Attempt], float], drawings: int = 4) -> Iterator[Attempt]:
+    """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass.
+
+    `aim` takes the margin to keep against the sketch's error. It ends when `worth` (dB) stops growing.
+    """
     latest, passed, guard, share = start, start, _GUARD_DB, 1.0
+    tried = [start.drawing]
     # What is spare presses no limit.
     most_strain = job.strain(start.drawing).max(initial=0.0)
-    for _ in range(_MOST_DRAWINGS):
+    for _ in range(drawings):
         wanted, promise = choose(Sketch.matched(job, latest), latest.drawing, aim(guard), most_strain)
-        drawing = between(passed.drawing, wanted, share)
+        drawing = between(passed.drawing, onward(tried, wanted), share)
         if promise < -0.1 or (passed.passed and distance(drawing, passed.drawing) < 0.02):
             return
         try:
@@ -76,9 +86,12 @@ def pursue(job: Job, start: Attempt, aim: Callable[[float], Aim]) -> Iterator[At
         except UnrealizableError:
             share /= 2
             continue
+        tried.append(drawing)
         if trial.passed:
-            passed, guard = trial, _GUARD_DB
             yield trial
+            if passed.passed and worth(trial) < worth(passed) + _GAIN_DB:
+                return
+            passed, guard = trial, _GUARD_DB
         else:
             guard = _GUARD_DB + min(-0.3 * trial.margin_db, 1.0)
 
