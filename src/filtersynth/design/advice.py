@@ -49,7 +49,7 @@ def _on_parts(request: Request, attempt: Attempt) -> Iterator[str]:
             other = Request(dataclasses.replace(job, topology=topology), spare=spare).answer()
             if not unobtainable(other.design.circuit, frequency):
                 way = type(topology).__name__ + (f' with spare="{spare}"' if spare != request.spare else "")
-                needs = "as lines" if scope_of(other.design.circuit).distributed else "with parts that can"
+                needs = "as lines" if scope_of(other.design.circuit).distributed else "with parts that exist"
                 yield f"{fault} {way} meets the mask at order {other.design.order}, {needs}."
                 return
     yield fault

@@ -1,0 +1,59 @@
+"""How far sections on a board are from their nominal lengths: python -m tests.benchmarks.section_lengths [count]
+
+Each mask has rejection on its skirts and a free order, which is what tempts a search to bend the structure.
+"""
+
+import dataclasses
+import sys
+import warnings
+from collections import defaultdict
+
+import numpy as np
+
+import filtersynth as fs
+from filtersynth import realize
+from filtersynth.transforms import Bandpass, Bandstop
+from tests.support import board_masks
+
+
+def draw(seed):
+    spec, topology, board, _ = board_masks.draw(seed)
+    rng, band = np.random.default_rng([seed, 1]), spec.band
+    omega, depth = rng.uniform(1.8, 5 if isinstance(band, Bandpass) else 2.4), rng.uniform(20, 40)
+    sides = [-omega, omega] if isinstance(band, Bandpass | Bandstop) else [omega]
+    ends = {"pass_to": 1.15 * band.high} if isinstance(band, Bandstop) else {}
+    return dataclasses.replace(spec, reject=[(f, depth) for f in band.frequency(sides)], **ends), topology, board
+
+
+def lengths(design):
+    """Each section's kind, and its drawn length over that of the same filter in ideal lines."""
+    spec = fs.Spec(design.band, ripple_db=float(design.prototype.loss_db(1.0)))
+    ideal = fs.synthesize(spec, design.topology, order=design.order)
+    scale = design.parts()[0]["frequency"] / design.band.reference
+    for part, nominal in zip(design.parts(), ideal.parts(), strict=True):
+        if "degrees" in part:
+            yield part["kind"], part["degrees"] / (nominal["degrees"] * scale)
+
+
+def main(count):
+    warnings.simplefilter("ignore", fs.FilterWarning)
+    found, refused = defaultdict(list), 0
+    for seed in range(count):
+        spec, topology, board = draw(seed)
+        if isinstance(topology, realize.SteppedImpedance):
+            continue  # Its lengths are its values, and have no nominal.
+        try:
+            design = fs.synthesize(spec, topology, medium=board)
+        except fs.UnrealizableError:
+            refused += 1
+            continue
+        for kind, ratio in lengths(design):
+            found[type(topology).__name__, spec.band.kind, kind].append((ratio, seed))
+    print(f"{refused} refused")
+    for key, ratios in sorted(found.items()):
+        (least, low), (most, high) = min(ratios), max(ratios)
+        print(*key, f"{len(ratios)} sections: {least:.2f} (seed {low}) to {most:.2f} (seed {high})", sep=", ")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 210)
