@@ -44,7 +44,7 @@ class TestDissipationEarnsNothing:
 
     def test_an_order_that_is_given_is_warned_of(self):
         with pytest.warns(fs.FilterWarning, match="dissipation and not filtering"):
-            design = fs.synthesize(BP(1e9, 1.01e9, reject=[(1.012e9, 25)]), realize.CoupledLines(), medium=FR4, order=5)
+            design = fs.synthesize(everyday.WIFI_HARMONIC, realize.CoupledLines(), medium=FR4, order=9)
         assert worst_loss(design) > 20
 
     def test_a_matrix_that_loses_heavily_is_warned_of(self):

@@ -21,7 +21,7 @@ _DOUBT_DB = 2.0
 # And the share of the gain that it promises, without a medium and in one.
 _DOUBT_SHARE = (0.05, 0.25)
 # A draft that misses by more than this is redrawn, not finished.
-_CORRECTION_DB = 6.0
+_CORRECTION_DB, _LAST_CORRECTION_DB = 6.0, 8.0
 # Tuning does not bring values back from this far beyond their limits.
 _HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
@@ -84,9 +84,18 @@ class _Search:
         self.job, self.findings = job, findings
         # The least strain at which a drawing was refused for it.
         self._too_strained = _HOPELESS_STRAIN
+        self._unfinished: list[Attempt] = []
+        self._hoped = False
 
     def run(self, plain: Drawing) -> None:
-        """Follow the sketch from the first drawing that can be built, until one passes or none will."""
+        """Follow the sketch. Where it was wrong in both directions, finishing may do what it could not foresee."""
+        self._follow(plain)
+        best = max(self._unfinished, key=lambda draft: draft.margin_db, default=None)
+        if self._hoped and best and best.margin_db > -_LAST_CORRECTION_DB and not self.findings.passing:
+            self._finish(best)
+
+    def _follow(self, plain: Drawing) -> None:
+        """From the first drawing that can be built, until one passes or none will."""
         latest = next(filter(None, map(self._draft, self._openings(plain))), None)
         tried: list[Drawing] = []
         for step in range(_MOST_DRAWINGS):
@@ -104,6 +113,7 @@ class _Search:
             doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(promise - latest.margin_db, 20)
             if exact or promise < -gain - doubt:
                 return
+            self._hoped |= promise > 0 or not sketch.shaped
             # Once the sketch has little more to offer, what is left is for finishing.
             arrived = promise < latest.margin_db + 0.2 or away < 0.02 or step == _MOST_DRAWINGS - 1
             if (
@@ -157,9 +167,11 @@ class _Search:
                 self._too_strained = min(self._too_strained, 0.9 * strain)
             return None
         self.findings.attempts.append(attempt)
+        self._unfinished += [attempt] if attempt.draft else []
         return attempt
 
     def _finish(self, draft: Attempt) -> bool:
+        self._unfinished = [each for each in self._unfinished if each.margin_db > draft.margin_db]
         try:
             self.findings.attempts.append(self.job.finish(draft))
         except UnrealizableError:

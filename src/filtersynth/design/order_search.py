@@ -78,7 +78,9 @@ class OrderSearch:
         low, step = order, 1
         while low < self.ceiling and forecast(high := min(order + step, self.ceiling)) < 0:
             if low > order and forecast(high) < forecast(low) + _GAIN_DB:
-                return low if forecast(low) > findings.promise_db + 10 else order + 1
+                # In a medium each order has spurious responses of its own, and may yet surprise.
+                far = forecast(low) > findings.promise_db + 10 and self.job.medium is None
+                return low if far else order + 1
             low, step = high, 2 * step
         if low == self.ceiling:
             return max(low, order + 1)
@@ -115,8 +117,9 @@ class OrderSearch:
         built = [each for each, findings in self.findings.items() if findings.attempts]
         if not built:
             return choose(Sketch.ideal(self.job), Drawing(order, self.job.topology), SAFEST)[1] > -_GAIN_DB
-        nearest = min(built, key=lambda each: abs(each - order))
-        return self._forecast(self.findings[nearest], order) > -_DOUBT_DB_PER_ORDER * abs(nearest - order)
+        apart = min(abs(each - order) for each in built)
+        nearest = (self.findings[each] for each in built if abs(each - order) == apart)
+        return any(self._forecast(findings, order) > -_DOUBT_DB_PER_ORDER * apart for findings in nearest)
 
     def _forecast(self, findings: Findings, order: int, *, sure: bool = False) -> float:
         """The most worst margin that `order` may have, by what was found at another; if `sure`, the likely."""
