@@ -10,6 +10,8 @@ from .space import Space, T
 
 _MAX_STEPS = 40
 _LONGEST_STEP = 0.7
+# A search that gains less than this share in so many steps is against a wall.
+_LEAST_GAIN, _PATIENCE = 0.05, 8
 # Limits are aimed at from just inside, so that rounding cannot leave a value outside.
 _INSIDE = 1e-7
 
@@ -45,6 +47,7 @@ def newton(
     residuals = goal.residuals(built)
     if not np.isfinite(residuals).all():
         return None
+    merits = [np.inf] * _PATIENCE
     for _ in range(_MAX_STEPS):
         overshoot = goal.exchange(built) if abs(residuals).max() < 0.3 else np.inf
         (residuals, jacobian), (excess, excess_slopes) = space.differentiate(
@@ -56,6 +59,9 @@ def newton(
         stalled = abs(residuals).max() < goal.tolerance / 100 and overshoot == np.inf
         if stalled and np.all(excess <= slack):
             return None  # The equations hold, but on a branch of the wrong shape.
+        merits.append(before := merit(residuals, excess))
+        if before > (1 - _LEAST_GAIN) * merits[-1 - _PATIENCE]:
+            return None
         rows, room = space.bound_rows(point, moving)
         if limited:
             rows, room = np.vstack([rows, excess_slopes]), np.append(room, slack - _INSIDE - excess)
@@ -63,7 +69,7 @@ def newton(
         if step is None:
             return None
 
-        before, share = merit(residuals, excess), min(1.0, _LONGEST_STEP / max(abs(step).max(), 1e-300))
+        share = min(1.0, _LONGEST_STEP / max(abs(step).max(), 1e-300))
         for _ in range(10):
             trial = point.copy()
             trial[moving] += share * step

@@ -10,7 +10,7 @@ from .._support.types import Floats
 from ..network import Circuit, Response
 from ..numerics.least_squares import fit
 from ..spec import Spec
-from ..transforms import Lowpass, ladder
+from ..transforms import Band, Lowpass, ladder
 from .goals import Goal, held_rejection
 from .space import Values
 
@@ -49,8 +49,8 @@ class FlatDelay(Goal):
         limit = min(asked, held) if variation < _REACH * asked else held
         return dataclasses.replace(held_rejection(spec, circuit), max_delay_variation=limit)
 
-    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
-        edges = np.array([1.0, -1.0] if self.two_sided else [1.0])
+    def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
+        super().__init__(band, order, epsilon, symmetric=symmetric)
         count = 4 * self.order + 12
         self.positions = np.cos(np.linspace(np.pi if self.two_sided else np.pi / 2, 0, count))
         ideal = prototype.bessel(self.order, edge_loss_db=prototype.ripple_db(self.epsilon))
@@ -58,18 +58,17 @@ class FlatDelay(Goal):
         s21 = np.where(self.positions < 0, response.s21.conj(), response.s21)
         self.ideal = ideal
         self.delays, self.mismatches = self._delays(s21), self._mismatches(response)
-        return edges, abs(edges), np.empty(0)
 
     def orient(self, circuit: Circuit) -> None:
         """Nothing to find: only the size of K is asked for."""
 
     def residuals(self, circuit: Circuit) -> Floats:
         """How far |K / epsilon| is from 1 at each edge."""
-        return np.log(self._mismatches(self._response(circuit, self.nodes))) / 2
+        return np.log(self._mismatches(self.response(circuit, self.nodes))) / 2
 
     def exchange(self, circuit: Circuit) -> float:
         """See that the delay is flat, and that no mismatch is worse than the edges'."""
-        response = self._response(circuit, self.positions)
+        response = self.response(circuit, self.positions)
         mismatches = self._mismatches(response)
         delays = self._delays(response.s21)
         uneven = np.ptp(delays) > delays.mean() * (np.ptp(self.delays) / self.delays.mean() + _UNEVEN)
@@ -88,7 +87,7 @@ class FlatDelay(Goal):
         )
 
         def measured(circuit: Circuit) -> Floats:
-            response = self._response(circuit, self.positions)
+            response = self.response(circuit, self.positions)
             errors = self._delays(response.s21) - self.delays
             losses = np.arcsinh(self._mismatches(response)) - np.arcsinh(self.mismatches)
             # Lines add a delay of their own, which does no harm.
@@ -100,11 +99,7 @@ class FlatDelay(Goal):
             )
 
         fitted = fit(space, point, measured, moving=moving, slack=slack)
-        return super().settle(space, fitted, moving, slack)
-
-    def _response(self, circuit: Circuit, positions: Floats) -> Response:
-        low, high = self.band.edges if self.two_sided else (-self.band.edges[0], self.band.edges[0])
-        return circuit.response((low + high) / 2 + (high - low) / 2 * positions)
+        return self._pinned(space, fitted, moving, slack)
 
     def _delays(self, s21: np.ndarray) -> Floats:
         """The mean delay from each position to the next, over the prototype's delay at DC."""

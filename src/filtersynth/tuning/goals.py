@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from .._support.types import Complexes, Floats
-from ..network import Circuit
+from ..network import Circuit, Response
 from ..numerics.newton import newton
 from ..numerics.roots import vertices
 from ..prototype import ripple_db
@@ -39,6 +39,8 @@ class Goal(ABC):
 
     #: How closely the equations must hold, relative to epsilon.
     tolerance: float = 1e-6
+    #: The least share of the way to the limits that is worth a try. A fit gains little from short ones.
+    finest_stride: float = 1 / 5
 
     def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
         self.band, self.order, self.symmetric = band, order, symmetric
@@ -46,30 +48,35 @@ class Goal(ABC):
         self.epsilon = epsilon * (1 - 3e-5)
         self.two_sided = isinstance(band, Bandpass)
         self.turn = 1 + 0j
-        self.nodes, self.targets, self.valleys = self._first_reference()
-        #: The weight of the equations that keep an asymmetric filter's reflection zeros deep.
-        self.valley_weight = 1.0
-
-    @abstractmethod
-    def _first_reference(self) -> tuple[Floats, Floats, Floats]:
-        """The nodes from the upper edge down, K / epsilon wanted at each, and where K must be real."""
+        #: Where the equations must hold, from the upper edge down.
+        self.nodes = np.array([1.0, -1.0] if self.two_sided else [1.0])
 
     @classmethod
     def guarded(cls, spec: Spec, circuit: Circuit) -> Spec:
         """The mask for the minimax stage: `spec`, and whatever else it must not spoil in `circuit`."""
         return spec
 
-    def rough(self) -> "Goal | None":
-        """A goal close to this one that is easier to reach from afar, if that helps."""
-        return None
+    def residuals(self, circuit: Circuit) -> Floats:
+        """The equations' left sides; a batch of circuits adds a leading axis."""
+        return np.log(abs(self.characteristic(circuit, self.nodes)))
 
+    @abstractmethod
     def exchange(self, circuit: Circuit) -> float:
         """Move the nodes to suit `circuit`. Returns by how much its peaks miss, relative to epsilon."""
-        return 0.0
+
+    def approach(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
+        """The point that has the shape, from a `point` that may be far off and heeding no limit, or None."""
+        self.orient(space.build(point))
+        return self.settle(space, point, moving, np.inf)
 
     def settle(self, space: Values, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
         """The point near `point` that has the shape and exceeds no limit by more than `slack`, or None."""
         return newton(space, self, point, moving, slack)
+
+    def _pinned(self, space: Values, fitted: Floats, moving: np.ndarray, slack: float) -> Floats | None:
+        """A fit with its edges put in place, which is too small a move to mend a wrong shape."""
+        misshapen = self.exchange(space.build(fitted)) == math.inf
+        return None if misshapen else newton(space, self, fitted, moving, slack)
 
     def orient(self, circuit: Circuit) -> None:
         """Find the turn that makes K real and positive above the band, from its leading coefficient."""
@@ -85,29 +92,44 @@ class Goal(ABC):
             leading = 1j * leading.imag if self.order % 2 else complex(leading.real)
         self.turn = leading.conjugate() / abs(leading) if leading else 1
 
+    def response(self, circuit: Circuit, positions: Floats) -> Response:
+        """The response at these positions."""
+        low, high = self.band.edges if self.two_sided else (-self.band.edges[0], self.band.edges[0])
+        return circuit.response((low + high) / 2 + (high - low) / 2 * positions)
+
     def characteristic(self, circuit: Circuit, positions: Floats) -> Complexes:
         """K / epsilon. With loss, its size is that of the lossless K with the same return loss."""
-        low, high = self.band.edges if self.two_sided else (-self.band.edges[0], self.band.edges[0])
-        response = circuit.response((low + high) / 2 + (high - low) / 2 * positions)
+        response = self.response(circuit, positions)
         s11, s21 = response.s11, response.s21
         entering = np.maximum(1 - abs(s11) ** 2, abs(s21) ** 2)
         with np.errstate(all="ignore"):
             return np.asarray(s11 * (abs(s21) / s21) / np.sqrt(entering) * (self.turn / self.epsilon))
 
+
+class EqualRipple(Goal):
+    """K alternates between +epsilon and -epsilon at the edges and every peak: a Remez exchange."""
+
+    finest_stride = 1 / 80
+
+    def approach(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
+        """Too few values cannot both level the peaks and keep the zeros deep; then the peaks come first."""
+        for weight in (1.0,) if self.symmetric else (1.0, 1e-4):
+            self.valley_weight = weight
+            self.nodes, self.targets, self.valleys = self._first_reference()
+            if (found := super().approach(space, point, moving)) is not None:
+                return found
+        return None
+
     def residuals(self, circuit: Circuit) -> Floats:
-        """The equations' left sides; a batch of circuits adds a leading axis."""
+        """K less its target at each node, and what asymmetry leaves of it in each valley."""
         valleys = self.valleys[: 0 if self.symmetric else None]
         k = self.characteristic(circuit, np.concatenate([self.nodes, valleys]))
         at_nodes, at_valleys = k[..., : self.nodes.size], k[..., self.nodes.size :]
         # Where |K| must reach epsilon, the imaginary part takes its share.
-        share = (abs(at_nodes) - abs(at_nodes.real)) * np.trunc(self.targets)
+        share = (abs(at_nodes) - abs(at_nodes.real)) * self.targets
         return np.concatenate(
             [at_nodes.real + share - self.targets, self.valley_weight * at_valleys.imag], -1
         )
-
-
-class EqualRipple(Goal):
-    """K alternates between +epsilon and -epsilon at the edges and every peak: a Remez exchange."""
 
     def _positions(self, angles: Floats) -> Floats:
         """Where a Chebyshev response has the phase `order` * angle."""
@@ -117,6 +139,7 @@ class EqualRipple(Goal):
         return np.asarray(np.sqrt(np.maximum(np.cos(angles) ** 2 - moved**2, 0) / (1 - moved**2)))
 
     def _first_reference(self) -> tuple[Floats, Floats, Floats]:
+        """The nodes, K / epsilon wanted at each, and the valleys, where K must be real."""
         steps = np.arange(self.order + 1 if self.two_sided else (self.order + 1) // 2)
         nodes = self._positions(steps * np.pi / self.order)
         valleys = self._positions((steps[:-1] + 0.5) * np.pi / self.order)
