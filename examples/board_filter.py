@@ -10,8 +10,8 @@ spec = fs.Spec.bandpass(
 )
 board = media.Microstrip.laminate("RO4003C", height=0.813e-3, min_gap=0.15e-3)
 
-# Spare rejection is shared with the return loss, which leaves room for making errors.
-design = fs.synthesize(spec, realize.CoupledLines(), medium=board, spare="balanced")
+# What the order leaves over becomes room for the errors of etching and of the laminate.
+design = fs.synthesize(spec, realize.CoupledLines(), medium=board, spare="yield")
 print(design)
 
 # The same board with every strip 20 um narrow, and so every gap 20 um wide.

@@ -8,7 +8,7 @@ import filtersynth as fs
 spec = fs.Spec.lowpass(150e6, return_loss_db=20, reject=[(200e6, 25), (288e6, 1e9, 60)])
 
 for approximation in "chebyshev", "inverse_chebyshev", "elliptic":
-    design = fs.synthesize(spec, approximation=approximation, spare="balanced")
+    design = fs.synthesize(spec, approximation=approximation, spare="yield")
     inductors = sum(part["kind"] == "inductor" for part in design.parts())
     print(f"{approximation}: order {design.order}, {inductors} inductors")
 

@@ -8,8 +8,8 @@ from filtersynth import media, realize
 spec = fs.Spec.bandpass(9.8e9, 10.2e9, return_loss_db=20, reject=[(9.5e9, 40), (10.5e9, 13e9, 40)])
 guide = media.RectangularGuide.for_band(*spec.band.edges, conductivity=5.8e7)
 
-# Spare rejection is shared with the return loss, which leaves room for machining errors.
-design = fs.synthesize(spec, realize.WaveguideIris(thickness=2e-3), medium=guide, spare="balanced")
+# What the order leaves over becomes room for machining errors.
+design = fs.synthesize(spec, realize.WaveguideIris(thickness=2e-3), medium=guide, spare="yield")
 print(design)
 
 # The drawing gives every dimension to 5 um. Analyse what it says.

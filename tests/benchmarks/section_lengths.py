@@ -22,7 +22,11 @@ def draw(seed):
     omega, depth = rng.uniform(1.8, 5 if isinstance(band, Bandpass) else 2.4), rng.uniform(20, 40)
     sides = [-omega, omega] if isinstance(band, Bandpass | Bandstop) else [omega]
     ends = {"pass_to": 1.15 * band.high} if isinstance(band, Bandstop) else {}
-    return dataclasses.replace(spec, reject=[(f, depth) for f in band.frequency(sides)], **ends), topology, board
+    return (
+        dataclasses.replace(spec, reject=[(f, depth) for f in band.frequency(sides)], **ends),
+        topology,
+        board,
+    )
 
 
 def lengths(design):

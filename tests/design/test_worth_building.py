@@ -4,6 +4,7 @@ import dataclasses
 import math
 import pickle
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -38,7 +39,9 @@ class TestTheStructureStays:
 
 class TestDissipationEarnsNothing:
     def test_a_harmonic_in_the_spurious_band_is_refused(self):
-        with pytest.raises(fs.UnrealizableError, match=r"spurious pass band at 4\.\d+ GHz.*twice the centre") as error:
+        with pytest.raises(
+            fs.UnrealizableError, match=r"spurious pass band at 4\.\d+ GHz.*twice the centre"
+        ) as error:
             fs.synthesize(everyday.WIFI_HARMONIC, realize.CoupledLines(), medium=RO)
         assert error.value.best.order <= 4
 
@@ -92,7 +95,13 @@ class TestSpare:
         [
             (WIFI, realize.CoupledLines(), RO, MAKING, 0.85),
             (LP(150e6, return_loss_db=18, reject=[(288e6, 450e6, 45)]), realize.Ladder(), None, 0.02, 0.9),
-            (everyday.ISM, realize.CoupledResonators(inductor_q=80), None, {"capacitor": 0.01, "inductor": 0.02}, 0.5),
+            (
+                everyday.ISM,
+                realize.CoupledResonators(inductor_q=80),
+                None,
+                {"capacitor": 0.01, "inductor": 0.02},
+                0.5,
+            ),
             (
                 BP(9.9e9, 10.1e9, return_loss_db=20, reject=[(9.6e9, 35), (10.5e9, 35)]),
                 realize.WaveguideIris(2e-3),
@@ -134,7 +143,9 @@ class TestAdvice:
     def test_unused_rejection_is_priced_truly(self):
         with pytest.warns(fs.FilterWarning, match="max_loss_db"):
             design = fs.synthesize(everyday.ISM_ANY_LOSS, everyday.POOR_PARTS)
-        now, then = map(float, re.search(r'"loss" cuts the loss from (\S+) to (\S+) dB', notes(design)).groups())
+        now, then = map(
+            float, re.search(r'"loss" cuts the loss from (\S+) to (\S+) dB', notes(design)).groups()
+        )
         advised = fs.synthesize(everyday.ISM_ANY_LOSS, everyday.POOR_PARTS, spare="loss")
         assert (now, then) == pytest.approx((worst_loss(design), worst_loss(advised)), abs=0.06)
         assert then < 5 < 20 < now
@@ -143,7 +154,10 @@ class TestAdvice:
         design = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO)
         now, then = map(int, re.search(r'about (\d+) % .*"yield" (\d+) %', notes(design)).groups())
         advised = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO, spare="yield")
-        found = [100 * fs.monte_carlo(each, MAKING, trials=500, seed=3).yield_fraction for each in (design, advised)]
+        found = [
+            100 * fs.monte_carlo(each, MAKING, trials=500, seed=3).yield_fraction
+            for each in (design, advised)
+        ]
         assert found[0] == pytest.approx(now, abs=10)
         assert found[1] > then - 5
 
@@ -154,7 +168,20 @@ class TestAdvice:
         other = fs.synthesize(
             everyday.ISM_ANY_LOSS, realize.CoupledResonators(), spare=spare[1] if spare else "stopband"
         )
-        assert all(part["value"] > {"capacitor": 0.1e-12, "inductor": 0.4e-9}[part["kind"]] for part in other.parts())
+        assert all(
+            part["value"] > {"capacitor": 0.1e-12, "inductor": 0.4e-9}[part["kind"]] for part in other.parts()
+        )
+
+    def test_a_poor_yield_is_priced_truly(self):
+        spec = BP(144e6, 148e6, max_loss_db=2, reject=[(88e6, 108e6, 40), (288e6, 296e6, 35)])
+        made = partial(fs.synthesize, spec, realize.CoupledResonators(inductor_q=150), spare="yield")
+        now, order, then = map(
+            int, re.search(r"about (\d+) % .*order=(\d+), about (\d+) %", notes(made())).groups()
+        )
+        found = [
+            100 * fs.monte_carlo(each, 0.02, seed=3).yield_fraction for each in (made(), made(order=order))
+        ]
+        assert found == pytest.approx([now, then], abs=10)
 
     def test_a_good_design_gets_none(self):
         spec = LP(150e6, return_loss_db=20, reject=[(288e6, 45)])
@@ -177,7 +204,11 @@ class TestAdvice:
 class TestCompare:
     def test_shows_loss_size_and_margin_and_names_the_best(self):
         comparison = fs.compare(BP(2.2e9, 2.7e9, reject=[(1.7e9, 25), (3.3e9, 25)]), medium=RO)
-        passing = [(each, row) for each, row in zip(comparison.candidates, comparison.rows(), strict=True) if each.passed]
+        passing = [
+            (each, row)
+            for each, row in zip(comparison.candidates, comparison.rows(), strict=True)
+            if each.passed
+        ]
         assert len(passing) > 1
         for candidate, row in passing:
             left, _, right, _ = candidate.design.layout(feed_length=1e-3).bounds

@@ -35,9 +35,9 @@ def test_a_pad_adds_to_absolute_rejection_only():
 def test_measured_data_is_judged_alike():
     sampled = PADDED.response(np.linspace(0, 3e9, 3001))
     measured = fs.Response(sampled.frequencies, sampled.s)
-    assert mask((2e9, 3e9, 28), relative_rejection=True).check(measured).requirements[-1].worst == pytest.approx(
-        AT_TWICE
-    )
+    assert mask((2e9, 3e9, 28), relative_rejection=True).check(measured).requirements[
+        -1
+    ].worst == pytest.approx(AT_TWICE)
 
 
 @pytest.mark.parametrize(("limit", "fraction"), [(AT_TWICE - 1, 1), (AT_TWICE + 1, 0)])
@@ -54,7 +54,9 @@ def test_optimize_does_not_buy_it_with_loss():
 
 
 def test_a_matrix_meets_it():
-    spec = fs.Spec.bandpass(1.92e9, 1.98e9, return_loss_db=20, reject=[(2e9, 2.2e9, 50)], relative_rejection=True)
+    spec = fs.Spec.bandpass(
+        1.92e9, 1.98e9, return_loss_db=20, reject=[(2e9, 2.2e9, 50)], relative_rejection=True
+    )
     design = fs.synthesize_matrix(spec, 1, q=500)
     level = design.response(np.linspace(1.92e9, 1.98e9, 601)).insertion_loss_db.min()
     assert level > 1
@@ -73,12 +75,16 @@ def test_an_open_range_says_how_far_it_was_judged():
     assert "90 GHz" in str(design.check())
     assert design.plot().figure
     assert fs.monte_carlo(design, 0.01, trials=20, seed=1).trials == 20
-    assert fs.standard_values(fs.synthesize(spec, spare="balanced"), capacitors="E96", inductors="E96").check()
+    assert fs.standard_values(
+        fs.synthesize(spec, spare="balanced"), capacitors="E96", inductors="E96"
+    ).check()
 
 
 def test_an_open_range_finds_the_bands_that_lines_pass_again():
     with pytest.raises(fs.UnrealizableError, match="spurious pass band"):
-        fs.synthesize(fs.Spec.lowpass(1e9, return_loss_db=15, reject=[(2e9, math.inf, 30)]), realize.KurodaStubs())
+        fs.synthesize(
+            fs.Spec.lowpass(1e9, return_loss_db=15, reject=[(2e9, math.inf, 30)]), realize.KurodaStubs()
+        )
 
 
 def test_an_open_range_ends_where_the_model_does():

@@ -57,7 +57,13 @@ LABORIOUS = {
     ),
     "a delay limit out of reach": partial(
         fs.synthesize,
-        BP(652.97e6, 1095e6, return_loss_db=12, reject=[(546.39e6, 599.922e6, 60)], max_delay_variation=1.7e-9),
+        BP(
+            652.97e6,
+            1095e6,
+            return_loss_db=12,
+            reject=[(546.39e6, 599.922e6, 60)],
+            max_delay_variation=1.7e-9,
+        ),
         realize.QuarterWaveStubs(z_max=120),
     ),
     "a harmonic in a spurious band": partial(fs.synthesize, WIFI_HARMONIC, realize.CoupledLines(), medium=RO),

@@ -13,14 +13,14 @@ from ..realize.availability import unobtainable
 from ..realize.lumped import LumpedTopology
 from ..transforms import Bandpass, Lowpass
 from .attempt import Attempt
-from .centring import on_yield, sample, usual_tolerance
+from .centring import on_yield, sample
 from .request import Request
 from .spending import on_loss
 
 # Less loss is worth a word if it is this share of the present loss or less, and lower by this much.
 _LESS_LOSS, _LESS_LOSS_DB = 0.75, 0.5
 _NO_MARGIN_DB = 0.1
-_MORE_YIELD = 0.1
+_POOR_YIELD, _MORE_YIELD = 0.8, 0.1
 _PARTS_NAMED = 4
 
 
@@ -99,16 +99,12 @@ def _on_order(request: Request, attempt: Attempt, goal: float) -> Iterator[str]:
 
 def _on_yield(request: Request, attempt: Attempt) -> Iterator[str]:
     job = request.job
-    if (
-        request.spare == "yield"
-        or attempt.margin_db > _NO_MARGIN_DB
-        or not (job.medium or attempt.dissipates)
-    ):
+    if request.spare == "yield":
+        yield from _on_poor_yield(request, attempt)
         return
-    fault, tolerance = (
-        "The design has no margin, so any error in making it can fail it.",
-        usual_tolerance(job),
-    )
+    if attempt.margin_db > _NO_MARGIN_DB or not (job.medium or attempt.dissipates):
+        return
+    fault, tolerance = "The design has no margin, so any error in making it can fail it.", request.errors
     if job.spec.reject:
         now = sample(job, attempt, tolerance)
         better = next(on_yield(job, now, tolerance), now)
@@ -118,6 +114,18 @@ def _on_yield(request: Request, attempt: Attempt) -> Iterator[str]:
                 f'and with spare="yield" {_percent(better.fraction)} or more.'
             )
     yield fault
+
+
+def _on_poor_yield(request: Request, attempt: Attempt) -> Iterator[str]:
+    job, order = request.job, attempt.design.order + 1
+    if (now := sample(job, attempt, request.errors).fraction) >= _POOR_YIELD:
+        return
+    fault = f"At these tolerances only about {_percent(now)} of copies pass"
+    with suppress(FilterError):
+        higher = dataclasses.replace(request, order=min(order, job.family.max_order)).answer()
+        if higher.passed and (then := sample(job, higher, request.errors).fraction) > now + _MORE_YIELD:
+            fault += f"; with order={order}, about {_percent(then)}"
+    yield f"{fault}."
 
 
 def _percent(fraction: float) -> str:

@@ -105,12 +105,16 @@ class _Search:
             exact = is_exact(self.job, sketch, latest)
             built = min(max(self._strain(latest.drawing), 0), self._too_strained)
             wanted, promise = (
-                (plain, latest.margin_db) if exact else choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
+                (plain, latest.margin_db)
+                if exact
+                else choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
             )
             if step or promise > self.findings.promise_db:
                 self.findings.sketch, self.findings.promise_db = sketch, promise
             away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
-            doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(promise - latest.margin_db, 20)
+            doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(
+                promise - latest.margin_db, 20
+            )
             if exact or promise < -gain - doubt:
                 return
             self._hoped |= promise > 0 or not sketch.shaped

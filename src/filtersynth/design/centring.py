@@ -23,7 +23,7 @@ from ..spec.report import is_floor
 from ..transforms import Bandpass, Bandstop
 from .attempt import Attempt, Job
 from .choosing import SAFEST, choose
-from .drawing import Drawing, between, distance
+from .drawing import STOP, Drawing, between, distance
 from .drawn import Allowance, Drawn
 from .sketch import Sketch
 
@@ -34,6 +34,8 @@ USUAL_PARTS = 0.02
 USUAL_MAKING = {"etch": 25e-6, "height": 0.05, "er": 0.015, "machining": 20e-6}
 _TRIALS = 300
 _MOST_DRAWINGS = 3
+_GOOD_YIELD = 0.97
+_FIRST_STEPS = np.array([-0.2, 0.06, 0.06])
 # Room for this many standard deviations is room for every trial.
 _MOST_SIGMAS = 3.5
 # Detuning spoils the match in inverse proportion to the bandwidth, and errors of coupling regardless of it.
@@ -65,7 +67,8 @@ class Sampled:
     @property
     def score(self) -> float:
         """The yield with its steps smoothed, and where all or none pass, the room that there is."""
-        return float(np.mean(np.tanh(self.margins_db / 0.1)) + 1e-3 * np.tanh(self.margins_db.min() / 10))
+        steps, slope = (np.tanh(self.margins_db / scale).mean() for scale in (0.1, 5))
+        return float(steps + 0.02 * slope + 1e-3 * np.tanh(self.margins_db.min() / 10))
 
 
 def sample(job: Job, attempt: Attempt, tolerance: Tolerance) -> Sampled:
@@ -115,6 +118,45 @@ def sample(job: Job, attempt: Attempt, tolerance: Tolerance) -> Sampled:
     return Sampled(
         attempt, np.min(margins, axis=0), Allowance(lower, upper, rise.std(), spreads), float(rise.mean())
     )
+
+
+def centred(job: Job, passing: Attempt, tolerance: Tolerance) -> Sampled:
+    """The design of this order that is most likely to pass when made."""
+    found = [start := sample(job, passing, tolerance), *on_yield(job, start, tolerance)]
+    best = max(found, key=lambda sampled: sampled.score)
+    # The sketch allows alike for every spread. Where many trials fail, which to favour must be found by trial.
+    return _polished(job, best, tolerance) if best.fraction < _GOOD_YIELD and job.medium is None else best
+
+
+def _polished(job: Job, best: Sampled, tolerance: Tolerance) -> Sampled:
+    from scipy.optimize import minimize
+
+    drawing = best.attempt.drawing
+    origin, (low, high) = np.array(drawing.point[:STOP]), job.latitude.bounds(lossy=False)
+    free = (low < high)[:STOP]
+
+    def failing(steps: Floats) -> float:
+        nonlocal best
+        if not steps.any():
+            return -best.score
+        point = origin.copy()
+        point[free] += steps
+        point = point.clip(low[:STOP], np.maximum(high[:STOP], origin))
+        try:
+            trial = job.draft(drawing._replace(point=(*point.tolist(), drawing.point[STOP])))
+        except UnrealizableError:
+            return 3.0
+        if not trial.passed:
+            return 2 + math.tanh(-trial.margin_db / 10)
+        sampled = sample(job, trial, tolerance)
+        best = max(best, sampled, key=lambda each: each.score)
+        return -sampled.score
+
+    if free.any() and job.spec.reject:
+        simplex = np.vstack([np.zeros(free.sum()), np.diag(_FIRST_STEPS[free])])
+        options = {"initial_simplex": simplex, "maxfev": 7 * int(free.sum())}
+        minimize(failing, simplex[0], method="Nelder-Mead", options=options)
+    return best
 
 
 def on_yield(job: Job, start: Sampled, tolerance: Tolerance) -> Iterator[Sampled]:

@@ -69,7 +69,9 @@ def choose(
         low[STOP] = high[STOP] = 0.0
     starts = _starts(sketch, near, low, high)
     for _ in range(3):
-        space = _Drawings(sketch, near.order, _Strain.around(sketch, near, most_strain, reach), aim, low, high)
+        space = _Drawings(
+            sketch, near.order, _Strain.around(sketch, near, most_strain, reach), aim, low, high
+        )
         start = space.best_of(starts)
         found = space.best_of(np.column_stack([start, space.improved(start)]))
         expected = space.expected(found[:, None])

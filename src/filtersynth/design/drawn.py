@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric
+from ..realize.line_topology import LineTopology
 from ..transforms import Bandpass, Bandstop, Highpass, Lowpass
 from .approximations import APPROXIMATIONS
 from .attempt import Job
 from .drawing import RIPPLE, STOP
 from .shapes import Shape
-from ..realize.line_topology import LineTopology
 
 
 class Allowance(NamedTuple):

@@ -94,7 +94,11 @@ class OrderSearch:
         findings, lowest = self.findings[order], order
         if max(each.least_margin("rejection") for each in findings.attempts) < _LEAP_DB:
             return order
-        while lowest > 1 and lowest - 1 not in self.findings and self._forecast(findings, lowest - 1, sure=True) > 0:
+        while (
+            lowest > 1
+            and lowest - 1 not in self.findings
+            and self._forecast(findings, lowest - 1, sure=True) > 0
+        ):
             lowest -= 1
         return lowest if lowest < order - 1 and self._at(lowest).passing else order
 

@@ -6,7 +6,7 @@ from .._support.warn import muted
 from ..errors import UnrealizableError
 from .attempt import Attempt, Job
 from .band_search import search_order
-from .centring import Tolerance, on_yield, sample, usual_tolerance
+from .centring import Tolerance, centred, usual_tolerance
 from .diagnosis import closest, refusal
 from .order_search import OrderSearch
 from .spending import on_loss, on_rejection, on_return_loss
@@ -22,6 +22,11 @@ class Request:
     order: int | None = None
     spare: str = "stopband"
     tolerance: Tolerance | None = None
+
+    @property
+    def errors(self) -> Tolerance:
+        """The tolerance that was given, or else the usual one."""
+        return usual_tolerance(self.job) if self.tolerance is None else self.tolerance
 
     @muted()
     def answer(self) -> Attempt:
@@ -45,9 +50,7 @@ class Request:
         matched = on_return_loss(job, passing, balanced=self.spare != "passband")
         if self.spare != "yield":
             return matched
-        tolerance = usual_tolerance(job) if self.tolerance is None else self.tolerance
-        start = sample(job, matched, tolerance)
-        return max([start, *on_yield(job, start, tolerance)], key=lambda sampled: sampled.score).attempt
+        return centred(job, matched, self.errors).attempt
 
     @muted()
     def textbook(self) -> Attempt:

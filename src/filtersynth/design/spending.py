@@ -38,7 +38,9 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
         )
 
     def worth(attempt: Attempt) -> float:
-        return attempt.least_margin("rejection") if job.spec.reject else -20 * distance(attempt.drawing, plain)
+        return (
+            attempt.least_margin("rejection") if job.spec.reject else -20 * distance(attempt.drawing, plain)
+        )
 
     plain = Drawing(passing.drawing.order, job.topology)
     return max([passing, *pursue(job, passing, aim, worth, 2 if job.medium else 4)], key=worth)
@@ -65,7 +67,13 @@ def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
             yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim, worth)
 
 
-def pursue(job: Job, start: Attempt, aim: Callable[[float], Aim], worth: Callable[[Attempt], float], drawings: int = 4) -> Iterator[Attempt]:
+def pursue(
+    job: Job,
+    start: Attempt,
+    aim: Callable[[float], Aim],
+    worth: Callable[[Attempt], float],
+    drawings: int = 4,
+) -> Iterator[Attempt]:
     """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass.
 
     `aim` takes the margin to keep against the sketch's error. It ends when `worth` (dB) stops growing.
