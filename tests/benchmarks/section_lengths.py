@@ -1,4 +1,4 @@
-"""How far sections on a board are from their nominal lengths: python -m tests.benchmarks.section_lengths [count]
+"""Sections on a board against their nominal lengths: python -m tests.benchmarks.section_lengths [count]
 
 Each mask has rejection on its skirts and a free order, which is what tempts a search to bend the structure.
 """
@@ -30,13 +30,18 @@ def draw(seed):
 
 
 def lengths(design):
-    """Each section's kind, and its drawn length over that of the same filter in ideal lines."""
+    """Each section's kind, and its length over that in the same filter of ideal lines.
+
+    A line ends somewhere between the edge and the middle of a stub, and counts by how far it is outside that.
+    """
     spec = fs.Spec(design.band, ripple_db=float(design.prototype.loss_db(1.0)))
-    ideal = fs.synthesize(spec, design.topology, order=design.order)
-    scale = design.parts()[0]["frequency"] / design.band.reference
-    for part, nominal in zip(design.parts(), ideal.parts(), strict=True):
+    parts, ideal = design.parts(), fs.synthesize(spec, design.topology, order=design.order).parts()
+    for k, (part, nominal) in enumerate(zip(parts, ideal, strict=True)):
         if "degrees" in part:
-            yield part["kind"], part["degrees"] / (nominal["degrees"] * scale)
+            stubs = [each["width"] for each in parts[max(k - 1, 0) : k + 2] if "stub" in each["kind"]]
+            reach = 1 + sum(stubs) / 2 / part["length"] if part["kind"] == "line" else 1
+            ratio = part["degrees"] / nominal["degrees"]
+            yield part["kind"], min(max(ratio, 1), reach * ratio)
 
 
 def main(count):

@@ -127,7 +127,7 @@ def stop_ranges(rng, band):
 
 
 def held(stop, band):
-    """The frequencies to read a rejection at. One that is asked at a point does not count on a notch there."""
+    """The frequencies to read a rejection at. One at a point does not count on a notch there."""
     low, high = stop
     if low == high:
         return band.frequency(band.omega(low) * np.geomspace(1, 1.5, 201))
@@ -135,7 +135,7 @@ def held(stop, band):
 
 
 def around(rng, circuit, band):
-    """A mask that `circuit` meets with a little to spare, or None if this one is no filter worth asking for."""
+    """A mask that `circuit` meets with a little to spare, or None if it is not worth asking for."""
     asked, ranges = narrowed(rng, band), stop_ranges(rng, band)
     ends = {"pass_to": 1.15 * asked.high} if isinstance(band, Bandstop) else {}
     passbands = fs.Spec(asked, return_loss_db=10, **ends).passbands

@@ -118,7 +118,7 @@ class _Problem:
         return margins
 
     def survey(self) -> None:
-        """Try wider ripple bands, each with its zeros placed anew. Heavy loss can need one many times as wide."""
+        """Try wider ripple bands, each with its zeros placed anew. Heavy loss can need a far wider one."""
         start, stops = self.start, self.limits.stops
         self.margins(self.best)
         if self.best_margin > _NEAR or not stops:

@@ -1,4 +1,4 @@
-"""What a colleague would say of a passing design: a line or two, only where it matters, and only what was tried."""
+"""What a colleague would say of a passing design: a line or two that matter, and that were tried."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -43,7 +43,8 @@ def _on_parts(request: Request, attempt: Attempt) -> Iterator[str]:
     ):
         return
     more = f" and {len(parts) - _PARTS_NAMED} more" if len(parts) > _PARTS_NAMED else ""
-    fault = f"No part can be had for {', '.join(parts[:_PARTS_NAMED])}{more} at {hertz(float(f'{frequency:.3g}'))}."
+    named, where = ", ".join(parts[:_PARTS_NAMED]), hertz(float(f"{frequency:.3g}"))
+    fault = f"No part can be had for {named}{more} at {where}."
     for topology, spare in _alternatives(job.topology, request):
         with suppress(FilterError):
             other = Request(dataclasses.replace(job, topology=topology), spare=spare).answer()
@@ -85,7 +86,8 @@ def _on_loss(request: Request, attempt: Attempt) -> Iterator[str]:
     elif (unused := attempt.least_margin("rejection")) > 1:
         least = min(each.loss_db for each in [attempt, *on_loss(job, attempt)])
         if least < goal:
-            yield f'{unused:.0f} dB of rejection is unused: spare="loss" cuts the loss from {loss:.1f} to {least:.1f} dB.'
+            gain = f"cuts the loss from {loss:.1f} to {least:.1f} dB"
+            yield f'{unused:.0f} dB of rejection is unused: spare="loss" {gain}.'
 
 
 def _on_order(request: Request, attempt: Attempt, goal: float) -> Iterator[str]:
@@ -110,8 +112,8 @@ def _on_yield(request: Request, attempt: Attempt) -> Iterator[str]:
         better = next(on_yield(job, now, tolerance), now)
         if better.fraction > now.fraction + _MORE_YIELD:
             fault = (
-                f"The design has no margin: at the usual tolerances about {_percent(now.fraction)} of copies pass, "
-                f'and with spare="yield" {_percent(better.fraction)} or more.'
+                f"The design has no margin: at the usual tolerances about {_percent(now.fraction)} of "
+                f'copies pass, and with spare="yield" {_percent(better.fraction)} or more.'
             )
     yield fault
 

@@ -107,7 +107,7 @@ class Approximation(ABC):
 
     def delay_cause(self, order: int, brief: Brief) -> str:
         """Sentences on why the delay varies too much at this order."""
-        return "The delay peaks at the band edges, and the more so the steeper the skirts that the mask asks for."
+        return "The delay peaks at the band edges, and the more so the steeper the skirts."
 
 
 @dataclass(frozen=True)

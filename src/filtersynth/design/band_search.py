@@ -20,8 +20,8 @@ from .sketch import Sketch
 _DOUBT_DB = 2.0
 # And the share of the gain that it promises, without a medium and in one.
 _DOUBT_SHARE = (0.05, 0.25)
-# A draft that misses by more than this is redrawn, not finished.
-_CORRECTION_DB, _LAST_CORRECTION_DB = 6.0, 8.0
+# Misses that finishing is always given, that it is given in the first band tried, and as a last resort.
+_NEAR_DB, _CORRECTION_DB, _LAST_CORRECTION_DB = 1.5, 6.0, 8.0
 # Tuning does not bring values back from this far beyond their limits.
 _HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
@@ -88,7 +88,7 @@ class _Search:
         self._hoped = False
 
     def run(self, plain: Drawing) -> None:
-        """Follow the sketch. Where it was wrong in both directions, finishing may do what it could not foresee."""
+        """Follow the sketch. If it promised a pass and then lost the way, finishing may still get there."""
         self._follow(plain)
         best = max(self._unfinished, key=lambda draft: draft.margin_db, default=None)
         if self._hoped and best and best.margin_db > -_LAST_CORRECTION_DB and not self.findings.passing:
@@ -115,6 +115,7 @@ class _Search:
             doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(
                 promise - latest.margin_db, 20
             )
+            self._hoped |= not exact and latest.margin_db > -_NEAR_DB
             if exact or promise < -gain - doubt:
                 return
             self._hoped |= promise > 0 or not sketch.shaped
@@ -130,7 +131,7 @@ class _Search:
             latest = None if arrived else self._towards(latest.drawing, onward(tried, wanted))
 
     def _openings(self, plain: Drawing) -> Iterator[Drawing]:
-        """The mask's own band; then, as that cannot be made, one with the rejection that is easier to make."""
+        """The mask's own band; then, if that cannot be made, an easier one that has the rejection."""
         if not self.job.spec.reject:
             yield plain  # No skirt says how much wider is still the filter that was asked for.
             return

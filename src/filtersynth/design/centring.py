@@ -1,7 +1,7 @@
 """Spending what is left over on surviving the errors of making the filter.
 
 A few hundred trials of one design show how far its edges wander, and how much its match and its rejection
-spread. The sketch then finds the drawing that has room for the most standard deviations of all of them at once.
+spread. The sketch then finds the drawing with room for the most standard deviations of them all.
 """
 
 import math
@@ -124,7 +124,7 @@ def centred(job: Job, passing: Attempt, tolerance: Tolerance) -> Sampled:
     """The design of this order that is most likely to pass when made."""
     found = [start := sample(job, passing, tolerance), *on_yield(job, start, tolerance)]
     best = max(found, key=lambda sampled: sampled.score)
-    # The sketch allows alike for every spread. Where many trials fail, which to favour must be found by trial.
+    # The sketch allows alike for every spread. Where many copies fail, trials must tell which to favour.
     return _polished(job, best, tolerance) if best.fraction < _GOOD_YIELD and job.medium is None else best
 
 
@@ -154,8 +154,10 @@ def _polished(job: Job, best: Sampled, tolerance: Tolerance) -> Sampled:
 
     if free.any() and job.spec.reject:
         simplex = np.vstack([np.zeros(free.sum()), np.diag(_FIRST_STEPS[free])])
-        options = {"initial_simplex": simplex, "maxfev": 7 * int(free.sum())}
-        minimize(failing, simplex[0], method="Nelder-Mead", options=options)
+        trials = 7 * int(free.sum())
+        minimize(
+            failing, simplex[0], method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": trials}
+        )
     return best
 
 

@@ -80,10 +80,8 @@ class Design(Finished):
         if self.band == self.spec.band:
             return ()
         low, high = (float(f"{edge:.5g}") for edge in (self.band.edges[0], self.band.edges[-1]))
-        match = float(self.prototype.loss_db(1.0))
-        return (
-            f"Drawn for {span(low, high)}, with {return_loss_of(match):.1f} dB of return loss before dissipation.",
-        )
+        match = return_loss_of(float(self.prototype.loss_db(1.0)))
+        return (f"Drawn for {span(low, high)}, with {match:.1f} dB of return loss before dissipation.",)
 
     def _widening(self) -> tuple[str, ...]:
         """A note if loss has made tuning widen a band-pass well beyond its prototype."""

@@ -36,9 +36,9 @@ def unearned(spec: Spec, model: Circuit | CoupledFilter, report: Report) -> tupl
 def owing(requirement: Requirement, report: Report) -> str:
     """One of `unearned`, as a sentence that starts in lower case."""
     return (
-        f"the rejection at {hertz(requirement.frequency or requirement.low)} is dissipation and not filtering: "
-        f"without loss it would be {requirement.worst:.1f} dB, and the pass band loses up to "
-        f"{_worst_loss(report):.1f} dB."
+        f"the rejection at {hertz(requirement.frequency or requirement.low)} is dissipation and not "
+        f"filtering: without loss it would be {requirement.worst:.1f} dB, and the pass band loses "
+        f"up to {_worst_loss(report):.1f} dB."
     )
 
 

@@ -106,7 +106,7 @@ class Latitude:
         return np.array([ripples[0], 0, 0, -12.0]), np.array([ripples[1], *self.most, 8.0])
 
     def survey(self, low: Floats, high: Floats, count: int) -> Floats:
-        """Points, as columns, spread over the first three coordinates: `count` places for each of two edges."""
+        """Points, as columns, over the first three coordinates, with `count` places for each of two edges."""
         count *= 1 if low[LOWER] < high[LOWER] and low[UPPER] < high[UPPER] else 4
         axes = [np.array([0.4, 0, -0.5, -1.2, -2.5])]
         axes += [np.linspace(0, 0.97, count) ** 1.5 * high[k] for k in (LOWER, UPPER)]
@@ -114,7 +114,7 @@ class Latitude:
 
 
 def _outward(band: Band) -> tuple[int, int]:
-    """The way in frequency that the lower and the upper edge go to widen the pass band; 0 if there is none."""
+    """Which way the lower and the upper edge go to widen the pass band; 0 if there is no such edge."""
     if isinstance(band, Lowpass | Highpass):
         return (0, 1) if isinstance(band, Lowpass) else (-1, 0)
     return (1, -1) if isinstance(band, Bandstop) else (-1, 1)

@@ -75,8 +75,8 @@ def synthesize_matrix(
     Warns
     -----
     FilterWarning
-        The design of the `order` given misses the mask, or meets it only by dissipation; or it dissipates over
-        10 dB in a pass band that has no `max_loss_db`.
+        The design of the `order` given misses the mask, or meets it only by dissipation; or it dissipates
+        over 10 dB in a pass band that has no `max_loss_db`.
 
     Examples
     --------

@@ -126,7 +126,7 @@ class OrderSearch:
         return any(self._forecast(findings, order) > -_DOUBT_DB_PER_ORDER * apart for findings in nearest)
 
     def _forecast(self, findings: Findings, order: int, *, sure: bool = False) -> float:
-        """The most worst margin that `order` may have, by what was found at another; if `sure`, the likely."""
+        """The worst margin that `order` may reach, by what was found at another; if `sure`, that it will."""
         attempt = findings.attempts[-1]
         sketch = findings.sketch = findings.sketch or Sketch.matched(self.job, attempt)
         if is_exact(self.job, sketch, attempt):

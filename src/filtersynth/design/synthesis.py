@@ -69,8 +69,9 @@ def synthesize(
     Warns
     -----
     FilterWarning
-        The design misses the mask or meets it only by dissipation, which can happen only with `order` given or `tune=False`; or a model is
-        outside its range; or it dissipates over 10 dB in a pass band that has no `max_loss_db`.
+        The design misses the mask or meets it only by dissipation, which can happen only with `order` given
+        or `tune=False`; or a model is outside its range; or it dissipates over 10 dB in a pass band that has
+        no `max_loss_db`.
 
     Examples
     --------

@@ -51,7 +51,7 @@ def passes_to(band: Band) -> float:
 def ideal_spans(
     medium: Planar, frequency: float, highest: float, z0: float
 ) -> dict[str, tuple[float, float]]:
-    """About what the board makes: a line's "z0", a gap's "value", and a pair's "coupling", z_even / z_odd - 1."""
+    """About what the board makes: a line's "z0", a gap's "value", a pair's "coupling" (even / odd - 1)."""
     spans = {"z0": impedance_span(medium, frequency, highest=highest)}
     if isinstance(medium, Strips):
         (width, _), gap = (

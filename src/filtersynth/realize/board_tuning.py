@@ -1,7 +1,7 @@
 """The stages that carry a tuned filter of ideal lines onto a board."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,10 +24,13 @@ from .topology import Free, Limit, Target, Tunable, breach, enforce
 
 # The factor in impedance that a filter's other parts can make up for. Only a low-pass is free in its lengths.
 _WITHIN_REACH: dict[type[Band], float] = {Lowpass: math.inf, Bandpass: 1.25, Bandstop: 1.65}
-# The factor by which finishing may change a width and a gap, and the share of a quarter wave by which it may
-# change a length. Left free, it turns resonators into something else, or thins them until they attenuate.
+# The factor by which finishing may change a width and a gap. Left free, it thins lines until they attenuate.
 _CORRECTION = {"width": 1.25, "gap": 1.5}
-_LENGTH_CORRECTION = 0.1
+# A band-stop is not shaped first, so its widths have further to go.
+_UNSHAPED_CORRECTION = {"width": 3.0}
+# The shares of a quarter wave by which finishing may change a length, and by which all tuning may change that
+# of a resonant section. Left free, it turns quarter waves into something else.
+_LENGTH_CORRECTION, _LENGTH_LATITUDE = 0.1, 0.2
 # A search that does not converge may end a hair outside a limit, but never outside a bound.
 _INSIDE = 1 + 1e-7
 
@@ -40,9 +43,10 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     medium = target.medium
     assert isinstance(medium, Planar)
     start, objection = _first_draft(ideal, medium, target.band, limits, held)
-    stages = _Stages(limits, held, _mirrored(ideal))
+    nominal = None if isinstance(target.band, Lowpass) else board_of(start)
+    stages = _Stages(limits, held, _mirrored(ideal), nominal)
     if isinstance(target.band, Bandstop):
-        return stages.finishing(start, medium)
+        return stages.finishing(start, medium, _UNSHAPED_CORRECTION)
     first = stages.shaping(start, lossless(medium), objection)
     return (
         first if lossless(medium) == medium else replace(first, then=partial(stages.finishing, medium=medium))
@@ -132,14 +136,18 @@ class _Stages:
     limits: Sequence[Limit]
     held: tuple[str, ...]
     symmetric: bool
+    #: The board whose lengths tuning must stay near. A low-pass has none: its lengths are its values.
+    nominal: Board | None
 
     def shaping(self, circuit: Circuit, medium: Planar, obstacle: str) -> Tunable:
         """Towards the prototype's shape, from dimensions that may break the limits."""
         return replace(self._stage(circuit, medium, _roomy), obstacle=obstacle)
 
-    def finishing(self, circuit: Circuit, medium: Planar) -> Tunable:
+    def finishing(
+        self, circuit: Circuit, medium: Planar, factors: Mapping[str, float] = _CORRECTION
+    ) -> Tunable:
         """Towards the mask, from dimensions that have the shape."""
-        return replace(self._stage(circuit, medium, _tight), shaped=True)
+        return replace(self._stage(circuit, medium, partial(_tight, factors=factors)), shaped=True)
 
     def _stage(
         self, circuit: Circuit, medium: Planar, family: Callable[[Board, str, float], Free]
@@ -150,7 +158,7 @@ class _Stages:
         sizes = [piece.sizes() for piece in own]
         # Each dimension is a family, so that it has bounds of its own.
         free = {
-            f"{k}.{n}": family(board, role, float(value))
+            f"{k}.{n}": self._near_nominal(family(board, role, float(value)), k, n)
             for k, piece in enumerate(own)
             for n, (role, value) in enumerate(sizes[k])
             if role != "width" or piece.kind not in self.held
@@ -166,6 +174,20 @@ class _Stages:
 
         return Tunable(build, free, symmetric=self.symmetric, limits=self.limits)
 
+    def _near_nominal(self, free: Free, piece: int, size: int) -> Free:
+        if self.nominal is None:
+            return free
+        role, value = self.nominal.pieces[piece].sizes()[size]
+        if role != "length":
+            return free
+        room = _LENGTH_LATITUDE * _quarter_wave(self.nominal)
+        return replace(free, low=max(free.low, float(value) - room), high=min(free.high, float(value) + room))
+
+
+def _quarter_wave(board: Board) -> float:
+    """Metres, in the substrate."""
+    return SPEED_OF_LIGHT / (4 * board.frequency * math.sqrt(board.medium.er))
+
 
 def _roomy(board: Board, role: str, start: float) -> Free:
     """As far as the models reach."""
@@ -180,13 +202,13 @@ def _roomy(board: Board, role: str, start: float) -> Free:
     return Free([start], low=low, high=high, reserve=role == "width" and bool(_gaps(board)))
 
 
-def _tight(board: Board, role: str, start: float) -> Free:
+def _tight(board: Board, role: str, start: float, factors: Mapping[str, float]) -> Free:
     """No further than a correction goes, and within what the maker allows."""
     medium, free = board.medium, _roomy(board, role, start)
     if role == "length":
-        room = _LENGTH_CORRECTION * SPEED_OF_LIGHT / (4 * board.frequency * math.sqrt(medium.er))
+        room = _LENGTH_CORRECTION * _quarter_wave(board)
         return replace(free, low=max(start - room, free.low), high=max(start, medium.min_gap) + room)
     finest = medium.min_gap if role == "gap" else medium.min_width
     # What is clear of the maker's limit stays clear of it.
-    low = max(free.low, start / _CORRECTION[role], min(start, 1.2 * finest), finest * _INSIDE)
-    return replace(free, low=low, high=min(free.high, max(start, low) * _CORRECTION[role]))
+    low = max(free.low, start / factors[role], min(start, 1.2 * finest), finest * _INSIDE)
+    return replace(free, low=low, high=min(free.high, max(start, low) * factors[role]))
