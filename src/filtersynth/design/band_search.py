@@ -26,7 +26,7 @@ _NEAR_DB, _CORRECTION_DB, _LAST_CORRECTION_DB = 1.5, 6.0, 8.0
 _HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
 _SKIRT_DOUBT_DB = 10.0
-_MOST_DRAWINGS = 5
+_MOST_DRAWINGS, _MOST_REFUSALS = 5, 3
 
 
 @dataclass
@@ -53,10 +53,13 @@ class Findings:
         return max((attempt.margin_db for attempt in self.attempts), default=-math.inf)
 
 
-def search_order(job: Job, order: int) -> Findings:
-    """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`."""
+def search_order(job: Job, order: int, *, insist: bool = True) -> Findings:
+    """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`.
+
+    Without `insist`, nothing is tuned where every drawing is far beyond the limits.
+    """
     findings = Findings()
-    _Search(job, findings).run(Drawing(order, job.topology))
+    _Search(job, findings, insist=insist).run(Drawing(order, job.topology))
     short_db = -max(findings.promise_db, findings.margin_db)
     for topology in job.commission.variants(highest(job.spec), min(short_db, 1e3)) if job.spec.reject else ():
         if not findings.passing:
@@ -80,8 +83,10 @@ def finishing_gain_db(job: Job, sketch: Sketch) -> float:
 
 
 class _Search:
-    def __init__(self, job: Job, findings: Findings) -> None:
-        self.job, self.findings = job, findings
+    def __init__(self, job: Job, findings: Findings, *, insist: bool = False) -> None:
+        self.job, self.findings, self.insist = job, findings, insist
+        self._refusals = 0
+        self._finished: list[Drawing] = []
         # The least strain at which a drawing was refused for it.
         self._too_strained = _HOPELESS_STRAIN
         self._unfinished: list[Attempt] = []
@@ -138,15 +143,16 @@ class _Search:
         self.findings.strain = self._strain(plain)
         if self.findings.strain < _HOPELESS_STRAIN:
             yield plain
-        if self.findings.strain == -math.inf or self.job.latitude.most == (0, 0):
-            return
-        for slack_db in 0, _SKIRT_DOUBT_DB:
+        can_ease = self.findings.strain > -math.inf and self.job.latitude.most != (0, 0)
+        for slack_db in (0, _SKIRT_DOUBT_DB) if can_ease else ():
             easiest = Aim(lambda e: np.minimum(e.ease, 2.0), lambda e: e.outcome.rejection + slack_db)  # noqa: B023
             drawing, _ = choose(Sketch.ideal(self.job), plain, easiest, 0.0)
             strain = self._strain(drawing)
             if strain < min(self.findings.strain - 0.05, self._too_strained):
                 yield drawing
             self.findings.strain = min(self.findings.strain, strain)
+        if self.insist and not self._refusals:
+            yield plain
 
     def _towards(self, built: Drawing, wanted: Drawing) -> Attempt | None:
         """The draft of `wanted`, or of the nearest on the way there that can be built."""
@@ -160,6 +166,8 @@ class _Search:
         return float(self.job.strain(drawing).max(initial=-math.inf))
 
     def _draft(self, drawing: Drawing) -> Attempt | None:
+        if self._refusals == _MOST_REFUSALS:
+            return None
         try:
             attempt = self.job.draft(drawing)
             if attempt.draft and attempt.draft.breach:
@@ -167,7 +175,7 @@ class _Search:
         except OrderTooHighError:
             raise
         except UnrealizableError as error:
-            self.findings.refusal = self.findings.refusal or error
+            self.findings.refusal, self._refusals = self.findings.refusal or error, self._refusals + 1
             if (strain := self._strain(drawing)) > 0:
                 self._too_strained = min(self._too_strained, 0.9 * strain)
             return None
@@ -177,6 +185,10 @@ class _Search:
 
     def _finish(self, draft: Attempt) -> bool:
         self._unfinished = [each for each in self._unfinished if each.margin_db > draft.margin_db]
+        # Parts have so much freedom that drafts near each other end up the same.
+        if any(distance(each, draft.drawing) < (0.02 if self.job.medium else 0.2) for each in self._finished):
+            return False
+        self._finished.append(draft.drawing)
         try:
             self.findings.attempts.append(self.job.finish(draft))
         except UnrealizableError:

@@ -132,7 +132,7 @@ def _polished(job: Job, best: Sampled, tolerance: Tolerance) -> Sampled:
     from scipy.optimize import minimize
 
     drawing = best.attempt.drawing
-    origin, (low, high) = np.array(drawing.point[:STOP]), job.latitude.bounds(lossy=False)
+    origin, (low, high) = np.array(drawing.point[:STOP]), job.latitude.bounds(more_ripple=False)
     free = (low < high)[:STOP]
 
     def failing(steps: Floats) -> float:

@@ -18,22 +18,20 @@ from .attempt import Attempt, Job
 from .band_search import Findings, search_order
 from .design import Design
 from .dissipation import owing
-from .drawing import Drawing
 from .order_search import OrderSearch
 from .spending import on_loss
 
 _NEAR_DB = 3.0
 
 
-def closest(job: Job, order: int, findings: Findings) -> Attempt:
+def closest(job: Job, findings: Findings) -> Attempt:
     """The design to show for an order that misses. Raises if none can be built.
 
     A near miss is shown as it is. In a wide one the pass band is kept, so that the shortfall is plain to see.
     """
     if not findings.attempts:
-        if findings.refusal:
-            raise findings.refusal
-        return job.finish(job.draft(Drawing(order, job.topology)))
+        assert findings.refusal is not None
+        raise findings.refusal
     best, first = max(findings.attempts, key=lambda attempt: attempt.margin_db), findings.attempts[0]
     if best.margin_db > -_NEAR_DB:
         return best
@@ -60,7 +58,7 @@ def refusal(search: OrderSearch) -> UnrealizableError:
         (order for order, findings in built.items() if findings.margin_db >= top + min(0.1 * top, -0.05)),
         key=lambda order: (len(built[order].attempts[0].report.failures), abs(order - needed), order),
     )
-    best = closest(job, order, built[order])
+    best = closest(job, built[order])
     if blocked := [above for above in tried if above > order and above not in built]:
         # The order that the mask needs says more than the one just above the best.
         needed = needed if needed in blocked else blocked[0]
@@ -106,10 +104,8 @@ def explain(job: Job, attempt: Attempt) -> str:
 
 def _obstacle(search: OrderSearch, order: int) -> str:
     """Why nothing of this order can be built."""
-    try:
-        return explain(search.job, closest(search.job, order, search.findings[order]))
-    except UnrealizableError as error:
-        return str(error)
+    refused = search.findings[order].refusal
+    return str(refused or "Its impedances are far outside what can be made, in any band that suits the mask.")
 
 
 def _least_loss(job: Job, best: Attempt) -> str:

@@ -18,7 +18,7 @@ from ..transforms import Band, Bandstop, Highpass, Lowpass
 MOST_RETURN_LOSS_DB = 80.0
 #: Where a point holds each coordinate.
 RIPPLE, LOWER, UPPER, STOP = range(4)
-# Dissipation hides reflection, so a lossy filter may be drawn with more ripple than the mask's: in nepers.
+# How much more ripple than the mask's a filter may be drawn with, in nepers, where the mask will not see it.
 _MOST_EXTRA_RIPPLE = 1.0
 _NEPERS_PER_DB = math.log(10) / 20
 
@@ -99,10 +99,10 @@ class Latitude:
         wanted = prototype.return_loss_db(self.epsilon) + extra_db
         return math.log(prototype.epsilon(return_loss_db=wanted) / self.epsilon)
 
-    def bounds(self, *, lossy: bool) -> tuple[Floats, Floats]:
+    def bounds(self, *, more_ripple: bool) -> tuple[Floats, Floats]:
         """The least and the most of each coordinate."""
         least = min(-MOST_RETURN_LOSS_DB * _NEPERS_PER_DB - math.log(self.epsilon), 0.0)
-        ripples = np.array([least, _MOST_EXTRA_RIPPLE * lossy]) * self.ripple_moves
+        ripples = np.array([least, _MOST_EXTRA_RIPPLE * more_ripple]) * self.ripple_moves
         return np.array([ripples[0], 0, 0, -12.0]), np.array([ripples[1], *self.most, 8.0])
 
     def survey(self, low: Floats, high: Floats, count: int) -> Floats:

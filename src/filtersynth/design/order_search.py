@@ -42,7 +42,7 @@ class OrderSearch:
         order = min(order, self.ceiling)
         if order not in self.findings:
             try:
-                self.findings[order] = search_order(self.job, order)
+                self.findings[order] = search_order(self.job, order, insist=order == self.estimate)
             except OrderTooHighError:
                 self.ceiling = MAX_TUNED_ORDER
                 return self._at(self.ceiling)
@@ -69,7 +69,13 @@ class OrderSearch:
             )
             # A gain counts if, kept up, it would close the gap within ten orders or so.
             idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1 + (reached < _FAR_DB)
-            best, order = max(best, reached), self.next_order(order, findings)
+            best, higher = max(best, reached), self.next_order(order, findings)
+            doubtful = (
+                self.job.medium
+                and higher > order + 1
+                and self._forecast(findings, higher, sure=True) < -_DOUBT_DB
+            )
+            order = order + 1 if doubtful and reached > _FAR_DB else higher
         return None
 
     def next_order(self, order: int, findings: Findings) -> int:
@@ -113,7 +119,7 @@ class OrderSearch:
             elif passing := self._at(order).passing:
                 least, hopeless = passing, 0
             else:
-                hopeless += self._at(order).promise_db < -_DOUBT_DB
+                hopeless += self.job.medium is not None or self._at(order).promise_db < -_DOUBT_DB
             order = min(order, self.ceiling) - 1
         return least
 

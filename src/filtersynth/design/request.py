@@ -38,7 +38,7 @@ class Request:
                 raise refusal(search)
             return self.spend(passing)
         findings = search_order(job, self.order)
-        return self.spend(findings.passing) if findings.passing else closest(job, self.order, findings)
+        return self.spend(findings.passing) if findings.passing else closest(job, findings)
 
     def spend(self, passing: Attempt) -> Attempt:
         """The design of the same order that makes the best use of what is left over."""

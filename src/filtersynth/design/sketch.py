@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.types import Floats
+from .._support.types import Complexes, Floats
 from ..network.response import DB_PER_NEPER
 from ..network.scope import scope_of
 from ..spec import Requirement
 from ..spec.checking import quantity
-from ..transforms import Bandstop
+from ..transforms import Bandpass, Bandstop
 from .attempt import Attempt, Job
 from .drawing import STOP
 from .drawn import Allowance, Drawn, log_k
@@ -69,6 +69,8 @@ class Sketch:
     damping: float = 0.0
     #: The mean dissipation in the pass band of the circuit that it was matched to.
     heat_db: float = 0.0
+    #: Normalised frequencies, and the real dissipation at each over that of a uniform Q.
+    warmth: tuple[Floats, Floats] = (np.zeros(1), np.ones(1))
     #: What the real circuit has over the prototype: added to |S11|, and factors on the rest.
     reflection: float = 0.0
     loss: float = 1.0
@@ -98,11 +100,11 @@ class Sketch:
         damping, heat = 0.0, float(np.mean(real.dissipated_loss_db))
         for _ in range(4 if heat > 1e-9 else 0):
             damping = damping or 1e-4 / drawn.pace(omega).max()
-            s11, log_s21 = drawn.response(omega, damping)
-            expected = np.mean(-DB_PER_NEPER * log_s21.real + 10 * np.log10(1 - s11**2))
-            damping = min(damping * heat / expected, 0.5)
+            damping = min(damping * heat / np.mean(_heat_db(*drawn.response(omega, damping))), 0.5)
 
         sketch = cls(job, damping, heat, stops=stops)
+        if damping and not isinstance(job.spec.band, Bandstop):
+            sketch = replace(sketch, warmth=sketch._warmth_of(attempt, drawn))
         s11, loss, delay = sketch._passband(drawn, Allowance())
         worst = {r.name: r for r in sorted(requirements, key=lambda r: -(r.margin or 0))}
         reflection = 10 ** (-attempt.least_margin("return loss", "ripple") / 20) * sketch._reflection_limit
@@ -145,7 +147,7 @@ class Sketch:
     def _reflection_limit(self) -> float:
         return self.job.spec.epsilon / math.hypot(1, self.job.spec.epsilon)
 
-    def _passband(self, drawn: "Drawn", allowance: Allowance) -> tuple[Floats, Floats, Floats]:
+    def _passband(self, drawn: Drawn, allowance: Allowance) -> tuple[Floats, Floats, Floats]:
         """The prototype's |S11|, its loss, and its delay over the least in the same pass band."""
         omega = drawn.passing(allowance)
         s11, log_s21 = drawn.response(omega, self.damping)
@@ -153,9 +155,18 @@ class Sketch:
         if self.job.spec.max_delay_variation is not None:
             bands = np.split(drawn.delay(omega, self.damping), len(self.job.spec.passbands), axis=1)
             delay = np.hstack([each - each.min(axis=1, keepdims=True) for each in bands])
-        return s11, -DB_PER_NEPER * log_s21.real, delay
+        extra = _heat_db(s11, log_s21) * (np.interp(omega, *self.warmth) - 1) if self.damping else 0.0
+        return s11, extra - DB_PER_NEPER * log_s21.real, delay
 
-    def _stopband(self, drawn: "Drawn", stop: Requirement) -> Floats:
+    def _warmth_of(self, attempt: Attempt, drawn: Drawn) -> tuple[Floats, Floats]:
+        band = attempt.design.band
+        frequencies = np.sort(band.frequency(np.linspace(-1 if isinstance(band, Bandpass) else 0.1, 1, 21)))
+        frequencies = frequencies.clip(*scope_of(attempt.design.circuit).known)
+        omega = drawn.omega(frequencies[None])
+        real = attempt.design.circuit.response(frequencies).dissipated_loss_db
+        return omega[0], np.clip(real / _heat_db(*drawn.response(omega, self.damping))[0], 0.2, 5)
+
+    def _stopband(self, drawn: Drawn, stop: Requirement) -> Floats:
         """The loss at the ends of a range, along it, and where the real structure dips."""
         band, low, high = self.job.spec.band, max(stop.low, 1e-4 * stop.high), stop.high
         zeros = self.job.family.has_zeros
@@ -174,7 +185,7 @@ class Sketch:
         skirt = drawn.log_k(frequencies, self.damping) + drawn.order * gain
         return np.asarray(DB_PER_NEPER / 2 * np.logaddexp(0, 2 * (held + trust * (skirt - held))))
 
-    def _skirts_of(self, attempt: Attempt, drawn: "Drawn") -> _Skirts:
+    def _skirts_of(self, attempt: Attempt, drawn: Drawn) -> _Skirts:
         circuit, marks = (
             attempt.design.circuit,
             [f for r in self.stops for f in (r.low, r.high, r.frequency) if f],
@@ -210,6 +221,11 @@ def point_of(attempt: Attempt) -> Floats:
     """Its point, with the stop band's edge where the prototype really has it."""
     omega_stop = getattr(attempt.design.prototype, "omega_stop", 2.0)
     return np.array([*attempt.drawing.point[:STOP], math.log(omega_stop - 1)])
+
+
+def _heat_db(s11: Floats, log_s21: Complexes) -> Floats:
+    """The loss that is not mismatch."""
+    return np.asarray(10 * np.log10(np.maximum(1 - s11**2, 1e-30)) - DB_PER_NEPER * log_s21.real)
 
 
 def _headroom(ratio: Floats) -> Floats:

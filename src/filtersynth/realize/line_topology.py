@@ -13,7 +13,7 @@ from ..media.planar.base import Planar
 from ..media.planar.sizing import accept
 from ..network import Circuit
 from ..network.listing import cell
-from ..transforms import Band
+from ..transforms import Band, Lowpass
 from . import boards
 from .board_limits import ImpedanceLimit, WaysOut, board_limits, ideal_spans, passes_to
 from .board_tuning import on_board
@@ -94,7 +94,9 @@ class LineTopology(Topology):
         for key, (low, high) in spans.items():
             if values := [row[key] for row in rows if key in row]:
                 ratios += [low / min(values), max(values) / high]
-        return [math.log(ratio) for ratio in ratios if ratio]
+        # On a board, the lengths of a low-pass make up for much of what its impedances lack.
+        share = 0.5 if target.medium and isinstance(band, Lowpass) else 1.0
+        return [share * math.log(ratio) for ratio in ratios if ratio]
 
     def _on_board(self, lines: Circuit, target: Target) -> Tunable:
         return on_board(
