@@ -17,9 +17,8 @@ from .drawing import Drawing, between, distance, onward
 from .sketch import Sketch
 
 # What a sketch can be wrong by, for each unit that a drawing is from where it was matched.
-_DOUBT_DB = 2.0
-# And the share of the gain that it promises, without a medium and in one.
-_DOUBT_SHARE = (0.05, 0.25)
+# Then the share of the gain that it promises. Both without a medium, and in one.
+_DOUBTS = (2.0, 0.05), (2.5, 0.25)
 # Misses that finishing is always given, that it is given in the first band tried, and as a last resort.
 _NEAR_DB, _CORRECTION_DB, _LAST_CORRECTION_DB = 1.5, 6.0, 8.0
 # Tuning does not bring values back from this far beyond their limits.
@@ -117,9 +116,8 @@ class _Search:
             if step or promise > self.findings.promise_db:
                 self.findings.sketch, self.findings.promise_db = sketch, promise
             away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
-            doubt = _DOUBT_DB * away + _DOUBT_SHARE[self.job.medium is not None] * min(
-                promise - latest.margin_db, 20
-            )
+            for_distance, for_gain = _DOUBTS[self.job.medium is not None]
+            doubt = for_distance * away + for_gain * min(promise - latest.margin_db, 20)
             self._hoped |= not exact and latest.margin_db > -_NEAR_DB
             if exact or promise < -gain - doubt:
                 return

@@ -63,6 +63,8 @@ class OrderSearch:
                 strain = min(strain, findings.strain)
                 order = max(order + 1, min(self.estimate, self.ceiling))
                 continue
+            if best == -math.inf and self._lower_is_likelier(order) and self._at(order - 1).passing:
+                return order - 1
             # A sketch counts dissipation as rejection, so far from a pass only what was built is believed.
             reached = max(
                 findings.margin_db, min(findings.promise_db, 0) if findings.promise_db > -6 else -math.inf
@@ -77,6 +79,16 @@ class OrderSearch:
             )
             order = order + 1 if doubtful and reached > _FAR_DB else higher
         return None
+
+    def _lower_is_likelier(self, order: int) -> bool:
+        """Where loss is what stands in the way, more resonators only add to it."""
+        findings = self.findings[order]
+        if order == 1 or findings.attempts[0].least_margin("insertion loss") >= 0:
+            return False
+        lower, higher = (
+            self._forecast(findings, min(order + step, self.ceiling), sure=True) for step in (-1, 1)
+        )
+        return lower > max(higher, -_DOUBT_DB)
 
     def next_order(self, order: int, findings: Findings) -> int:
         """The least higher order that may pass; if none may, the one that comes nearest."""
