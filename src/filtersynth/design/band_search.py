@@ -25,6 +25,7 @@ _NEAR_DB, _CORRECTION_DB, _LAST_CORRECTION_DB = 1.5, 6.0, 8.0
 _HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
 _SKIRT_DOUBT_DB = 10.0
+_NO_BETTER_DB = 0.15
 _MOST_DRAWINGS, _MOST_REFUSALS = 5, 3
 
 
@@ -52,13 +53,14 @@ class Findings:
         return max((attempt.margin_db for attempt in self.attempts), default=-math.inf)
 
 
-def search_order(job: Job, order: int, *, insist: bool = True) -> Findings:
+def search_order(job: Job, order: int, probe: Attempt | None = None, *, insist: bool = True) -> Findings:
     """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`.
 
-    Without `insist`, nothing is tuned where every drawing is far beyond the limits.
+    `probe` is the draft for that band, if there is one already. Without `insist`, nothing is tuned where every
+    drawing is far beyond the limits.
     """
     findings = Findings()
-    _Search(job, findings, insist=insist).run(Drawing(order, job.topology))
+    _Search(job, findings, probe, insist=insist).run(Drawing(order, job.topology))
     short_db = -max(findings.promise_db, findings.margin_db)
     for topology in job.commission.variants(highest(job.spec), min(short_db, 1e3)) if job.spec.reject else ():
         if not findings.passing:
@@ -82,8 +84,10 @@ def finishing_gain_db(job: Job, sketch: Sketch) -> float:
 
 
 class _Search:
-    def __init__(self, job: Job, findings: Findings, *, insist: bool = False) -> None:
-        self.job, self.findings, self.insist = job, findings, insist
+    def __init__(
+        self, job: Job, findings: Findings, probe: Attempt | None = None, *, insist: bool = False
+    ) -> None:
+        self.job, self.findings, self.probe, self.insist = job, findings, probe, insist
         self._refusals = 0
         self._finished: list[Drawing] = []
         # The least strain at which a drawing was refused for it.
@@ -113,6 +117,8 @@ class _Search:
                 if exact
                 else choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
             )
+            if not step and promise < min(self.findings.promise_db + _NO_BETTER_DB, 0):
+                return  # Other impedances did as well.
             if step or promise > self.findings.promise_db:
                 self.findings.sketch, self.findings.promise_db = sketch, promise
             away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
@@ -167,7 +173,7 @@ class _Search:
         if self._refusals == _MOST_REFUSALS:
             return None
         try:
-            attempt = self.job.draft(drawing)
+            attempt = self.probe if self.probe and self.probe.drawing == drawing else self.job.draft(drawing)
             if attempt.draft and attempt.draft.breach:
                 attempt = self.job.finish(attempt)
         except OrderTooHighError:

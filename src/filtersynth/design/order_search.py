@@ -3,12 +3,13 @@
 import math
 from functools import cache
 
+from ..errors import UnrealizableError
 from ..tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 from .attempt import Attempt, Job
 from .band_search import Findings, finishing_gain_db, is_exact, search_order
 from .choosing import SAFEST, choose
 from .drawing import Drawing
-from .sketch import Sketch
+from .sketch import Sketch, point_of
 
 # A sketch that was matched at another order may be this far off, and more for each order between.
 _DOUBT_DB, _DOUBT_DB_PER_ORDER = 2.0, 2.0
@@ -20,7 +21,9 @@ _FAR_DB = -15.0
 # High orders are slow to tune, and a moderate one tells as much about the structure.
 _PROBE = 7
 # Rejection to spare that may be worth more than one order.
-_LEAP_DB = 20.0
+_LEAP_DB = 15.0
+# Beyond this, a probe would probably be refused.
+_EASY_STRAIN = 0.7
 
 
 class OrderSearch:
@@ -29,20 +32,40 @@ class OrderSearch:
     def __init__(self, job: Job) -> None:
         self.job, self.ceiling = job, job.family.max_order
         self.findings: dict[int, Findings] = {}
+        self._probes: dict[int, Attempt] = {}
         brief = job.brief()
-        #: The order that the ideal prototype needs for the mask's own band.
+        #: The order that the mask's own band needs: by the ideal prototype, unless a probe shows far less.
         self.estimate = job.family.order_for(brief) or job.family.closest_order(brief)
 
     def least(self) -> Attempt | None:
         """The passing design of the least order."""
-        found = self._upward(_PROBE if self.estimate > _PROBE + 2 else self.estimate)
-        return self._downward(self._leap(found) if found else min(self.estimate, self.ceiling) + 1)
+        found = self._upward(self._start(_PROBE if self.estimate > _PROBE + 2 else self.estimate))
+        return self._downward(found or min(self.estimate, self.ceiling) + 1)
+
+    def _start(self, order: int) -> int:
+        """`order`, or one far below it if the real structure rejects much more than its prototype."""
+        job, plain = self.job, Drawing(order, self.job.topology)
+        if order < 4 or not job.spec.reject or job.strain(plain).max(initial=0.0) > _EASY_STRAIN:
+            return order
+        try:
+            self._probes[order] = probe = job.draft(plain)
+        except UnrealizableError:
+            return order
+        if probe.least_margin("rejection") < _LEAP_DB:
+            return order
+        sketch, point, lowest = Sketch.matched(job, probe), point_of(probe)[:, None], order
+        while lowest > 2 and sketch.outcome(lowest - 1, point).rejection.min() > 0:
+            lowest -= 1
+        self.estimate = lowest if lowest < order - 1 else self.estimate
+        return min(order, self.estimate)
 
     def _at(self, order: int) -> Findings:
         order = min(order, self.ceiling)
         if order not in self.findings:
             try:
-                self.findings[order] = search_order(self.job, order, insist=order == self.estimate)
+                self.findings[order] = search_order(
+                    self.job, order, self._probes.get(order), insist=order == self.estimate
+                )
             except OrderTooHighError:
                 self.ceiling = MAX_TUNED_ORDER
                 return self._at(self.ceiling)
@@ -106,19 +129,6 @@ class OrderSearch:
             middle = (low + high) // 2
             low, high = (middle, high) if forecast(middle) < 0 else (low, middle)
         return high
-
-    def _leap(self, order: int) -> int:
-        """A passing order: one far below `order`, if its filter rejects much more than the prototype."""
-        findings, lowest = self.findings[order], order
-        if max(each.least_margin("rejection") for each in findings.attempts) < _LEAP_DB:
-            return order
-        while (
-            lowest > 1
-            and lowest - 1 not in self.findings
-            and self._forecast(findings, lowest - 1, sure=True) > 0
-        ):
-            lowest -= 1
-        return lowest if lowest < order - 1 and self._at(lowest).passing else order
 
     def _downward(self, above: int) -> Attempt | None:
         """The least passing design below `above`, or at it."""

@@ -10,6 +10,7 @@ import numpy as np
 from .. import prototype
 from ..errors import UnrealizableError
 from ..spec.checking import highest
+from ..tuning.tuner import ENOUGH_DB
 from .attempt import Attempt, Job
 from .choosing import Aim, choose
 from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance, onward
@@ -17,7 +18,8 @@ from .sketch import Sketch
 
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
-_CLOSE_IN_A_MEDIUM_DB = 0.04
+_CLOSE_IN_A_MEDIUM_DB, _BRACKET_IN_A_MEDIUM_DB = 0.04, 0.3
+_LONGEST_STEP_DB = 10.0
 # The margin that a drawing keeps against the sketch's error.
 _GUARD_DB = 0.02
 _GAIN_DB = 0.2
@@ -119,9 +121,9 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
     # The secant method, from the rate at which an ideal filter trades the two.
     last, rate = (low, left), 2.0 if balanced else 1.0
     for _ in range(24 if job.medium is None else 8):
-        if left < close or min(high, most) - low < close:
+        if left < close or min(high, most) - low < (close if job.medium is None else _BRACKET_IN_A_MEDIUM_DB):
             break
-        extra = min(last[0] + (last[1] - close / 2) / rate, most)
+        extra = min(last[0] + (last[1] - close / 2) / rate, most, low + max(left, _LONGEST_STEP_DB))
         if not low < extra < high:
             extra = (low + min(high, most)) / 2
         try:
@@ -136,6 +138,8 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
             rate, last = max((last[1] - now) / (extra - last[0] or 1), 0.05), (extra, now)
         if now >= 0 and trial.passed:
             best, low, left = trial, extra, now
+            if math.isclose(now, ENOUGH_DB, abs_tol=1e-3):
+                break  # Finishing has spent the rest.
         else:
             high = extra
     return best

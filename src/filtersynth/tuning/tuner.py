@@ -18,8 +18,8 @@ from .shaping import shape
 from .space import Values
 
 MAX_TUNED_ORDER = 20
-# What the minimax stage aims for: clear of the limits, but no more.
-_ENOUGH_DB = 0.01
+#: What the minimax stage aims for: clear of the limits, but no more.
+ENOUGH_DB = 0.01
 
 
 class OrderTooHighError(UnrealizableError):
@@ -50,7 +50,7 @@ class Draft:
         circuit = self.circuit
         if self._can_gain():
             aim = spec if self.goal is None else self.goal.guarded(spec, circuit)
-            circuit = self.space.build(minimax(self.space, aim, self._values, _ENOUGH_DB))
+            circuit = self.space.build(minimax(self.space, aim, self._values, ENOUGH_DB))
         return enforce(self.space.tunable.limits, circuit)
 
     @property
