@@ -89,6 +89,11 @@ class Approximation(ABC):
         if order is None and not spec.reject:
             raise SpecError("Nothing sets the order: give the Spec reject=[(f, dB)], or give order.")
 
+    @property
+    def monotonic(self) -> bool:
+        """Whether the loss only rises, from the middle of the pass band out."""
+        return self.goal in (MaximallyFlat, FlatDelay)
+
     def keeps_band(self, spec: Spec) -> bool:
         """Whether the filter must be drawn for the mask's own band and ripple."""
         return False

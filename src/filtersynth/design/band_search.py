@@ -12,7 +12,7 @@ from ..spec.checking import highest
 from ..transforms import Bandstop
 from ..tuning.tuner import OrderTooHighError
 from .attempt import Attempt, Job
-from .choosing import SAFEST, Aim, choose
+from .choosing import SAFEST, Aim, Choice, choose
 from .drawing import Drawing, between, distance, onward
 from .sketch import Sketch
 
@@ -41,6 +41,8 @@ class Findings:
     #: The sketch that promised most, and the worst margin that it promised.
     sketch: Sketch | None = None
     promise_db: float = -math.inf
+    #: The best promise made from a first draft.
+    opening_db: float = -math.inf
 
     @property
     def passing(self) -> Attempt | None:
@@ -56,7 +58,7 @@ class Findings:
 def search_order(job: Job, order: int, probe: Attempt | None = None, *, insist: bool = True) -> Findings:
     """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`.
 
-    `probe` is the draft for that band, if there is one already. Without `insist`, nothing is tuned where every
+    `probe` is the draft for that band, if there is one. Without `insist`, nothing is tuned where every
     drawing is far beyond the limits.
     """
     findings = Findings()
@@ -104,40 +106,53 @@ class _Search:
 
     def _follow(self, plain: Drawing) -> None:
         """From the first drawing that can be built, until one passes or none will."""
+        findings, tried = self.findings, []
         latest = next(filter(None, map(self._draft, self._openings(plain))), None)
-        tried: list[Drawing] = []
         for step in range(_MOST_DRAWINGS):
             if latest is None or latest.passed:
                 return
             sketch = Sketch.matched(self.job, latest)
             exact = is_exact(self.job, sketch, latest)
-            built = min(max(self._strain(latest.drawing), 0), self._too_strained)
-            wanted, promise = (
-                (plain, latest.margin_db)
-                if exact
-                else choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
-            )
-            if not step and promise < min(self.findings.promise_db + _NO_BETTER_DB, 0):
-                return  # Other impedances did as well.
-            if step or promise > self.findings.promise_db:
-                self.findings.sketch, self.findings.promise_db = sketch, promise
-            away, gain = distance(wanted, latest.drawing), finishing_gain_db(self.job, sketch)
-            for_distance, for_gain = _DOUBTS[self.job.medium is not None]
-            doubt = for_distance * away + for_gain * min(promise - latest.margin_db, 20)
-            self._hoped |= not exact and latest.margin_db > -_NEAR_DB
-            if exact or promise < -gain - doubt:
+            wanted, promise = (plain, latest.margin_db) if exact else self._choose(sketch, latest)
+            if not step:
+                if promise < min(findings.opening_db + _NO_BETTER_DB, 0):
+                    return  # Other impedances did as well.
+                findings.opening_db = promise
+            if step or promise > findings.promise_db:
+                findings.sketch, findings.promise_db = sketch, promise
+            if exact:
                 return
+            self._hoped |= latest.margin_db > -_NEAR_DB
+            gain = finishing_gain_db(self.job, sketch)
+            if promise < -gain - self._doubt_db(latest, wanted, promise):
+                # How a spurious band changes with the drawing is a guess, so the other guess gets one try.
+                if step or not self.job.medium or (hopeful := sketch.hopeful()) is None:
+                    return
+                wanted, promise = self._choose(hopeful, latest)
+                if promise < 0:
+                    return
             self._hoped |= promise > 0 or not sketch.shaped
             # Once the sketch has little more to offer, what is left is for finishing.
-            arrived = promise < latest.margin_db + 0.2 or away < 0.02 or step == _MOST_DRAWINGS - 1
-            if (
-                promise > -gain
-                and (arrived or not sketch.shaped or _needs_only_correction(latest, step))
-                and self._finish(latest)
-            ):
+            arrived = (
+                promise < latest.margin_db + 0.2
+                or distance(wanted, latest.drawing) < 0.02
+                or step == _MOST_DRAWINGS - 1
+            )
+            ready = arrived or not sketch.shaped or _needs_only_correction(latest, step)
+            if promise > -gain and ready and self._finish(latest):
                 return
             tried.append(latest.drawing)
             latest = None if arrived else self._towards(latest.drawing, onward(tried, wanted))
+
+    def _choose(self, sketch: Sketch, latest: Attempt) -> Choice:
+        built = min(max(self._strain(latest.drawing), 0), self._too_strained)
+        return choose(sketch, latest.drawing, SAFEST, built, self._too_strained - built)
+
+    def _doubt_db(self, latest: Attempt, wanted: Drawing, promise_db: float) -> float:
+        """By how much a promise may fall short of what will be found."""
+        for_distance, for_gain = _DOUBTS[self.job.medium is not None]
+        gain_db = min(promise_db - latest.margin_db, 20)
+        return for_distance * distance(wanted, latest.drawing) + for_gain * gain_db
 
     def _openings(self, plain: Drawing) -> Iterator[Drawing]:
         """The mask's own band; then, if that cannot be made, an easier one that has the rejection."""
@@ -189,6 +204,8 @@ class _Search:
 
     def _finish(self, draft: Attempt) -> bool:
         self._unfinished = [each for each in self._unfinished if each.margin_db > draft.margin_db]
+        if self.job.family.monotonic and draft.least_margin("rejection") < -_NO_BETTER_DB:
+            return False  # A flat response is not given up for rejection.
         # Parts have so much freedom that drafts near each other end up the same.
         if any(distance(each, draft.drawing) < (0.02 if self.job.medium else 0.2) for each in self._finished):
             return False

@@ -11,8 +11,6 @@ from .._support.types import Floats
 from ..network.response import DB_PER_NEPER
 from ..numerics.minimax import lower_peak
 from ..numerics.space import Space
-from ..tuning.flat_delay import FlatDelay
-from ..tuning.maximally_flat import MaximallyFlat
 from .drawing import RIPPLE, STOP, Drawing, distance
 from .drawn import Drawn
 from .sketch import Outcome, Sketch
@@ -65,8 +63,7 @@ def choose(
     Its ease counts from `most_strain`, which it may go beyond by `reach` if it must.
     """
     # Dissipation hides reflection, and a monotonic response has its most outside the mask.
-    monotonic = sketch.job.family.goal in (MaximallyFlat, FlatDelay)
-    low, high = sketch.job.latitude.bounds(more_ripple=sketch.damping > 0 or monotonic)
+    low, high = sketch.job.latitude.bounds(more_ripple=sketch.damping > 0 or sketch.job.family.monotonic)
     if sketch.job.medium is not None:
         low[RIPPLE] = max(low[RIPPLE], min(near.point[RIPPLE], _LEAST_RIPPLE_IN_A_MEDIUM))
     if not sketch.job.family.has_zeros:

@@ -116,6 +116,14 @@ class Sketch:
             sketch = replace(sketch, delay=(timed.worst or 0) / max(delay.max(), 1e-30))
         return replace(sketch, skirts=sketch._skirts_of(attempt, drawn)) if stops else sketch
 
+    def hopeful(self) -> "Sketch | None":
+        """The same, but for the flanks of spurious bands, which no wider band raises. None if it has none."""
+        places, real, _, trust, _ = self.skirts
+        flank = np.gradient(real, places) * places < 0 if places.size > 1 else np.zeros(1, dtype=bool)
+        if self.job.family.has_zeros or not trust[flank].any():
+            return None
+        return replace(self, skirts=self.skirts._replace(trust=np.where(flank, 0.0, trust)))
+
     def outcome(self, order: int, points: Floats) -> Outcome:
         """What is expected of the drawings at the columns of `points`."""
         spec, drawn = self.job.spec, Drawn(self.job, order, points)

@@ -19,6 +19,7 @@ from .sketch import Sketch
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
 _CLOSE_IN_A_MEDIUM_DB, _BRACKET_IN_A_MEDIUM_DB = 0.04, 0.3
+_MOST_REFUSALS = 3
 _LONGEST_STEP_DB = 10.0
 # The margin that a drawing keeps against the sketch's error.
 _GUARD_DB = 0.02
@@ -119,8 +120,8 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
     most = MOST_RETURN_LOSS_DB - prototype.return_loss_db(job.latitude.epsilon)
     best, low, high, left = passing, 0.0, math.inf, surplus(passing)
     # The secant method, from the rate at which an ideal filter trades the two.
-    last, rate = (low, left), 2.0 if balanced else 1.0
-    for _ in range(24 if job.medium is None else 8):
+    last, rate, refusals = (low, left), 2.0 if balanced else 1.0, 0
+    for _ in range(24 if job.medium is None else 5):
         if left < close or min(high, most) - low < (close if job.medium is None else _BRACKET_IN_A_MEDIUM_DB):
             break
         extra = min(last[0] + (last[1] - close / 2) / rate, most, low + max(left, _LONGEST_STEP_DB))
@@ -129,8 +130,8 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
         try:
             trial = _with_return_loss(job, passing.drawing, extra)
         except UnrealizableError:
-            high = extra
-            if high - low < 25 * close:
+            high, refusals = extra, refusals + 1
+            if high - low < 25 * close or (job.medium and refusals == _MOST_REFUSALS):
                 break
             continue
         now = surplus(trial)

@@ -1,6 +1,7 @@
 """Driving a structure to a goal from afar, and then inside the limits."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,8 @@ from .space import Values
 
 MakeGoal = Callable[[Band, bool], Goal]
 Restart = Callable[[Target], Tunable]
+# A finer model is slow to solve, and after so many failures short of its limits it seldom reaches them.
+_SETBACKS = 2
 
 
 def shape(space: Values, target: Target, make_goal: MakeGoal, restart: Restart | None) -> Floats | None:
@@ -25,7 +28,7 @@ def shape(space: Values, target: Target, make_goal: MakeGoal, restart: Restart |
     everything = np.ones_like(space.reserve)
     for moving in (~space.reserve, everything)[: 1 + space.reserve.any()]:
         if solved := _widen(space, target, make_goal, restart, moving):
-            return _confine(space, *solved)
+            return _confine(space, *solved, _SETBACKS if restart is None else math.inf)
     return None
 
 
@@ -58,15 +61,15 @@ def _widen(
     return None
 
 
-def _confine(space: Values, point: Floats, goal: Goal) -> Floats:
+def _confine(space: Values, point: Floats, goal: Goal, setbacks: float) -> Floats:
     """Draw the limits in from where the values are now, using every value that may move."""
     excess = stride = float(np.max(space.excess(space.build(point)), initial=0.0))
     everything = np.ones_like(space.reserve)
-    while excess > 0 and stride > max(goal.finest_stride * excess, min(excess / 2, 2e-3)):
+    while excess > 0 and setbacks and stride > max(goal.finest_stride * excess, min(excess / 2, 2e-3)):
         slack = max(excess - stride, 0.0)
         found = goal.settle(space, point, everything, slack)
         if found is None:
-            stride = (excess - slack) / 3
+            stride, setbacks = (excess - slack) / 3, setbacks - (slack > 0)
             goal.exchange(space.build(point))
         else:
             point, excess = found, slack

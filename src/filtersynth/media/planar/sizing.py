@@ -1,6 +1,7 @@
 """From impedances and angles to dimensions, within what a board allows."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,7 @@ def widest(medium: Planar, frequency: float) -> float:
     return float(falling_root(medium._transverse_resonance, frequency / TEE_REACH, *medium._width_span))
 
 
+@lru_cache(maxsize=256)
 def impedance_span(medium: Planar, frequency: float, *, highest: float) -> tuple[float, float]:
     """The lowest and the highest impedance at `frequency` of a line that is used up to `highest` hertz."""
     narrowest, most = width_range(medium)
