@@ -31,7 +31,7 @@ def lowpass(**options):
         (lambda: lowpass(reject=[(30, 2e9)]), "frequency comes first"),
         (lambda: lowpass(reject=(2e9, 30)), "goes in a list"),
         (lambda: lowpass(reject=[(2e9,)]), "reject"),
-        (lambda: lowpass(reject=[(2e9, np.inf, 30)]), "reject.*inf"),
+        (lambda: lowpass(reject=[(np.inf, 30)]), "reject.*inf"),
         (lambda: lowpass(reject=40), "reject"),
         (lambda: Spec.highpass(1e9, ripple_db=1, reject=[(2e9, 30)]), "pass band"),
         (lambda: Spec.bandpass(1e9, 2e9, ripple_db=1, reject=[(0.5e9, 3e9, 30)]), "pass band"),

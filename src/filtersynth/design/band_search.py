@@ -106,12 +106,12 @@ class _Search:
 
     def _follow(self, plain: Drawing) -> None:
         """From the first drawing that can be built, until one passes or none will."""
-        findings, tried = self.findings, []
-        latest = next(filter(None, map(self._draft, self._openings(plain))), None)
+        findings, tried, latest, doubted = self.findings, [], self._opening(plain), False
         for step in range(_MOST_DRAWINGS):
             if latest is None or latest.passed:
                 return
             sketch = Sketch.matched(self.job, latest)
+            sketch = (doubted and sketch.hopeful()) or sketch
             exact = is_exact(self.job, sketch, latest)
             wanted, promise = (plain, latest.margin_db) if exact else self._choose(sketch, latest)
             if not step:
@@ -125,10 +125,10 @@ class _Search:
             self._hoped |= latest.margin_db > -_NEAR_DB
             gain = finishing_gain_db(self.job, sketch)
             if promise < -gain - self._doubt_db(latest, wanted, promise):
-                # How a spurious band changes with the drawing is a guess, so the other guess gets one try.
+                # How a spurious band changes with the drawing is a guess, so the other one gets its turn.
                 if step or not self.job.medium or (hopeful := sketch.hopeful()) is None:
                     return
-                wanted, promise = self._choose(hopeful, latest)
+                (wanted, promise), doubted = self._choose(hopeful, latest), True
                 if promise < 0:
                     return
             self._hoped |= promise > 0 or not sketch.shaped
@@ -154,6 +154,15 @@ class _Search:
         gain_db = min(promise_db - latest.margin_db, 20)
         return for_distance * distance(wanted, latest.drawing) + for_gain * gain_db
 
+    def _opening(self, plain: Drawing) -> Attempt | None:
+        """The first draft that has a pass band to speak of, or else the best that can be built."""
+        drafts = []
+        for draft in filter(None, map(self._draft, self._openings(plain))):
+            if draft.least_margin("return loss", "ripple") > -_LAST_CORRECTION_DB:
+                return draft
+            drafts.append(draft)
+        return max(drafts, key=lambda draft: draft.margin_db, default=None)
+
     def _openings(self, plain: Drawing) -> Iterator[Drawing]:
         """The mask's own band; then, if that cannot be made, an easier one that has the rejection."""
         if not self.job.spec.reject:
@@ -170,7 +179,7 @@ class _Search:
             if strain < min(self.findings.strain - 0.05, self._too_strained):
                 yield drawing
             self.findings.strain = min(self.findings.strain, strain)
-        if self.insist and not self._refusals:
+        if self.insist and not (self._refusals or self.findings.attempts):
             yield plain
 
     def _towards(self, built: Drawing, wanted: Drawing) -> Attempt | None:
@@ -189,7 +198,9 @@ class _Search:
             return None
         try:
             attempt = self.probe if self.probe and self.probe.drawing == drawing else self.job.draft(drawing)
-            if attempt.draft and attempt.draft.breach:
+            # On a board a band-stop has no other way to its shape, and the sketch needs one to start from.
+            unshaped = self.job.medium and isinstance(self.job.spec.band, Bandstop)
+            if attempt.draft and (attempt.draft.breach or (unshaped and not self.findings.attempts)):
                 attempt = self.job.finish(attempt)
         except OrderTooHighError:
             raise
