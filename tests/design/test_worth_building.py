@@ -152,7 +152,7 @@ class TestAdvice:
 
     def test_no_margin_on_a_board_is_priced_truly(self):
         design = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO)
-        now, then = map(int, re.search(r'about (\d+) % .*"yield" (\d+) %', notes(design)).groups())
+        now, then = map(int, re.search(r'about (\d+) % .*"yield" about (\d+) %', notes(design)).groups())
         advised = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO, spare="yield")
         found = [
             100 * fs.monte_carlo(each, MAKING, trials=500, seed=3).yield_fraction

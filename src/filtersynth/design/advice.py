@@ -113,7 +113,7 @@ def _on_yield(request: Request, attempt: Attempt) -> Iterator[str]:
         if better.fraction > now.fraction + _MORE_YIELD:
             fault = (
                 f"The design has no margin: at the usual tolerances about {_percent(now.fraction)} of "
-                f'copies pass, and with spare="yield" {_percent(better.fraction)} or more.'
+                f'copies pass, and with spare="yield" about {_percent(better.fraction)}.'
             )
     yield fault
 

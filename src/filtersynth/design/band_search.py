@@ -82,7 +82,8 @@ def finishing_gain_db(job: Job, sketch: Sketch) -> float:
 
     Loss is what makes the equal-ripple shape less than the best, and parts have more freedom than dimensions.
     """
-    return min(0.5 + (0.3 if job.medium else 2.0) * sketch.heat_db + 2.5 * (not sketch.shaped), 5.0)
+    freer = not sketch.shaped or (job.family.has_zeros and sketch.damping > 0)
+    return min(0.5 + (0.3 if job.medium else 2.0) * sketch.heat_db + 2.5 * freer, 5.0)
 
 
 class _Search:

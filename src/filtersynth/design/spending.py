@@ -18,7 +18,7 @@ from .sketch import Sketch
 
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
-_CLOSE_IN_A_MEDIUM_DB, _BRACKET_IN_A_MEDIUM_DB = 0.04, 0.3
+_CLOSE_IN_A_MEDIUM_DB, _ROUGHLY_DB = 0.04, 0.3
 _MOST_REFUSALS = 3
 _LONGEST_STEP_DB = 10.0
 # The margin that a drawing keeps against the sketch's error.
@@ -117,37 +117,39 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
     if not job.spec.reject:
         return passing
     close = _CLOSE_DB if job.medium is None else _CLOSE_IN_A_MEDIUM_DB
+    bracket = close if job.medium is None else _ROUGHLY_DB
     most = MOST_RETURN_LOSS_DB - prototype.return_loss_db(job.latitude.epsilon)
     best, low, high, left = passing, 0.0, math.inf, surplus(passing)
     # The secant method, from the rate at which an ideal filter trades the two.
     last, rate, refusals = (low, left), 2.0 if balanced else 1.0, 0
     for _ in range(24 if job.medium is None else 5):
-        if left < close or min(high, most) - low < (close if job.medium is None else _BRACKET_IN_A_MEDIUM_DB):
+        if left < close or min(high, most) - low < bracket:
             break
         extra = min(last[0] + (last[1] - close / 2) / rate, most, low + max(left, _LONGEST_STEP_DB))
         if not low < extra < high:
             extra = (low + min(high, most)) / 2
         try:
-            trial = _with_return_loss(job, passing.drawing, extra)
+            draft, trial = _with_return_loss(job, passing.drawing, extra)
         except UnrealizableError:
-            high, refusals = extra, refusals + 1
-            if high - low < 25 * close or (job.medium and refusals == _MOST_REFUSALS):
+            high, refusals, bracket = extra, refusals + 1, max(bracket, 25 * close)
+            if job.medium and refusals == _MOST_REFUSALS:
                 break
             continue
         now = surplus(trial)
+        if math.isclose(now, ENOUGH_DB, abs_tol=1e-3) and trial.design.circuit is not draft.design.circuit:
+            # Finishing stops at the limit, which hides how much further it could go.
+            now, bracket = max(surplus(draft), now), _ROUGHLY_DB
         if math.isfinite(now - last[1]):
             rate, last = max((last[1] - now) / (extra - last[0] or 1), 0.05), (extra, now)
         if now >= 0 and trial.passed:
             best, low, left = trial, extra, now
-            if math.isclose(now, ENOUGH_DB, abs_tol=1e-3):
-                break  # Finishing has spent the rest.
         else:
             high = extra
     return best
 
 
-def _with_return_loss(job: Job, drawing: Drawing, extra_db: float) -> Attempt:
-    """`drawing` with less ripple, finished to that much more return loss than the mask's."""
+def _with_return_loss(job: Job, drawing: Drawing, extra_db: float) -> tuple[Attempt, Attempt]:
+    """`drawing` with less ripple: its draft, and that finished to so much more return loss."""
     ripple = job.latitude.ripple_for(extra_db)
     aim = dataclasses.replace(
         job.spec, return_loss_db=prototype.return_loss_db(job.latitude.epsilon) + extra_db, ripple_db=None
@@ -155,4 +157,6 @@ def _with_return_loss(job: Job, drawing: Drawing, extra_db: float) -> Attempt:
     draft = job.draft(
         drawing._replace(point=(drawing.point[RIPPLE] + ripple, *drawing.point[1:STOP], math.nan))
     )
-    return job.finish(draft, aim) if draft.least_margin("rejection") > -0.5 else draft
+    # Parts can win rejection back; dimensions hardly can.
+    lost = job.medium is not None and draft.least_margin("rejection") < -0.5
+    return draft, draft if lost else job.finish(draft, aim)

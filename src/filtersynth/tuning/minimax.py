@@ -96,19 +96,20 @@ def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.in
     )
     best, report = score(point)
     # Lines are slow to evaluate, and what they gain comes in the first round.
-    patience = 3 if math.isinf(enough_db) else 1 if scope_of(space.build(point)).distributed else 2
+    hasty = math.isfinite(enough_db) and scope_of(space.build(point)).distributed
+    patience, steps = (1, 15) if hasty else (3, 40)
     reach, idle, here = 0.5, 0, point
     for _ in range(_ROUNDS):
         if best >= enough_db / 2:
             break
         ratios.include(report)
         try:
-            here, promised = _descend(space, ratios, here, reach, enough_db)
+            here, promised = _descend(space, ratios, here, reach, enough_db, steps)
             margin, report = score(here)
         except FilterError:
             margin = promised = -math.inf
         # When only a pass is wanted, a round that closes little of the gap shows that there will be none.
-        least_gain = 1e-3 if math.isinf(enough_db) else max(-0.2 * best, 1e-3)
+        least_gain = 1e-3 if math.isinf(enough_db) else max(-(0.2 if hasty else 0.1) * best, 1e-3)
         if margin > best + least_gain:
             idle = 0
         elif (idle := idle + 1) == patience or abs(promised - best) < least_gain:
@@ -121,7 +122,7 @@ def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.in
 
 
 def _descend(
-    space: Values, ratios: Ratios, point: Floats, reach: float, enough_db: float
+    space: Values, ratios: Ratios, point: Floats, reach: float, enough_db: float, steps: int
 ) -> tuple[Floats, float]:
     """The best point within `reach` of `point` on the sampled mask, and its margin there."""
     utmost = math.isinf(enough_db)
@@ -135,6 +136,6 @@ def _descend(
         enough=max(-enough_db / DB_PER_NEPER, -1e3),
         pull=1e-6 if utmost else 1e-3,
         tolerance=1e-8 if utmost else 1e-5,
-        steps=40 if utmost else 15,
+        steps=steps,
     )
     return found, float(-DB_PER_NEPER * _level(ratios(space.build(found))).max())
