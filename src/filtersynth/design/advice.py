@@ -15,7 +15,7 @@ from ..transforms import Bandpass, Lowpass
 from .attempt import Attempt
 from .centring import on_yield, sample
 from .request import Request
-from .spending import on_loss
+from .spending import least_loss
 
 # Less loss is worth a word if it is this share of the present loss or less, and lower by this much.
 _LESS_LOSS, _LESS_LOSS_DB = 0.75, 0.5
@@ -84,7 +84,7 @@ def _on_loss(request: Request, attempt: Attempt) -> Iterator[str]:
     if request.spare == "loss":
         yield from _on_order(request, attempt, goal)
     elif (unused := attempt.least_margin("rejection")) > 1:
-        least = min(each.loss_db for each in [attempt, *on_loss(job, attempt)])
+        least = least_loss(job, attempt).loss_db
         if least < goal:
             gain = f"cuts the loss from {loss:.1f} to {least:.1f} dB"
             yield f'{unused:.0f} dB of rejection is unused: spare="loss" {gain}.'

@@ -19,7 +19,7 @@ from .band_search import Findings, search_order
 from .design import Design
 from .dissipation import owing
 from .order_search import OrderSearch
-from .spending import on_loss
+from .spending import least_loss
 
 _NEAR_DB = 3.0
 
@@ -67,7 +67,12 @@ def refusal(search: OrderSearch) -> UnrealizableError:
         ending = f"Orders above {search.ceiling} are not made."
     else:
         ending = "No other order, band or ripple closes the gap."
-    parts = [opening, f"In the best, of order {order}, {explain(job, best)}", ending, _least_loss(job, best)]
+    parts = [
+        opening,
+        f"In the best, of order {order}, {explain(job, best)}",
+        ending,
+        _feasible_loss(job, best),
+    ]
     return UnrealizableError(
         " ".join(filter(None, [*parts, "The error's `best` holds that design."])), best.design
     )
@@ -108,14 +113,14 @@ def _obstacle(search: OrderSearch, order: int) -> str:
     return str(refused or "Its impedances are far outside what can be made, in any band that suits the mask.")
 
 
-def _least_loss(job: Job, best: Attempt) -> str:
+def _feasible_loss(job: Job, best: Attempt) -> str:
     """The limit on loss that can be met, if that is what stands in the way."""
     if best.least_margin("insertion loss") >= 0:
         return ""
     free = dataclasses.replace(job, spec=dataclasses.replace(job.spec, max_loss_db=max(2 * best.loss_db, 20)))
     if (passing := search_order(free, best.design.order).passing) is None:
         return ""
-    least = min(each.loss_db for each in [passing, *on_loss(free, passing)])
+    least = least_loss(free, passing).loss_db
     return f"With max_loss_db = {1.03 * least:.3g} the mask can be met."
 
 

@@ -9,7 +9,7 @@ from .band_search import search_order
 from .centring import Tolerance, centred, usual_tolerance
 from .diagnosis import closest, refusal
 from .order_search import OrderSearch
-from .spending import on_loss, on_rejection, on_return_loss
+from .spending import least_loss, on_rejection, on_return_loss
 
 SPARES = ("stopband", "passband", "balanced", "loss", "yield")
 
@@ -46,7 +46,7 @@ class Request:
         if self.spare == "stopband":
             return on_rejection(job, passing)
         if self.spare == "loss":
-            return min([passing, *on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
+            return least_loss(job, passing)
         matched = on_return_loss(job, passing, balanced=self.spare != "passband")
         if self.spare != "yield":
             return matched

@@ -19,6 +19,7 @@ from .sketch import Sketch
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
 _CLOSE_IN_A_MEDIUM_DB, _ROUGHLY_DB = 0.04, 0.3
+_LOSS_STEP = 0.96
 _MOST_REFUSALS = 3
 _LONGEST_STEP_DB = 10.0
 # The margin that a drawing keeps against the sketch's error.
@@ -49,7 +50,7 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
     return max([passing, *pursue(job, passing, aim, worth, 2 if job.medium else 4)], key=worth)
 
 
-def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
+def _on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
     """Passing designs on the way to the least worst loss in the pass band."""
 
     def aim(guard: float) -> Aim:
@@ -68,6 +69,21 @@ def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
     for topology in job.commission.variants(highest(job.spec)) if job.medium is None else ():
         with suppress(UnrealizableError):
             yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim, worth)
+
+
+def least_loss(job: Job, passing: Attempt) -> Attempt:
+    """The design of this order with the least worst loss in the pass band."""
+    best = min([passing, *_on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
+    if job.medium is not None or not job.spec.reject or not best.dissipates:
+        return best
+    # With loss, equal ripple is not quite the best shape.
+    draft = best if best.draft else job.draft(best.drawing)
+    for _ in range(3):
+        trial = job.finish(draft, dataclasses.replace(job.spec, max_loss_db=_LOSS_STEP * best.loss_db))
+        if not (trial.passed and trial.loss_db < best.loss_db):
+            break
+        best = trial
+    return best
 
 
 def pursue(

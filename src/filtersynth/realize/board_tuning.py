@@ -43,7 +43,11 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     medium = target.medium
     assert isinstance(medium, Planar)
     start, objection = _first_draft(ideal, medium, target.band, limits, held)
-    nominal = None if isinstance(target.band, Lowpass) else board_of(start)
+    nominal = (
+        ()
+        if isinstance(target.band, Lowpass)
+        else (board_of(start), nearest(ideal, medium, target.band.reference))
+    )
     stages = _Stages(limits, held, _mirrored(ideal), nominal)
     if isinstance(target.band, Bandstop):
         return stages.finishing(start, medium, _UNSHAPED_CORRECTION)
@@ -136,8 +140,8 @@ class _Stages:
     limits: Sequence[Limit]
     held: tuple[str, ...]
     symmetric: bool
-    #: The board whose lengths tuning must stay near. A low-pass has none: its lengths are its values.
-    nominal: Board | None
+    #: The lengths to stay near, with and without what junctions take. Those of a low-pass are free.
+    nominal: tuple[Board, ...]
 
     def shaping(self, circuit: Circuit, medium: Planar, obstacle: str) -> Tunable:
         """Towards the prototype's shape, from dimensions that may break the limits."""
@@ -175,13 +179,11 @@ class _Stages:
         return Tunable(build, free, symmetric=self.symmetric, limits=self.limits)
 
     def _near_nominal(self, free: Free, piece: int, size: int) -> Free:
-        if self.nominal is None:
+        sizes = (board.pieces[piece].sizes()[size] for board in self.nominal)
+        if not (lengths := [float(value) for role, value in sizes if role == "length"]):
             return free
-        role, value = self.nominal.pieces[piece].sizes()[size]
-        if role != "length":
-            return free
-        room = _LENGTH_LATITUDE * _quarter_wave(self.nominal)
-        return replace(free, low=max(free.low, float(value) - room), high=min(free.high, float(value) + room))
+        room = _LENGTH_LATITUDE * _quarter_wave(self.nominal[0])
+        return replace(free, low=max(free.low, min(lengths) - room), high=min(free.high, max(lengths) + room))
 
 
 def _quarter_wave(board: Board) -> float:
