@@ -6,12 +6,17 @@ from dataclasses import dataclass
 
 from .._support.types import Value
 from .._support.validate import positive, store
+from ..media.planar.base import Planar
+from ..media.planar.sizing import impedance_span
 from ..network import Circuit, Line, ShortStub, Shunt
 from ..transforms import Band, Bandpass
-from .board_limits import WaysOut
+from .board_limits import WaysOut, passes_to
 from .inverters import interleave, inverter_values
 from .line_topology import LineTopology, quarter_wave
 from .topology import Free, Target, Tunable
+
+# Tuning moves the impedances about this far.
+_ROOM = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,10 @@ class QuarterWaveCoupled(LineTopology):
         return ("short_stub",) if self.z_resonator else ()
 
     def _textbook(self, target: Target) -> Circuit:
-        return _build(target, 90.0, *self._impedances(target))
+        return _build(target, 90.0, *self._impedances(target, self.z_resonator or target.z0))
 
     def _ideal(self, target: Target) -> Tunable:
-        lines, stubs = self._impedances(target)
+        lines, stubs = self._impedances(target, self.z_resonator or self._level(target))
         free = {"lines": Free(lines)} | ({} if self.z_resonator else {"stubs": Free(stubs, reserve=True)})
         return Tunable(
             lambda lines, stubs=stubs: _build(target, quarter_wave(target.band), lines, stubs),
@@ -61,8 +66,20 @@ class QuarterWaveCoupled(LineTopology):
             "Narrow it, or lower z_resonator.",
         )
 
-    def _impedances(self, target: Target) -> tuple[list[float], list[float]]:
-        stub = self.z_resonator or target.z0
+    def _level(self, target: Target) -> float:
+        """The stubs' impedance to start from: z0, or as much less as brings the lines within reach."""
+        if not isinstance(target.medium, Planar):
+            return target.z0
+        band = target.asked or target.band
+        least, most = impedance_span(target.medium, band.reference, highest=passes_to(band))
+        share = min(most, self.z_max) / max(self._impedances(target, target.z0)[0])
+        return (
+            target.z0
+            if share >= 1
+            else min(max(_ROOM * share * target.z0, least / _ROOM, self.z_min), target.z0)
+        )
+
+    def _impedances(self, target: Target, stub: float) -> tuple[list[float], list[float]]:
         slope = math.pi / (4 * stub)
         j = inverter_values(
             target.prototype, target.band, slope, form="j", z0=target.z0, z_load=target.z_load
