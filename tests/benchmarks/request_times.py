@@ -7,6 +7,7 @@ The order is free, and `spare` takes each value in turn.
 import dataclasses
 import sys
 import time
+import timeit
 import warnings
 from contextlib import suppress
 from functools import partial
@@ -14,7 +15,7 @@ from functools import partial
 import numpy as np
 
 import filtersynth as fs
-from tests.benchmarks.speed import LADDER, best
+from tests.benchmarks.speed import LADDER
 from tests.support import everyday, peer, witnesses
 
 SPARES = "stopband", "passband", "balanced", "loss", "yield"
@@ -31,7 +32,9 @@ def request(seed):
 
 def sweeps(call):
     """The time for the answer, and then for its report, in sweeps of the peer just before."""
-    unit = best(partial(peer.ladder, LADDER.parts(), np.linspace(1e6, 1.9e9, 1001)), repeat=3)
+    # A request is timed once, so its unit is a typical sweep and not the best.
+    sweep = partial(peer.ladder, LADDER.parts(), np.linspace(1e6, 1.9e9, 1001))
+    unit = np.median(timeit.repeat(sweep, number=1, repeat=5))
     start, result = time.perf_counter(), None
     with suppress(fs.UnrealizableError):
         result = call()

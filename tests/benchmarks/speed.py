@@ -46,7 +46,7 @@ def memory(name, circuit):
 
 
 def synthesis(unit, approximation):
-    """Masks that need order 9, so that the search for the order is timed too."""
+    """Masks drawn around order 9, so that the search for the order is timed too."""
     shapes = [
         (transforms.Bandpass.centered(2e9, 0.15), ("CoupledLines", "EndCoupled", "CoupledResonators")),
         (
@@ -58,13 +58,14 @@ def synthesis(unit, approximation):
     for band, names in shapes:
         for topology in (getattr(realize, name)() for name in names):
             design = partial(fs.synthesize, topology=topology, approximation=approximation)
-            stop = float(band.frequency(1.6))
-            reached = design(fs.Spec(band, return_loss_db=20), order=9).response(stop).insertion_loss_db[0]
-            spec = fs.Spec(band, return_loss_db=20, reject=[(stop, reached - 1)])
-            assert design(spec).order == 9
+            stops = band.frequency([-1.6, 1.6][-len(band.edges) :])
+            reached = design(fs.Spec(band, return_loss_db=20), order=9).response(stops).insertion_loss_db
+            spec = fs.Spec(band, return_loss_db=20, reject=list(zip(stops, reached - 1, strict=True)))
             time = best(lambda: design(spec).check(), repeat=7)  # noqa: B023
             name = f"{approximation} {type(topology).__name__}"
-            print(f"order 9 {name}: {time * 1e3:.0f} ms, {time / unit:.1f} scikit-rf sweeps")
+            print(
+                f"order {design(spec).order} {name}: {time * 1e3:.0f} ms, {time / unit:.1f} scikit-rf sweeps"
+            )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pytest
 import filtersynth as fs
 from filtersynth import media, prototype, realize, transforms
 from filtersynth.network import Circuit, Resistor, Series, Shunt
+from filtersynth.spec.survey import survey
 
 BAND = transforms.Lowpass(1e9)
 LADDER = transforms.ladder(prototype.butterworth(5), BAND)
@@ -99,3 +100,12 @@ def test_an_open_range_ends_where_the_model_does():
 def test_only_the_upper_end_may_be_open(entry):
     with pytest.raises(fs.SpecError):
         mask(entry)
+
+
+def test_a_range_from_zero_on_a_lossy_board_is_resolved():
+    spec = fs.Spec.bandpass(1.9e9, 2.1e9, return_loss_db=15, reject=[(0, 1.5e9, 30)])
+    board = media.Microstrip.laminate("RO4003C", height=0.813e-3)
+    circuit = fs.synthesize(spec, realize.CoupledLines(), medium=board).circuit
+    report = spec.check(circuit)
+    assert report.requirements[-1].worst == pytest.approx(circuit.response(1.5e9).insertion_loss_db[0])
+    assert survey(circuit, [(0, 1.5e9)])[0].resolved

@@ -159,7 +159,7 @@ class _Search:
         """The first draft that has a pass band to speak of, or else the best that can be built."""
         drafts = []
         for draft in filter(None, map(self._draft, self._openings(plain))):
-            if draft.least_margin("return loss", "ripple") > -_LAST_CORRECTION_DB:
+            if _has_pass_band(draft):
                 return draft
             drafts.append(draft)
         return max(drafts, key=lambda draft: draft.margin_db, default=None)
@@ -206,13 +206,19 @@ class _Search:
         except OrderTooHighError:
             raise
         except UnrealizableError as error:
-            self.findings.refusal, self._refusals = self.findings.refusal or error, self._refusals + 1
-            if (strain := self._strain(drawing)) > 0:
-                self._too_strained = min(self._too_strained, 0.9 * strain)
+            self.findings.refusal = self.findings.refusal or error
+            self._back_off(drawing)
             return None
+        if self.job.medium and attempt.draft and not _has_pass_band(attempt):
+            self._back_off(drawing)
         self.findings.attempts.append(attempt)
         self._unfinished += [attempt] if attempt.draft else []
         return attempt
+
+    def _back_off(self, failed: Drawing) -> None:
+        self._refusals += 1
+        if (strain := self._strain(failed)) > 0:
+            self._too_strained = min(self._too_strained, 0.9 * strain)
 
     def _finish(self, draft: Attempt) -> bool:
         self._unfinished = [each for each in self._unfinished if each.margin_db > draft.margin_db]
@@ -227,6 +233,10 @@ class _Search:
         except UnrealizableError:
             return False
         return self.findings.attempts[-1].passed
+
+
+def _has_pass_band(draft: Attempt) -> bool:
+    return draft.least_margin("return loss", "ripple") > -_LAST_CORRECTION_DB
 
 
 def _needs_only_correction(draft: Attempt, step: int) -> bool:

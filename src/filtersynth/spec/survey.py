@@ -26,6 +26,8 @@ _QUARTERS = np.linspace(0, 1, 5)
 _MAX_PANELS = 20_000
 # Past this many panels the fit may be a hundred times coarser, which ends the chase after rounding noise.
 _FINE_PANELS = 300
+# The skin effect goes as the root of frequency, which no series follows over the first share of a range.
+_NEAR_DC = 1e-7
 # Below this S21 underflows.
 _BURIED = 1e-280
 
@@ -59,11 +61,13 @@ def survey(model: Model, ranges: Sequence[tuple[float, float]], tolerance: float
     cuts = [_first_cuts(*limits) for limits in ranges]
     low, high = np.concatenate([c[:-1] for c in cuts]), np.concatenate([c[1:] for c in cuts])
     owner = np.repeat(np.arange(len(cuts)), [c.size - 1 for c in cuts])
+    tops = np.array([top for _, top in ranges])
     kept, count, resolved = [], 0, True
     while low.size:
         s = model.response(_spread(low, high, _NODES).ravel()).s
         samples = np.stack([s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]]).reshape(3, low.size, -1)
         smooth = _is_smooth(samples, (high - low) / high, tolerance * (1 if count < _FINE_PANELS else 100))
+        smooth |= (low == 0) & (high < _NEAR_DC * tops[owner])
         count += low.size
         if count + 4 * np.count_nonzero(~smooth) > _MAX_PANELS:
             smooth[:], resolved = True, False
