@@ -23,7 +23,7 @@ _PROBE = 7
 # Rejection to spare that may be worth more than one order.
 _LEAP_DB = 15.0
 # Beyond this, a probe would probably be refused.
-_EASY_STRAIN = 0.4
+_EASY_STRAIN = 0.5
 
 
 class OrderSearch:
