@@ -18,7 +18,7 @@ def outcome(seed):
         verdict = "lower" if found < 0 else "higher" if found else "same"
     if verdict in ("refused", "higher"):
         print(verdict, seed, case.topology, case.options.get("approximation", ""), case.spec.band, flush=True)
-    return witnesses.KINDS[seed % len(witnesses.KINDS)], verdict
+    return witnesses.kind_of(seed), verdict
 
 
 def main(count):

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import filtersynth as fs
@@ -110,8 +110,11 @@ def test_relative_rejection_can_cost_an_order():
     assert design.response(200e6).insertion_loss_db[0] - level >= 34 - 1e-4
 
 
-@settings(max_examples=22)
-@given(st.integers(0, 549))
+@settings(max_examples=16)
+@given(st.integers(0, 549).filter(lambda seed: witnesses.kind_of(seed) not in ("board", "guide")))
+@example(7)  # A guide, and then boards; the benchmark has hundreds.
+@example(518)
+@example(614)
 def test_a_mask_drawn_around_a_filter_gets_no_higher_order(seed):
     case = witnesses.draw(seed)
     assert swept_margins(case.spec, case.witness.circuit).min() > 0

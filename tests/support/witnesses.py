@@ -160,6 +160,10 @@ def around(rng, circuit, band):
     return spec if report and not unearned(spec, circuit, report) else None
 
 
+def kind_of(seed):
+    return KINDS[seed % len(KINDS)]
+
+
 def draw(seed):
     """The case of this number."""
     attempts = itertools.count()
@@ -167,7 +171,7 @@ def draw(seed):
         rng = np.random.default_rng([seed, next(attempts)])
         with warnings.catch_warnings(action="ignore", category=fs.FilterWarning):
             try:
-                made, band, topology, options = witness(rng, KINDS[seed % len(KINDS)])
+                made, band, topology, options = witness(rng, kind_of(seed))
             except fs.UnrealizableError:
                 continue
             circuit = getattr(made, "circuit", made)
