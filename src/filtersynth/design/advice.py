@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 from contextlib import suppress
 
-from .._support.text import hertz
+from .._support.text import engineering
 from .._support.warn import muted
 from ..errors import FilterError
 from ..network.scope import scope_of
@@ -43,7 +43,7 @@ def _on_parts(request: Request, attempt: Attempt) -> Iterator[str]:
     ):
         return
     more = f" and {len(parts) - _PARTS_NAMED} more" if len(parts) > _PARTS_NAMED else ""
-    named, where = ", ".join(parts[:_PARTS_NAMED]), hertz(float(f"{frequency:.3g}"))
+    named, where = ", ".join(parts[:_PARTS_NAMED]), engineering(frequency, "Hz", 3)
     fault = f"No part can be had for {named}{more} at {where}."
     for topology, spare in _alternatives(job.topology, request):
         with suppress(FilterError):

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._support.text import hertz, span
+from .._support.text import engineering, hertz, span
 from .._support.warn import muted
 from ..errors import FilterError, UnrealizableError
 from ..spec import Rejection, Requirement, Spec
@@ -158,7 +158,7 @@ def _cause(job: Job, design: Design, miss: Requirement) -> str:
                 if isinstance(band, Bandpass) and low > edge
                 else ""
             )
-            place = f"{hertz(float(f'{middle:.3g}'))} ({span(low, high)}){multiple}"
+            place = f"{engineering(middle, 'Hz', 3)} ({span(low, high)}){multiple}"
             return f"The cause is a spurious pass band at {place}.{_shorter_range(design, miss)}"
     # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
     if miss.low < where < miss.high and not design.prototype.zeros:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import prototype
 from .._support.types import Floats
+from ..network.response import DB_PER_NEPER
 from ..realize import Topology
 from ..spec import Spec
 from ..transforms import Band, Bandstop, Highpass, Lowpass
@@ -20,7 +21,6 @@ MOST_RETURN_LOSS_DB = 80.0
 RIPPLE, LOWER, UPPER, STOP = range(4)
 # How much more ripple than the mask's a filter may be drawn with, in nepers, where the mask will not see it.
 _MOST_EXTRA_RIPPLE = 1.0
-_NEPERS_PER_DB = math.log(10) / 20
 
 
 class Drawing(NamedTuple):
@@ -101,7 +101,7 @@ class Latitude:
 
     def bounds(self, *, more_ripple: bool) -> tuple[Floats, Floats]:
         """The least and the most of each coordinate."""
-        least = min(-MOST_RETURN_LOSS_DB * _NEPERS_PER_DB - math.log(self.epsilon), 0.0)
+        least = min(-MOST_RETURN_LOSS_DB / DB_PER_NEPER - math.log(self.epsilon), 0.0)
         ripples = np.array([least, _MOST_EXTRA_RIPPLE * more_ripple]) * self.ripple_moves
         return np.array([ripples[0], 0, 0, -12.0]), np.array([ripples[1], *self.most, 8.0])
 

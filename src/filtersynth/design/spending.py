@@ -8,11 +8,12 @@ from contextlib import suppress
 import numpy as np
 
 from .. import prototype
+from .._support.types import Floats
 from ..errors import UnrealizableError
 from ..spec.checking import highest
 from ..tuning.tuner import ENOUGH_DB
 from .attempt import Attempt, Job
-from .choosing import Aim, choose
+from .choosing import Aim, Expected, choose
 from .drawing import LOWER, MOST_RETURN_LOSS_DB, RIPPLE, STOP, Drawing, between, distance, onward
 from .sketch import Sketch
 
@@ -32,14 +33,11 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
     if not any(passing.drawing.point[:STOP]):
         return passing
 
-    def aim(guard: float) -> Aim:
+    def raised(expected: Expected) -> Floats:
+        if job.spec.reject:
+            return expected.outcome.rejection
         # With no rejection to count, the band that is nearest to the mask's.
-        return Aim(
-            lambda e: (
-                e.outcome.rejection if job.spec.reject else e.points[RIPPLE, :, None] - e.points[LOWER:STOP].T
-            ),
-            lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
-        )
+        return np.asarray(expected.points[RIPPLE, :, None] - expected.points[LOWER:STOP].T)
 
     def worth(attempt: Attempt) -> float:
         return (
@@ -47,28 +45,25 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
         )
 
     plain = Drawing(passing.drawing.order, job.topology)
-    return max([passing, *pursue(job, passing, aim, worth, 2 if job.medium else 4)], key=worth)
+    return max([passing, *pursue(job, passing, raised, worth, 2 if job.medium else 4)], key=worth)
 
 
 def _on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
     """Passing designs on the way to the least worst loss in the pass band."""
 
-    def aim(guard: float) -> Aim:
-        return Aim(
-            lambda e: -20 * np.log10(np.maximum(e.outcome.loss, 0) + 1e-9),
-            lambda e: np.hstack([e.outcome.margins - guard, e.ease]),
-        )
+    def raised(expected: Expected) -> Floats:
+        return np.asarray(-20 * np.log10(np.maximum(expected.outcome.loss, 0) + 1e-9))
 
     def worth(attempt: Attempt) -> float:
         return -20 * math.log10(max(attempt.loss_db, 1e-9))
 
     drawing = passing.drawing
-    for attempt in pursue(job, passing, aim, worth):
+    for attempt in pursue(job, passing, raised, worth):
         yield attempt
         drawing = attempt.drawing
     for topology in job.commission.variants(highest(job.spec)) if job.medium is None else ():
         with suppress(UnrealizableError):
-            yield from pursue(job, job.draft(drawing._replace(topology=topology)), aim, worth)
+            yield from pursue(job, job.draft(drawing._replace(topology=topology)), raised, worth)
 
 
 def least_loss(job: Job, passing: Attempt) -> Attempt:
@@ -89,20 +84,21 @@ def least_loss(job: Job, passing: Attempt) -> Attempt:
 def pursue(
     job: Job,
     start: Attempt,
-    aim: Callable[[float], Aim],
+    raised: Callable[[Expected], Floats],
     worth: Callable[[Attempt], float],
     drawings: int = 4,
 ) -> Iterator[Attempt]:
     """Tune the drawing that the sketch finds best, match the sketch to it, and so on. Yields those that pass.
 
-    `aim` takes the margin to keep against the sketch's error. It ends when `worth` (dB) stops growing.
+    The least of `raised` is made as high as the mask allows. It ends when `worth` (dB) stops growing.
     """
     latest, passed, guard, share = start, start, _GUARD_DB, 1.0
     tried = [start.drawing]
     # What is spare presses no limit.
     most_strain = job.strain(start.drawing).max(initial=0.0)
+    aim = Aim(raised, lambda e: np.hstack([e.outcome.margins - guard, e.ease]))
     for _ in range(drawings):
-        wanted, promise = choose(Sketch.matched(job, latest), latest.drawing, aim(guard), most_strain)
+        wanted, promise = choose(Sketch.matched(job, latest), latest.drawing, aim, most_strain)
         drawing = between(passed.drawing, onward(tried, wanted), share)
         if promise < -0.1 or (passed.passed and distance(drawing, passed.drawing) < 0.02):
             return
