@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from filtersynth import media
-from tests.support.cross_section import ETA, solve
+from tests.support.cross_section import solve, squares
 
 # Thicknesses, widths and gaps, over the laminate's thickness.
 GRIDS = {
@@ -30,30 +30,15 @@ def pairs():
         print(f"{kind.__name__} pairs: {rms:.1%} rms, {np.abs(errors).max():.1%} at most")
 
 
-def resistance(u, t, **mode):
-    """Ohms a metre over ohms a square, 1 mm above the ground, by Wheeler's incremental inductance rule."""
-
-    def air_impedance(d):
-        gap = {"gap": (mode["gap"] + d) / (1 + d)} if mode else {}
-        return solve((u - d) / (1 + d), (t - d) / (1 + d), 1, **mode | gap)[0]
-
-    return (air_impedance(0.004) - air_impedance(-0.004)) / 4e-6 / ETA
-
-
 def conductor_loss():
-    board = media.Microstrip(3.55, 1e-3, thickness=0.043e-3, conductivity=5.8e7)
-    surface = math.sqrt(math.pi * 1e9 * 4e-7 * math.pi / 5.8e7)
-    for u in 0.3, 2.2:
-        line, pair = board.line(u * 1e-3, 1e9), board.coupled(u * 1e-3, 0.2e-3, 1e9)
-        ratios = [
-            2 * z0 * alpha / (surface * resistance(u, 0.043, **mode))
-            for z0, alpha, mode in [
-                (line.z0, line.alpha_conductor, {}),
-                (pair.z_even, pair.alpha_even, {"gap": 0.2}),
-                (pair.z_odd, pair.alpha_odd, {"gap": 0.2, "odd": True}),
-            ]
-        ]
-        print(f"Metal loss over Wheeler's rule, width {u} (single, even, odd): {np.round(ratios, 2)}")
+    sheet, errors = math.sqrt(math.pi * 1e9 * 4e-7 * math.pi / 5.8e7), []
+    for t, u, g in product(*GRIDS[media.Microstrip]):
+        board = media.Microstrip(3.55, 1e-3, thickness=t * 1e-3, conductivity=5.8e7)
+        line, pair = board.line(u * 1e-3, 1e9), board.coupled(u * 1e-3, g * 1e-3, 1e9)
+        ours = line.z0 * line.alpha_conductor, pair.z_even * pair.alpha_even, pair.z_odd * pair.alpha_odd
+        rule = [squares(u, t, **mode) for mode in ({}, {"gap": g}, {"gap": g, "odd": True})]
+        errors.append(2e-3 * np.array(ours) / (sheet * np.array(rule)) - 1)
+    print(f"Metal loss against Wheeler's rule (single, even, odd), at most: {np.abs(errors).max(0).round(3)}")
 
 
 if __name__ == "__main__":

@@ -70,3 +70,13 @@ def solve(width, thickness, er, *, gap=None, odd=False, stripline=False):
         else copies * _capacitance(x, y, np.where(ys[:-1, 1:] <= 1 + 1e-12, er, 1.0), strip, ground)
     )
     return ETA / np.sqrt(air * filled), filled / air
+
+
+def squares(width, thickness, *, gap=None, **mode):
+    """Ohms in a unit length over ohms a square, by Wheeler's rule: every wall is moved a little each way."""
+    step = 0.04 * min(width, thickness, gap or 1)
+    above, below = (
+        solve((width - d) / (1 + d), (thickness - d) / (1 + d), 1, gap=gap and (gap + d) / (1 + d), **mode)[0]
+        for d in (step, -step)
+    )
+    return (above - below) / step / ETA

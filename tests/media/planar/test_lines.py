@@ -22,10 +22,9 @@ PEER = {"t": 35e-6, "tand": 0.004, "rho": 1 / 5.8e7, "diel": "frequencyinvariant
 STATIC_PAIRS = np.loadtxt(Path(__file__).with_name("coupled_microstrip.csv"), delimiter=",", skiprows=1)
 
 
-def assert_same_line(ours, peer, metal_factor=1):
+def assert_same_line(ours, peer):
     np.testing.assert_allclose(ours.z0, peer.z0_characteristic.real, rtol=2e-4)
     np.testing.assert_allclose(ours.eeff, peer.ep_reff_f.real, rtol=2e-4)
-    np.testing.assert_allclose(ours.alpha_conductor, metal_factor * peer.alpha_conductor, rtol=2e-4)
     np.testing.assert_allclose(ours.alpha_dielectric, peer.alpha_dielectric, rtol=2e-4)
 
 
@@ -46,9 +45,26 @@ def test_coplanar_is_scikit_rfs(er, width, gap, grounded):
     k = width / (width + 2 * gap)
     factor = ellipk(k) * ellipk(math.sqrt(1 - k**2)) / (ellipk(k**2) * ellipk(1 - k**2))
     for slot in {"gap": gap}, {"opening": width + 2 * gap}:
-        assert_same_line(
-            Coplanar(er, 0.8e-3, grounded=grounded, **slot, **LOSSY).line(width, SWEEP.f), peer, factor
-        )
+        ours = Coplanar(er, 0.8e-3, grounded=grounded, **slot, **LOSSY).line(width, SWEEP.f)
+        assert_same_line(ours, peer)
+        np.testing.assert_allclose(ours.alpha_conductor, factor * peer.alpha_conductor, rtol=2e-4)
+
+
+@pytest.mark.parametrize(("u", "g", "t"), [(0.1, 0.1, 0.07), (2.2, 0.3, 0.02)])
+def test_microstrip_loses_what_wheelers_rule_gives_on_finite_differences(u, g, t):
+    board = Microstrip(3.55, 1e-3, thickness=t * 1e-3, conductivity=5.8e7)
+    line, pair = board.line(u * 1e-3, 1e9), board.coupled(u * 1e-3, g * 1e-3, 1e9)
+    ours = [line.z0 * line.alpha_conductor, pair.z_even * pair.alpha_even, pair.z_odd * pair.alpha_odd]
+    squares = [cross_section.squares(u, t, **mode) for mode in ({}, {"gap": g}, {"gap": g, "odd": True})]
+    sheet = math.sqrt(math.pi * 1e9 * 4e-7 * math.pi / 5.8e7)
+    assert ours == pytest.approx([sheet * each / 2e-3 for each in squares], rel=0.05)
+
+
+def test_roughness_raises_the_loss_as_in_scikit_rf():
+    ours = [Microstrip(4.4, 0.635e-3, roughness=r, **LOSSY).line(1e-3, SWEEP.f) for r in (1e-6, 0)]
+    peers = [MLine(SWEEP, w=1e-3, h=0.635e-3, ep_r=4.4, rough=r, **PEER) for r in (1e-6, 0)]
+    ratios = [rough.alpha_conductor / smooth.alpha_conductor for rough, smooth in (ours, peers)]
+    np.testing.assert_allclose(*ratios, rtol=2e-4)
 
 
 def test_coupled_microstrip_matches_a_spectral_solver():
@@ -86,10 +102,11 @@ def test_thick_pairs_match_finite_differences(stripline, width, gap, thickness):
 def test_thick_stripline_and_its_loss_match_finite_differences():
     line = Stripline(2.2, 1e-3, thickness=0.05e-3, conductivity=5.8e7).line(0.6e-3, 1e9)
     assert line.z0 == pytest.approx(cross_section.solve(0.6, 0.05, 2.2, stripline=True)[0], rel=0.005)
-    # Wheeler's rule, with every wall moved back by 1 um.
-    sizes = [((0.6 - d) / (1 + d), (0.05 - d) / (1 + d)) for d in (0.002, -0.002)]
-    above, below = (cross_section.solve(*size, 1, stripline=True)[0] for size in sizes)
-    resistance = math.sqrt(math.pi * 1e9 * 4e-7 * math.pi / 5.8e7) * (above - below) / 2e-6 / 376.73
+    resistance = (
+        math.sqrt(math.pi * 1e9 * 4e-7 * math.pi / 5.8e7)
+        * cross_section.squares(0.6, 0.05, stripline=True)
+        / 1e-3
+    )
     assert line.alpha_conductor == pytest.approx(resistance / (2 * line.z0), rel=0.04)
 
 

@@ -1,11 +1,11 @@
 """A strip on a substrate over a ground plane."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._support.types import Numeric
-from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from . import dispersion, quasi_static
 from .base import Strips, outside
 from .modes import Mode
@@ -54,7 +54,7 @@ class Microstrip(Strips):
 
     def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
         _, mode = self._waves(width, frequency)
-        return self._with_loss(mode, mode.z0, width, frequency)
+        return self._with_loss([mode], width / self.height, None, frequency)[0]
 
     def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
         u, g = np.clip(width / self.height, 8e-3, 100), np.clip(gap / self.height, 4e-3, 16)
@@ -63,14 +63,19 @@ class Microstrip(Strips):
         alone = self._waves(width, frequency)
         even = dispersion.even(even, alone, u, g, fn, self._er)
         odd = dispersion.odd(odd, alone, u, g, fn, self._er)
-        mean = (even.z0 + odd.z0) / 2
-        return self._with_loss(even, mean, width, frequency), self._with_loss(odd, mean, width, frequency)
+        even, odd = self._with_loss([even, odd], u, g, frequency)
+        return even, odd
 
-    def _with_loss(self, mode: Mode, level: Numeric, width: Numeric, frequency: Numeric) -> Mode:
-        resistance = self._surface_resistance(frequency)
-        if np.count_nonzero(resistance):
-            resistance = resistance * np.exp(-1.2 * (level / ETA) ** 0.7) / (mode.z0 * width)
-        return Mode(mode.z0, mode.eeff, resistance, self._dielectric_loss(mode.eeff, frequency))
+    def _with_loss(self, modes: list[Mode], u: Numeric, g: Numeric | None, frequency: Numeric) -> list[Mode]:
+        metal: list[Numeric] = [0.0] * len(modes)
+        if self.conductivity < math.inf:
+            sheet = self._surface_resistance(frequency) / (2 * self.height)
+            squares = quasi_static.resistances(u, g, self._loss_thickness / self.height)
+            metal = [sheet * each / mode.z0 for each, mode in zip(squares, modes, strict=True)]
+        return [
+            Mode(mode.z0, mode.eeff, loss, self._dielectric_loss(mode.eeff, frequency))
+            for mode, loss in zip(modes, metal, strict=True)
+        ]
 
     def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
         """Kirschning, Jansen and Koster (1981)."""

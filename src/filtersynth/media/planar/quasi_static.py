@@ -67,6 +67,27 @@ def _pair_in_air(u: Numeric, g: Numeric) -> list[Numeric]:
     return [even, even + q5 / q2 * u ** (q6 * u**-q9)]
 
 
+def _thick_pair_in_air(u: Numeric, g: Numeric, t: Numeric) -> list[Numeric]:
+    width, gap, walls = thin_equivalent(u, g, t, _widening(u, t))
+    even, odd = _pair_in_air(width, gap)
+    return [even, odd + walls]
+
+
+def resistances(u: Numeric, g: Numeric | None, t: Numeric) -> list[Numeric]:
+    """Squares of metal in a height of one strip and its ground, or of each mode of a pair.
+
+    This is Wheeler's rule: the rate at which the inductance grows as every surface recedes.
+    """
+    step = 1e-3 * np.minimum(np.minimum(t, u), u if g is None else g)
+    recess = np.stack([step, -step])
+    width, foil = (u - recess) / (1 + recess), (t - recess) / (1 + recess)
+    if g is None:
+        inductances = [_air_impedance(width + _widening(width, foil)) / ETA]
+    else:
+        inductances = [1 / c for c in _thick_pair_in_air(width, (g + recess) / (1 + recess), foil)]
+    return [(above - below) / step for above, below in inductances]
+
+
 def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
     """The even and the odd wave on two strips."""
     eeff = _permittivity(u, er)
@@ -80,9 +101,7 @@ def pair(u: Numeric, g: Numeric, t: Numeric, er: Numeric) -> tuple[Mode, Mode]:
     thin = air = _pair_in_air(u, g)
     below: Numeric = 0.0
     if np.count_nonzero(t):
-        width, gap, walls = thin_equivalent(u, g, t, _widening(u, t))
-        air = _pair_in_air(width, gap)
-        air[1] = air[1] + walls
+        air = _thick_pair_in_air(u, g, t)
         # Thickness adds field in the air, and a little in the substrate: as much as it does for one strip.
         thick = single(u, t, er)[0]
         added = (thick.eeff - 1) * ETA / (thick.z0 * thick.index) - (eeff - 1) * ETA / _air_impedance(u)
