@@ -19,6 +19,7 @@ LAYERS = [
     ["network", "layout"],
     ["prototype"],
     ["media"],
+    ["fields"],
     ["transforms"],
     ["coupling", "matching", "couplers"],
     ["realize"],

@@ -14,6 +14,7 @@ from .design import (
     synthesize_matrix,
 )
 from .errors import FilterError, FilterWarning, SpecError, UnrealizableError
+from .fields.simulation import Simulation, simulate
 from .io import Layout, read_touchstone, write_spice, write_touchstone
 from .network import Circuit, Response
 from .spec import Report, Spec
@@ -28,6 +29,7 @@ __all__ = [
     "MatrixDesign",
     "Report",
     "Response",
+    "Simulation",
     "Spec",
     "SpecError",
     "UnrealizableError",
@@ -44,6 +46,7 @@ __all__ = [
     "prototype",
     "read_touchstone",
     "realize",
+    "simulate",
     "standard_values",
     "synthesize",
     "synthesize_matrix",

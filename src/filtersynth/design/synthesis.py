@@ -3,9 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
+from .._support.progress import progress_bar
 from .._support.validate import choice, flag, instance, whole
-from .._support.warn import warn
-from ..errors import SpecError
+from .._support.warn import warn, warn_once
+from ..errors import SpecError, UnrealizableError
+from ..fields.problem import solvable
 from ..media import Medium
 from ..realize import Ladder, Topology
 from ..spec import Spec
@@ -17,6 +19,7 @@ from .centring import Tolerance
 from .design import Design, advised
 from .diagnosis import shortfall
 from .dissipation import heavy_loss
+from .full_wave import judged, solved_answer, solved_shortfall
 from .request import SPARES, Request
 
 _LADDER = Ladder()
@@ -32,6 +35,8 @@ def synthesize(
     tune: bool = True,
     spare: str = "stopband",
     tolerance: Tolerance | None = None,
+    full_wave: bool = False,
+    progress: bool | None = None,
 ) -> Design:
     """A filter of this topology that meets `spec`.
 
@@ -60,6 +65,11 @@ def synthesize(
     tolerance
         For `spare="yield"`, as `monte_carlo` takes it. By default 0.02 for parts and ideal lines,
         `{"etch": 25e-6, "height": 0.05, "er": 0.015}` for a board and `{"machining": 20e-6}` for a guide.
+    full_wave
+        On `Microstrip` or `Stripline`, tune on the field solver, whose response the design then gives. It
+        takes some tens of seconds. With `tune=False` the solver only judges the closed form.
+    progress
+        Whether to show a bar for `full_wave`, as for `monte_carlo`.
 
     Raises
     ------
@@ -87,6 +97,8 @@ def synthesize(
     instance("topology", topology, Topology, "realize.CoupledLines()")
     tune, job = flag("tune", tune), Job(spec, topology, approximation, medium)
     request = Request(job, order, spare, tolerance)
+    if flag("full_wave", full_wave):
+        return _on_the_solver(request, progress, tune=tune)
     attempt = request.answer() if tune else request.textbook()
     job.commission.warn_of(attempt.design.circuit, highest(spec))
     if not attempt.passed:
@@ -94,6 +106,29 @@ def synthesize(
     elif heavy := heavy_loss(spec, attempt.report):
         warn(heavy)
     return presented(request, attempt)
+
+
+def _on_the_solver(request: Request, progress: bool | None, *, tune: bool) -> Design:
+    job = request.job
+    solvable(job.medium)
+    with progress_bar(None, "field solutions", progress) as tick:
+        if tune:
+            attempt = solved_answer(request, tick)
+        else:
+            attempt = judged(job, textbook := request.textbook(), textbook.design.circuit)
+        if attempt.passed:
+            warn_once(filter(None, [heavy_loss(job.spec, attempt.report)]))
+        elif request.order is None and tune:
+            opening = f"No {type(job.topology).__name__} filter meets this mask on this board."
+            reason = (
+                f"In the best, of order {attempt.design.order}, {solved_shortfall(request, attempt, tick)}"
+            )
+            raise UnrealizableError(
+                f"{opening} {reason} The error's `best` holds that design.", attempt.design
+            )
+        else:
+            warn(f"The design misses its mask: {solved_shortfall(request, attempt, tick)}")
+    return attempt.design
 
 
 def check_options(

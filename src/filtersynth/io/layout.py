@@ -1,24 +1,31 @@
 """The artwork of a printed circuit."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from .._support.text import millimetres
-from .._support.validate import instance, positive
+from .._support.validate import instance, positive, reals, store
 from ..errors import SpecError
-from ..layout.artwork import Artwork
+from ..layout.artwork import Artwork, Polygon, Port, Via
 from ..media.planar.base import metres
-from ..media.planar.board import Board
+from ..media.planar.board import sole_board
 from ..network import Circuit
-from ..network.listing import is_batch
 from . import dxf, kicad, svg
 from .files import PathLike, write_whole
+
+# No board is this many metres from its origin.
+_LARGEST = 5.0
 
 
 @dataclass(frozen=True, repr=False)
 class Layout(Artwork):
     """The metal of one layer, seen from above, in metres. Get one from `Layout.of` or `Design.layout`.
+
+    Or give your own, as plain tuples: corners (x, y), ports (x, y, width) and vias (x, y, diameter).
 
     Attributes
     ----------
@@ -34,6 +41,19 @@ class Layout(Artwork):
         The board that the dimensions are for. Every file carries it.
     """
 
+    def __post_init__(self) -> None:
+        store(
+            self,
+            polygons=_polygons("polygons", self.polygons),
+            ports=tuple(Port(*row) for row in _sized("ports", self.ports, "(x, y, width)")),
+            vias=tuple(Via(*row) for row in _sized("vias", self.vias, "(x, y, diameter)")),
+            grounds=_polygons("grounds", self.grounds),
+        )
+        if not self.polygons:
+            raise SpecError(
+                "polygons is empty. Give each island of metal as a list of (x, y) corners in metres."
+            )
+
     @classmethod
     def of(cls, circuit: Circuit, *, feed_length: float | None = None) -> Self:
         """The layout of a circuit on a board, starting at the origin and running along x.
@@ -41,7 +61,7 @@ class Layout(Artwork):
         The feed lines lie outside the circuit's ports. They are `feed_length` metres long, by default three
         times the wider one's width and at least 2 mm.
         """
-        board = _board(circuit)
+        board = sole_board(circuit)
         if feed_length is None:
             feed_length = max(3 * float(max(board.feeds)), 2e-3)
         length = float(metres("feed_length", positive("feed_length", feed_length), 0.5))
@@ -70,20 +90,25 @@ class Layout(Artwork):
         return write_whole(path, kicad.document(self, name, comment))
 
 
-def _board(circuit: Circuit) -> Board:
-    instance("circuit", circuit, Circuit, "design.circuit")
-    boards = [element for element in circuit.elements if isinstance(element, Board)]
-    if not boards:
-        raise SpecError(
-            "This circuit is not on a board, so it has no layout. Synthesize a line topology with "
-            "medium=media.Microstrip(...), or convert ideal lines with realize.to_board. "
-            "For an iris filter, plot.waveguide draws the dimensions."
-        )
-    if len(circuit.elements) > 1:
-        raise SpecError(
-            "A layout is drawn for one board and nothing else. To join two, with the junction between them "
-            "modelled, use realize.board_circuit(medium, first.parts() + second.parts(), frequency=...)."
-        )
-    if is_batch(circuit.parts()):
-        raise SpecError("circuit is a batch, and a layout holds one circuit. Build it with plain numbers.")
-    return boards[0]
+def _rows(name: str, given: Any, form: str) -> list[list[float]]:
+    rows = reals(name, list(instance(name, given, Iterable, f"a list of {form}")))
+    if rows.size and (rows.shape[1:] != (form.count(",") + 1,) or not np.isfinite(rows).all()):
+        raise SpecError(f"{name} must be a list of {form} in metres, got {given!r:.80}.")
+    if (largest := abs(rows).max(initial=0.0)) > _LARGEST:
+        raise SpecError(f"{name} is in metres, and {largest:g} m is too large. Was mm meant?")
+    return list(rows.tolist())
+
+
+def _sized(name: str, given: Any, form: str) -> list[list[float]]:
+    rows = _rows(name, given, form)
+    if any(size <= 0 for *_, size in rows):
+        raise SpecError(f"{name} must be {form} with a size above zero, got {given!r:.80}.")
+    return rows
+
+
+def _polygons(name: str, given: Any) -> tuple[Polygon, ...]:
+    listed: Iterable[Any] = instance(name, given, Iterable, "a list of polygons")
+    polygons = tuple(tuple((x, y) for x, y in _rows(f"each of {name}", each, "(x, y)")) for each in listed)
+    if any(len(polygon) < 3 for polygon in polygons):
+        raise SpecError(f"Each of {name} needs three corners or more.")
+    return polygons

@@ -1,5 +1,6 @@
 """Figures. Each takes `ax=` and returns the axes that it drew on. They need the `plot` extra."""
 
+from .current_view import current
 from .curves import envelope, group_delay, passband, response
 from .layout_view import layout
 from .matrix_view import coupling_matrix
@@ -9,6 +10,7 @@ from .waveguide_view import waveguide
 
 __all__ = [
     "coupling_matrix",
+    "current",
     "envelope",
     "group_delay",
     "layout",

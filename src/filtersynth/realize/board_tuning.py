@@ -79,6 +79,12 @@ def _first_draft(
     return start, objection
 
 
+def corrections(circuit: Circuit, limits: Sequence[Limit], held: tuple[str, ...], start: Board) -> Tunable:
+    """The dimensions of a finished board, free to move as far as a correction goes from those of `start`."""
+    stages = _Stages(limits, held, _mirrored(circuit), ())
+    return stages.finishing(replace(circuit, elements=(start,)), start.medium)
+
+
 def _eased(ideal: Circuit, medium: Planar, band: Band) -> tuple[Circuit, float]:
     """Lines and open stubs at impedances that the board makes, and the largest factor that one moves by.
 

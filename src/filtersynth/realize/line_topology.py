@@ -10,13 +10,14 @@ from .._support.validate import non_negative, positive, store
 from ..errors import SpecError
 from ..media import Medium, Microstrip, Stripline
 from ..media.planar.base import Planar
+from ..media.planar.board import Board
 from ..media.planar.sizing import accept
 from ..network import Circuit
 from ..network.listing import cell
 from ..transforms import Band, Lowpass
 from . import boards
 from .board_limits import ImpedanceLimit, WaysOut, board_limits, ideal_spans, passes_to
-from .board_tuning import on_board
+from .board_tuning import corrections, on_board
 from .topology import Limit, Target, Topology, Tunable, enforce
 
 _IMPEDANCES = ("z0", "z_even", "z_odd")
@@ -102,6 +103,9 @@ class LineTopology(Topology):
         return on_board(
             lines, target, self._board_limits(target.asked or target.band, target.medium), held=self._held()
         )
+
+    def _corrections(self, circuit: Circuit, band: Band, start: Board) -> Tunable:
+        return corrections(circuit, self._board_limits(band, start.medium), self._held(), start)
 
     def _held(self) -> tuple[str, ...]:
         """The kinds of part whose impedance is the user's choice, so that tuning leaves their widths."""

@@ -14,6 +14,7 @@ from .._support.validate import instance, positive
 from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
+from ..media.planar.board import Board, board_of
 from ..network import Circuit
 from ..network.base import fields_of
 from ..network.circuit import components
@@ -221,6 +222,11 @@ class Topology(ABC):
         """Sentences on which of its own settings hold `circuit` back, with a way out."""
         return ()
 
+    def _corrections(self, circuit: Circuit, band: Band, start: Board) -> Tunable:
+        raise SpecError(
+            f"{type(self).__name__} cannot be tuned on the field solver. fs.simulate can judge it."
+        )
+
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:
         """Refuse what no order of this topology can make."""
         name = type(self).__name__
@@ -286,6 +292,10 @@ class Commission:
     def constraints(self, circuit: Circuit) -> tuple[str, ...]:
         """Sentences on which of the topology's own settings hold `circuit` back."""
         return self.topology._constraints(circuit, self.band, self.medium)
+
+    def corrections(self, circuit: Circuit, start: Board | None = None) -> Tunable:
+        """The dimensions of a finished board that may be corrected, from its own or those of `start`."""
+        return self.topology._corrections(circuit, self.band, start or board_of(circuit))
 
     def warn_of(self, circuit: Circuit, highest: float) -> None:
         """One warning for every doubt about a finished circuit that is used up to `highest` hertz."""

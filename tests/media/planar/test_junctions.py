@@ -39,9 +39,9 @@ EVERYTHING = [
 ]
 
 
-def crossings(circuit, low, high):
+def crossings(circuit, low, high, loss_db=3):
     frequencies = np.linspace(low, high, 4001)
-    return frequencies[np.nonzero(np.diff(circuit.response(frequencies).insertion_loss_db > 3))]
+    return frequencies[np.nonzero(np.diff(circuit.response(frequencies).insertion_loss_db > loss_db))]
 
 
 def test_a_stubs_notch_matches_openems():
@@ -53,14 +53,19 @@ def test_a_stubs_notch_matches_openems():
 
 
 def test_a_measured_stepped_line():
-    """From scikit-rf's examples. Two plain lines give eeff = 3.32 at 2 GHz; nothing is fitted here."""
+    """From scikit-rf's examples. Two plain lines give eeff = 3.32 at 2 GHz; nothing is fitted here.
+
+    They also show that the two connectors lose 0.05 dB, which the model lacks.
+    """
 
     def fr4(er):
         return media.Microstrip.laminate("FR-4", er=er, height=1.55e-3, thickness=50e-6)
 
     board = fr4(brentq(lambda er: fr4(er).line(3e-3, 2e9).eeff - 3.32, 3, 6))
     parts = [part("line", width=w, length=n) for w, n in [(3, 50), (8, 20), (1, 20), (3, 50)]]
-    first, second = crossings(board_circuit(board, parts, frequency=2e9, feed_width=3e-3), 0.5e9, 4e9)
+    first, second = crossings(
+        board_circuit(board, parts, frequency=2e9, feed_width=3e-3), 0.5e9, 4e9, 3 - 0.05
+    )
     assert first == pytest.approx(1.073e9, rel=0.05)
     assert second == pytest.approx(3.106e9, rel=0.015)
 

@@ -3,17 +3,15 @@
 import dataclasses
 import math
 import secrets
-import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager
-from importlib.util import find_spec
+from contextlib import closing
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support.extras import require
+from ..._support.progress import progress_bar
 from ..._support.types import Floats
 from ..._support.validate import choice, frequency_axis, instance, whole
 from ..._support.warn import muted
@@ -38,7 +36,6 @@ _BLOCKS_IN_FLIGHT = 256
 _PILOT_TRIALS = 24
 # The frequencies will not do if they overlook this much of a margin that is near enough to matter.
 _OVERLOOKED_DB, _NEAR_DB = 0.05, 3.0
-_QUIET_SECONDS = 2.0
 
 
 def monte_carlo(
@@ -98,8 +95,6 @@ def monte_carlo(
     seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0, 2**128)
     if executor is not None:
         instance("executor", executor, Executor, "ProcessPoolExecutor(), or Dask's client.get_executor()")
-    if progress not in (None, True, False):
-        raise SpecError(f"progress must be True, False or None, got {progress!r}.")
 
     report = judge(spec, circuit)
     if uncovered := [r for r in report.requirements if not r.covered]:
@@ -111,7 +106,7 @@ def monte_carlo(
         shown = experiment.frequencies[experiment.frequencies > 0]
 
     with (
-        _progress_bar(trials, progress) as advance,
+        progress_bar(trials, "trials", progress) as advance,
         closing(_run(experiment, trials, seed, executor)) as blocks,
     ):
         total = next(blocks)
@@ -202,19 +197,6 @@ def _run(
     finally:
         for future in waiting:
             future.cancel()
-
-
-@contextmanager
-def _progress_bar(trials: int, wanted: bool | None) -> Iterator[Callable[[int], object]]:
-    """A function that moves the bar on by some trials."""
-    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
-    if wanted or (wanted is None and watched and find_spec("tqdm")):
-        delay = 0 if wanted else _QUIET_SECONDS
-        with require("tqdm", "progress").tqdm(total=trials, unit=" trials", delay=delay) as bar:
-            yield bar.update
-    else:
-        yield lambda _: None
 
 
 def _notes(experiment: Experiment, nominal_margin_db: float) -> tuple[str, ...]:

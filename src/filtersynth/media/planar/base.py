@@ -358,3 +358,14 @@ def _together(**values: Any) -> list[Value]:
         shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
         raise SpecError(f"These shapes do not broadcast against each other: {shapes}.") from None
     return checked
+
+
+def layers_of(medium: Strips) -> tuple[float, bool, float]:
+    """Metres from the metal to the ground, whether there is one above too, and the foil that sets the loss."""
+    height = (medium._depth - medium.thickness) / 2 if medium._homogeneous else medium._depth
+    return float(height), medium._homogeneous, float(medium._loss_thickness)
+
+
+def surface_resistance_of(medium: Planar, frequency: Numeric) -> Numeric:
+    """Ohms a square of thick metal, with its roughness."""
+    return medium._surface_resistance(frequency)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._support.text import engineering, millimetres
 from ..._support.types import Numeric, Row, Value
+from ..._support.validate import instance
 from ..._support.warn import is_muted, warn_once
 from ...errors import SpecError
 from ...layout.artwork import Artwork, Port
@@ -19,6 +20,7 @@ from ...layout.pen import Pen
 from ...layout.rectangles import islands, snapped
 from ...network import Circuit
 from ...network.chain import Chain, column
+from ...network.listing import is_batch
 from ...network.scope import Scope, scope_of
 from .base import Planar, Printed, Strips
 from .junctions import Arm, step
@@ -243,10 +245,14 @@ class Board(Printed):
         found += [*self._radiation(_RUINOUS_Q), *self.medium._metal_cautions(self.frequency)]
         return dict.fromkeys(found)
 
-    def _notes(self) -> Iterable[str]:
+    def feed_note(self) -> str:
+        """A sentence on the feed lines, which the parts list leaves out."""
         feeds = " and ".join(dict.fromkeys(millimetres(float(np.mean(feed))) for feed in self.feeds))
+        return f"The feed lines are {feeds} wide."
+
+    def _notes(self) -> Iterable[str]:
         return (
-            f"The feed lines are {feeds} wide.",
+            self.feed_note(),
             "Radiation, an enclosure, and coupling between parts that are not side by side are not modelled.",
             *self._radiation(math.inf),
         )
@@ -268,6 +274,26 @@ def board_of(circuit: Circuit) -> Board:
     (board,) = circuit.elements
     assert isinstance(board, Board)
     return board
+
+
+def sole_board(circuit: Circuit) -> Board:
+    """The board of a user's circuit, which must be one board and nothing else."""
+    instance("circuit", circuit, Circuit, "design.circuit")
+    boards = [element for element in circuit.elements if isinstance(element, Board)]
+    if not boards:
+        raise SpecError(
+            "This circuit is not on a board, so it has no layout. Synthesize a line topology with "
+            "medium=media.Microstrip(...), or convert ideal lines with realize.to_board. "
+            "For an iris filter, plot.waveguide draws the dimensions."
+        )
+    if len(circuit.elements) > 1:
+        raise SpecError(
+            "A layout is drawn for one board and nothing else. To join two, with the junction between them "
+            "modelled, use realize.board_circuit(medium, first.parts() + second.parts(), frequency=...)."
+        )
+    if is_batch(circuit.parts()):
+        raise SpecError("circuit is a batch, and a layout holds one circuit. Build it with plain numbers.")
+    return boards[0]
 
 
 def _same(one: Any, other: Any) -> bool:

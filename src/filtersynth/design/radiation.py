@@ -1,0 +1,136 @@
+"""What an open board loses to the air, and what passes round its filter."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.text import engineering
+from .._support.warn import muted
+from ..errors import FilterError
+from ..fields.problem import Problem
+from ..media import Microstrip
+from ..media.base import lossless
+from ..media.conductors import SPEED_OF_LIGHT
+from ..media.planar.board import Board
+from ..network import Circuit, Response
+from ..spec import Report, Requirement, Spec
+from ..transforms import Bandpass
+
+# The least mesh on which thin metal has its resonances in place.
+_ROUGH_RANK = 0.95
+# Radiation is worth a word above this loss, and above this share of the loss that is shown.
+_LEAST_DB, _LEAST_SHARE = 0.3, 0.25
+# A resonator's Q is at least this over (k h)**2, even where its neighbours' fields add to its own.
+_LEAST_Q = 1.5
+# Stray coupling passes less than this many decibels above (k h)**2, and than this at any frequency.
+_STRAY_DB, _STATIC_STRAY_DB = 15.0, 55.0
+
+
+class Leak(NamedTuple):
+    """By a rough solution without loss: the most decibels radiated in the pass band, and where (Hz).
+
+    `short` pairs each rejection that is missed for other reasons than its skirt with what is found for it.
+    """
+
+    radiated_db: float
+    frequency: float
+    short: list[tuple[Requirement, float]]
+
+
+def radiation_notes(spec: Spec, circuit: Circuit, report: Report) -> Iterator[str]:
+    """A sentence for a design under the board model, if what that leaves out matters."""
+    board = circuit.elements[0]
+    if type(board) is not Board or not isinstance(board.medium, Microstrip) or not report.passband_loss_db:
+        return
+    shown = report.passband_loss_db[1]
+    matters = max(_LEAST_DB, _LEAST_SHARE * shown)
+    if spec.max_loss_db is not None:
+        matters = min(matters, max(spec.max_loss_db - shown, _LEAST_DB / 3))
+    if not _may_matter(spec, circuit, board.medium, matters):
+        return
+    try:
+        found = leak(spec, circuit)
+    except FilterError:
+        yield "Radiation may matter here, and the layout is beyond the field solver's limits."
+        return
+    facts = []
+    if found.radiated_db > matters:
+        facts.append(
+            f"radiation adds about {found.radiated_db:.1f} dB of loss near {_place(found.frequency)}"
+        )
+    for stop, depth in found.short[:1]:
+        facts.append(f"stray coupling leaves about {depth:.0f} dB of rejection near {_place(stop.frequency)}")
+    if facts:
+        yield f"Not shown above: {', and '.join(facts)}. With full_wave=True the field solver tunes and judges it."
+
+
+def _may_matter(spec: Spec, circuit: Circuit, medium: Microstrip, loss_db: float) -> bool:
+    """A bound that spares most boards the solver."""
+
+    def openness(frequency: float) -> float:
+        return (2 * math.pi * frequency * medium.height / SPEED_OF_LIGHT) ** 2
+
+    with muted():
+        edges = np.array([*spec.band.edges, spec.passbands[-1][1]])
+        radians = 2 * math.pi * edges * circuit.response(edges).group_delay
+    most_db = 4.34 * max(abs(each) * openness(f) for each, f in zip(radians, edges, strict=True)) / _LEAST_Q
+    floors = [
+        (loss, -20 * math.log10(openness(min(high, 2 * low + edges[0])))) for low, high, loss in spec.reject
+    ]
+    return most_db > loss_db or any(loss > min(floor - _STRAY_DB, _STATIC_STRAY_DB) for loss, floor in floors)
+
+
+@muted()
+def leak(spec: Spec, circuit: Circuit) -> Leak:
+    """What the board model leaves out for a circuit on one board."""
+    (board,), ohms = circuit.elements, (circuit.z_source, circuit.z_load)
+    assert isinstance(board, Board)
+    thin = dataclasses.replace(lossless(board.medium), thickness=0.0)
+    model = Circuit([Board(thin, board.pieces, board.feeds, board.frequency)], *ohms)
+    problem = Problem.of_board(board, ohms, _ROUGH_RANK, thin)
+    top = min(problem.reach, 3 * spec.band.edges[-1])
+    stops = [r for r in spec.requirements if r.name == "rejection" and r.low < top]
+    passing = np.concatenate([np.linspace(low, high, 60)[1:] for low, high in spec.passbands]).clip(max=top)
+    if isinstance(spec.band, Bandpass):
+        passing = np.union1d(passing, spec.band.reference * np.linspace(0.97, 1.03, 200)).clip(max=top)
+    ranges = [np.linspace(r.low, min(r.high, top), 100) for r in stops]
+    every = np.concatenate([passing, *ranges])
+    sweep = problem.sweep(every.min(), every.max())
+
+    # The solver may have the band a little higher or lower, so it is taken where the match is.
+    solved = Response(passing, sweep.s(passing), *ohms)
+    reflected = abs(solved.s11)
+    radiated = solved.dissipated_loss_db * (reflected <= max(0.3, 1.5 * reflected.min()))
+    short = []
+    for stop, frequencies in zip(stops, ranges, strict=True):
+        depth = -20 * np.log10(abs(sweep.s(frequencies)[:, 1, 0]) + 1e-15)
+        width = np.outer([0.985, 1, 1.015], frequencies)
+        promised = model.response(width.ravel()).insertion_loss_db.reshape(3, -1).min(axis=0)
+        if (missed := (depth < stop.limit) & (depth < promised - 3)).any():
+            worst = int(np.where(missed, depth, np.inf).argmin())
+            short.append(
+                (dataclasses.replace(stop, frequency=float(frequencies[worst])), float(depth[worst]))
+            )
+    return Leak(float(radiated.max()), float(passing[radiated.argmax()]), short)
+
+
+def out_of_reach(spec: Spec, circuit: Circuit) -> str:
+    """Sentences on the radiation and the stray coupling of a design, if it has enough to speak of."""
+    with suppress(FilterError):
+        found = leak(spec, circuit)
+        facts = [f"it radiates about {found.radiated_db:.1f} dB near {_place(found.frequency)}"]
+        facts = facts[: found.radiated_db > _LEAST_DB]
+        facts += [
+            f"stray coupling passes round it near {_place(stop.frequency)}" for stop, _ in found.short[:1]
+        ]
+        if facts:
+            return f"The cause is the open board: {', and '.join(facts)}."
+    return ""
+
+
+def _place(frequency: float | None) -> str:
+    return engineering(frequency or 0.0, "Hz", 3)

@@ -1,0 +1,124 @@
+"""A layout on a board between two resistances, and its S-parameters as a function of frequency."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.text import engineering, hertz
+from .._support.types import Complexes, Floats
+from ..errors import SpecError
+from ..layout.artwork import Artwork
+from ..media.planar.base import Strips
+from ..media.planar.board import Board
+from ..numerics.barycentric import Barycentric, approximate
+from .solver import Setting, Solver, Tick, no_tick
+from .stack import Stack
+from .structure import Structure
+
+#: The most rank at each detail.
+RANKS = {1: 1.0, 2: 1.5, 3: 2.2, 4: 3.0}
+DEFAULT_DETAIL = 2
+# A quarter wave in the laminate would fill its height at pi / 2.
+_MOST_RADIANS = 1.2
+# Below this k nothing is gained by a coarser mesh, and the kernels lose digits.
+_LEAST_TOP = 2e-4
+_FIT_TOLERANCE = 1e-7
+
+
+class Sweep(NamedTuple):
+    """S11, S21 and S22 as rational functions of hertz from `low` to `high`, and how they were found."""
+
+    low: float
+    high: float
+    curves: Barycentric
+    #: An estimate, as a share of frequency.
+    error: float
+    unknowns: int
+
+    def s(self, frequencies: Floats) -> Complexes:
+        """S shaped (F, 2, 2)."""
+        return self.curves(frequencies / self.high)[:, [0, 1, 1, 2]].reshape(-1, 2, 2)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What the solver is given. `rank` sets the mesh."""
+
+    stack: Stack
+    structure: Structure
+    ohms: tuple[float, float]
+    rank: float
+
+    @classmethod
+    def of(
+        cls,
+        artwork: Artwork,
+        facings: list[tuple[int, int]],
+        medium: Strips,
+        ohms: tuple[float, float],
+        rank: float,
+    ) -> "Problem":
+        """For metal whose ports face these axes and ways."""
+        stack = Stack.of(medium)
+        return cls(stack, Structure.of(artwork, facings, stack.height), ohms, rank)
+
+    @classmethod
+    def of_board(
+        cls, board: Board, ohms: tuple[float, float], rank: float, medium: object = None
+    ) -> "Problem":
+        """With its ports where the board model has them; on its own medium, unless another is given."""
+        return cls.of(board.artwork(0.0), [(0, -1), (0, 1)], solvable(medium or board.medium), ohms, rank)
+
+    @property
+    def reach(self) -> float:
+        """The hertz above which the laminate, or a feed line, carries a second wave."""
+        widest = max(each.width for each in self.structure.terminals)
+        radians = min(_MOST_RADIANS, 0.9 * math.pi / (widest + 0.9))
+        return float(radians / self.stack.index / self.stack.k(1.0))
+
+    def sweep(self, low: float, high: float, tick: Tick = no_tick) -> Sweep:
+        """Solve from `low` to `high` hertz."""
+        solver = self._solver(low, high, tick)
+        top = solver.setting.high
+        # Loops have no impedance at 0 Hz itself.
+        start = max(solver.setting.low / top, 1e-7)
+        spread = start + (1 - start) * (1 - np.cos(np.linspace(0, np.pi, 40 + 5 * solver.resonances))) / 2
+        # The skin effect needs samples that crowd towards 0 Hz.
+        samples = np.union1d(spread, np.geomspace(start, spread[2], 30)[1:-1] if start < 1e-3 else [])
+
+        def entries(x: Floats) -> Complexes:
+            s = solver.scattering(x * top)
+            return np.column_stack([s[:, 0, 0], (s[:, 0, 1] + s[:, 1, 0]) / 2, s[:, 1, 1]])
+
+        curves = approximate(entries, samples, _FIT_TOLERANCE)
+        return Sweep(low, max(high, top / self.stack.k(1.0)), curves, solver.error, solver.basis.unknowns)
+
+    def current(self, frequency: float) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Grids in metres, and on each the rms amperes a metre for one watt into the first port."""
+        height = self.stack.height
+        for x, y, density in self._solver(frequency, frequency).current(self.stack.k(frequency)):
+            yield x * height, y * height, density / height
+
+    def _solver(self, low: float, high: float, tick: Tick = no_tick) -> Solver:
+        if high > self.reach * (1 + 1e-9):
+            raise SpecError(
+                f"The field solver holds up to {engineering(self.reach, 'Hz', 3)} on this board, not to "
+                f"{hertz(high)}: above that the laminate or a feed line carries a second wave. End the sweep there."
+            )
+        top = max(self.stack.k(high), _LEAST_TOP)
+        setting = Setting(self.stack, min(self.stack.k(low), 0.98 * top), top, self.rank)
+        return Solver(self.structure, setting, self.ohms, tick)
+
+
+def solvable(medium: object) -> Strips:
+    """`medium`, if the solver takes it."""
+    if not isinstance(medium, Strips):
+        name = "no medium" if medium is None else type(medium).__name__
+        raise SpecError(
+            f"The field solver takes metal on Microstrip or Stripline, with no ground beside it, and this has {name}. "
+            'Give medium=, such as media.Microstrip.laminate("RO4003C", height=0.508e-3).'
+        )
+    return medium

@@ -1,0 +1,161 @@
+"""A board whose response is the field solver's, and quick estimates for boards near it."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._support.types import Complexes, Floats, Numeric, Value
+from ..media.planar.board import Board
+from ..network.cascade import scattering
+from ..network.chain import Chain, column
+from ..network.scope import Scope, scope_of
+from .problem import DEFAULT_DETAIL, RANKS, Problem, Sweep
+from .simulation import solved_note
+from .stand_in import stand_in
+
+_STEPS_BETWEEN_POINTS = 16
+
+
+@dataclass(frozen=True)
+class SolvedBoard(Board):
+    """It is solved between `ohms` from 0 to `top` hertz when first asked, and further on demand.
+
+    A change to it gives a `CorrectedBoard`, which is at its best between the two frequencies of `focus`.
+    """
+
+    ohms: tuple[float, float]
+    top: float
+    focus: tuple[float, float]
+
+    @cached_property
+    def problem(self) -> Problem:
+        """What the solver is given."""
+        return Problem.of_board(self, self.ohms, RANKS[DEFAULT_DETAIL])
+
+    @cached_property
+    def sweeps(self) -> list[Sweep]:
+        """Those made so far, end to end."""
+        return [self.problem.sweep(0.0, self.top)]
+
+    def s(self, frequencies: Floats) -> Complexes:
+        """S between `ohms`."""
+        sweeps, highest = self.sweeps, float(frequencies.max())
+        while highest > (end := sweeps[-1].high) * (1 + 1e-3):
+            reach = self.problem.reach
+            sweeps.append(self.problem.sweep(end, highest if highest > reach else min(1.5 * end, reach)))
+        owners = np.searchsorted([sweep.high * (1 + 1e-3) for sweep in sweeps], frequencies)
+        s = np.empty((frequencies.size, 2, 2), dtype=np.complex128)
+        for owner in np.unique(owners):
+            s[owners == owner] = sweeps[owner].s(frequencies[owners == owner])
+        return s
+
+    def advance(self, chain: Chain) -> None:
+        _append(chain, self.s(chain.frequencies), self.ohms)
+
+    def reversed(self) -> Any:
+        return dataclasses.replace(super().reversed(), ohms=self.ohms[::-1])
+
+    def with_members(self, members: Sequence[Any]) -> Any:
+        same = all(new is old for new, old in zip(members, self.pieces, strict=True))
+        return self if same else self.corrected.with_members(members)
+
+    def made(self, etch: Value, height: Value, er: Value) -> Any:
+        return self.corrected.made(etch, height, er)
+
+    @cached_property
+    def corrected(self) -> "CorrectedBoard":
+        """The same board, ready to be varied."""
+        from scipy.interpolate import CubicSpline
+
+        # The fit's points crowd where the response moves.
+        sweep = self.sweeps[0]
+        points = np.union1d(sweep.curves.points * sweep.high, [*np.linspace(0, sweep.high, 40)])
+        grid = np.interp(
+            np.arange(0, points.size - 1 + 1e-9, 1 / _STEPS_BETWEEN_POINTS), range(points.size), points
+        )
+        grid = np.union1d(grid, np.linspace(*self.focus, 400)[1:-1])
+        inside = np.linspace(*self.focus, 12 * len(self.pieces) + 20)[1:]
+        twin = stand_in(plain(self), self.ohms, inside, sweep.s(inside))
+        residual = CubicSpline(grid, sweep.s(grid) - scattering([twin], grid, *self.ohms))
+        return CorrectedBoard(*_fields(self), twin, _Correction(residual, _degrees(twin), self.ohms))
+
+
+@dataclass(frozen=True, eq=False)
+class _Correction:
+    """What the solver's S has beyond a stand-in's, and that stand-in's electrical length."""
+
+    residual: Any
+    degrees: Value
+    ohms: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class CorrectedBoard(Board):
+    """A board near one that was solved. Its `twin` takes each change too, and gives the response.
+
+    What the twin could not match is added, moved in frequency as the board's electrical length moves.
+    """
+
+    twin: Board
+    correction: _Correction
+
+    def advance(self, chain: Chain) -> None:
+        residual, ohms = self.correction.residual, self.correction.ohms
+        moved = chain.frequencies * column(_degrees(self.twin) / self.correction.degrees)
+        quick = scattering([self.twin], chain.frequencies, *ohms)
+        _append(chain, quick + residual(np.minimum(moved, residual.x[-1])), ohms)
+
+    def reversed(self) -> Any:
+        return super(Board, self).reversed()
+
+    def with_members(self, members: Sequence[Any]) -> Any:
+        twins = [
+            twin.resized(
+                c.value * a.value / b.value
+                for a, b, c in zip(new.sizes(), old.sizes(), twin.sizes(), strict=True)
+            )
+            for new, old, twin in zip(members, self.pieces, self.twin.pieces, strict=True)
+        ]
+        return dataclasses.replace(self, pieces=tuple(members), twin=self.twin.with_members(twins))
+
+    def made(self, etch: Value, height: Value, er: Value) -> Any:
+        return CorrectedBoard(
+            *_fields(plain(self).made(etch, height, er)), self.twin.made(etch, height, er), self.correction
+        )
+
+
+@scope_of.register
+def _solved_scope(board: SolvedBoard) -> Scope:
+    def notes() -> list[str]:
+        return [board.feed_note(), f"{solved_note(board.sweeps[0])} The board is endless, with no enclosure."]
+
+    return Scope(reach=board.top, distributed=True, notes=notes)
+
+
+@scope_of.register
+def _corrected_scope(board: CorrectedBoard) -> Scope:
+    top = float(board.correction.residual.x[-1])
+    note = "The response is the board model's, corrected by the field solver before the change. fs.simulate solves it."
+    return Scope((0.0, math.inf), top, distributed=True, notes=lambda: [board.feed_note(), note])
+
+
+def plain(board: Board) -> Board:
+    """The same metal under the board model."""
+    return Board(*_fields(board))
+
+
+def _fields(board: Board) -> tuple[Any, Any, Any, float]:
+    return board.medium, board.pieces, board.feeds, board.frequency
+
+
+def _degrees(board: Board) -> Numeric:
+    return sum(row.get("degrees", 0.0) for row in board.rows()) + 1e-9
+
+
+def _append(chain: Chain, s: Complexes, ohms: tuple[float, float]) -> None:
+    chain.scatter(s[..., 0, 0], s[..., 0, 1], s[..., 1, 0], s[..., 1, 1], *ohms)

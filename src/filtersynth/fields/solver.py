@@ -1,0 +1,164 @@
+"""From a structure to its S-parameters, calibrated to the ports' planes and to ohms."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+
+from .._support.types import Complexes, Floats
+from ..errors import SpecError
+from ..media.conductors import FREE_SPACE_IMPEDANCE
+from . import kernels
+from .basis import ALONG_X, ALONG_Y, Basis
+from .cells import Box, cut_up
+from .ranking import Wall
+from .reduction import Reduced
+from .stack import Stack
+from .statics import Statics
+from .structure import Structure, Terminal
+from .system import System
+
+# Inside every source, over the impedance of free space. It damps the feeds, and is calibrated out.
+_SOURCE = 0.13
+# What the kernels' fits and the profiles' steps leave on any mesh.
+_LEAST_ERROR = 1e-4
+MOST_UNKNOWNS, _MOST_BYTES = 7000, 1.8e9
+
+
+#: Called with 1 after each of a solution's `STAGES`.
+Tick: TypeAlias = Callable[[int], object]
+STAGES = 3
+
+
+def no_tick(_: int) -> None:
+    """Nobody is watching."""
+
+
+class TooLargeError(SpecError):
+    """The solver's limits on unknowns and on memory are exceeded."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A board, the wavenumbers to solve between, and the most rank of the mesh."""
+
+    stack: Stack
+    low: float
+    high: float
+    rank: float
+
+    @property
+    def feed(self) -> float:
+        """The length of the added feed lines. In the open, their sources must be too far off to be seen."""
+        return 6.0 if self.stack.closed else min(max(2 * math.pi / self.high, 16.0), 80.0)
+
+    def basis(self, metal: Sequence[Box], walls: Sequence[Wall], planes: Sequence[float] = ()) -> Basis:
+        """The unknowns of this metal."""
+        stack = self.stack
+        return Basis(cut_up(metal, planes), walls, self.high * stack.index, stack.thickness, self.rank)
+
+
+class Solver:
+    """A structure solved in a setting, between ports of these ohms."""
+
+    def __init__(
+        self, structure: Structure, setting: Setting, ohms: Sequence[float], tick: Tick = no_tick
+    ) -> None:
+        self.setting, self._levels = setting, np.sqrt(np.array(ohms) / FREE_SPACE_IMPEDANCE)
+        self.basis = setting.basis(*structure.fed(setting.feed))
+        self.reduced, statics = _reduced(setting, self.basis, tick=tick)
+        #: An estimate, as a share of frequency.
+        self.error = _LEAST_ERROR + statics.error(setting.low, setting.high)
+        self.resonances = statics.wavenumbers.size
+        self._standards = [_standard(setting, round(each.width, 9)) for each in structure.terminals]
+        tick(1)
+
+    def scattering(self, k: Floats) -> Complexes:
+        """S at these wavenumbers."""
+        incident, reflected = self._waves(k)
+        return np.asarray(reflected @ np.linalg.inv(incident))
+
+    def current(self, k: float) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """For each cell, the edges of a grid and the current's density on it, for a watt into the first port."""
+        at, basis = np.array([k]), self.basis
+        volts = np.linalg.inv(self._waves(at)[0])[0, :, 0] / math.sqrt(FREE_SPACE_IMPEDANCE)
+        amounts = self.reduced.currents @ self.reduced.solved(at)[0] @ volts
+        for cell, (x, y) in enumerate(basis.sides):
+            squared = np.zeros((x.widths.size, y.widths.size))
+            for family in ALONG_X, ALONG_Y:
+                (rows,) = np.nonzero((basis.table[:, :2] == (family, cell)).all(axis=1))
+                along, across = x.masses[basis.table[rows, 2]], y.masses[basis.table[rows, 3]]
+                squared += abs((along.T * amounts[rows]) @ across) ** 2
+            yield x.nodes, y.nodes, np.sqrt(squared) / np.outer(x.widths, y.widths)
+
+    def _waves(self, k: Floats) -> tuple[Complexes, Complexes]:
+        """Into and out of each port's plane, for a unit voltage in each source."""
+        boxes = {standard: _feed_matrix(standard.admittances(k)) for standard in set(self._standards)}
+        a, b, c, d = np.stack([boxes[standard] for standard in self._standards], axis=-1)[..., None]
+        driven, unit = self.reduced.admittances(k), np.eye(self._levels.size)
+        volts, amperes = (
+            (d * unit - b * driven) / self._levels[:, None],
+            (a * driven - c * unit) * self._levels[:, None],
+        )
+        return (volts + amperes) / 2, (volts - amperes) / 2
+
+
+def _reduced(
+    setting: Setting, basis: Basis, probes: Sequence[int] = (), tick: Tick = no_tick
+) -> tuple[Reduced, Statics]:
+    """The sources are those of the ports, and then one with no resistance at the end of each cell in `probes`."""
+    # In steps, so that layouts which differ a little share their kernels.
+    size = 1.1 ** math.ceil(
+        math.log(1.01 * math.hypot(*np.ptp([c.box for c in basis.cells], axis=(0, 2))), 1.1)
+    )
+    stack = setting.stack
+    _admit(setting, basis, size)
+    basis.build()
+    system = System(basis, kernels.near(stack, setting.high, size))
+    tick(1)
+    statics = Statics(system, 1.5 * setting.high)
+    tick(1)
+    sources = [basis.ports[n] for n in range(len(basis.ports))]
+    sources += [[(ALONG_X, cell, basis.sides[cell][0].count, 0)] for cell in probes]
+    drives = np.zeros((len(basis.rows), len(sources)))
+    for n, elements in enumerate(sources):
+        drives[[basis.rows[key] for key in elements], n] = 1.0
+    far = kernels.far(stack, setting.low, setting.high, size)
+    resistances = np.repeat([_SOURCE, 0.0], [len(basis.ports), len(probes)])
+    return Reduced(stack, system, statics, far, drives, resistances), statics
+
+
+def _admit(setting: Setting, basis: Basis, size: float) -> None:
+    if basis.unknowns > MOST_UNKNOWNS:
+        raise TooLargeError(
+            f"The layout needs {basis.unknowns:,} unknowns, and the field solver takes {MOST_UNKNOWNS:,}. "
+            "Lower detail or the highest frequency, or solve it in parts."
+        )
+    points = sum(x.gathered[0].size * y.gathered[0].size for x, y in basis.sides)
+    nodes = kernels.node_count(setting.stack, setting.low, setting.high, size)
+    if (needed := 30 * basis.unknowns**2 + (16 * nodes + 30) * points**2) > _MOST_BYTES:
+        raise TooLargeError(
+            f"The layout is {size * setting.high / (2 * math.pi):.0f} wavelengths across with its feeds, and this "
+            f"sweep would take {needed / 1e9:.1f} GB. Sweep a narrower range, or lower the highest frequency."
+        )
+
+
+@lru_cache(maxsize=8)
+def _standard(setting: Setting, width: float) -> Reduced:
+    """Two feed lines joined, with the current measured where they meet."""
+    through = Structure((), (), tuple(Terminal((0.0, 0.0), width, 0, way) for way in (-1, 1)))
+    return _reduced(setting, setting.basis(*through.fed(setting.feed), planes=[0.0]), probes=[0])[0]
+
+
+def _feed_matrix(admittances: Complexes) -> Complexes:
+    """A, B, C and D from a source to its port's plane.
+
+    Driven in phase the two feeds of the standard end in an open, and in opposition in a short.
+    """
+    own, across = (admittances[:, 0, 0] + admittances[:, 1, 1]) / 2, admittances[:, 0, 1]
+    b = 1 / (admittances[:, 2, 0] - admittances[:, 2, 1])
+    a = -1 / (2 * across * b)
+    return np.array([a, b, a * (own + across), b * (own - across)])

@@ -1,0 +1,71 @@
+"""The equations at rest, factorised: their natural modes, and coordinates in which energy is length squared."""
+
+import numpy as np
+
+from .._support.types import Floats
+from .system import ELASTANCE, INDUCTANCE, System
+
+# Profiles that nearly repeat one another must not make a matrix singular.
+_RIDGE = 1e-7
+_LAST_RANKS = 0.55
+
+
+class Statics:
+    """Each star is taken with the loops that leave it the least magnetic energy."""
+
+    def __init__(self, system: System, reach: float) -> None:
+        """The modes are those with wavenumbers up to `reach`."""
+        from scipy.linalg import eigh
+        from scipy.linalg.lapack import dsygst
+
+        self.basis = basis = system.basis
+        self._stars = _factor(system.between(ELASTANCE, basis.stars, basis.stars))
+        self._loops = _factor(system.between(INDUCTANCE, basis.loops, basis.loops))
+        self._shielding = _solve(self._loops, system.between(INDUCTANCE, basis.loops, basis.stars))
+        inductance = system.between(INDUCTANCE, basis.stars, basis.stars)
+        inductance -= self._shielding.T @ self._shielding
+        inductance = dsygst(inductance.T, self._stars, lower=1, overwrite_a=1)[0]
+        periods, self.modes = eigh(
+            inductance, subset_by_value=(reach**-2, np.inf), overwrite_a=True, check_finite=False
+        )
+        self.wavenumbers: Floats = periods**-0.5
+
+    def currents(self, stars: Floats, loops: Floats) -> Floats:
+        """The elements of these columns of coordinates: first the stars', then the loops'."""
+        charges = _solve(self._stars, stars, back=True)
+        eddies = _solve(self._loops, np.hstack([-self._shielding @ charges, loops]), back=True)
+        currents: Floats = self.basis.loops @ eddies
+        currents[:, : stars.shape[1]] += self.basis.stars @ charges
+        return currents
+
+    def coordinates(self, fields: Floats) -> tuple[Floats, Floats]:
+        """The stars and the loops that these fields on the elements would drive."""
+        loops = _solve(self._loops, self.basis.loops.T @ fields)
+        return _solve(self._stars, self.basis.stars.T @ fields - self._shielding.T @ loops), loops
+
+    def error(self, low: float, high: float) -> float:
+        """An estimate of the share by which the modes between these wavenumbers are off in frequency.
+
+        The highest ranks add some capacitance and take some inductance, and what is missing is about half that.
+        """
+        basis = self.basis
+        nearest = np.argsort(abs(self.wavenumbers - self.wavenumbers.clip(low, high)))
+        chosen = nearest[: max(np.count_nonzero((self.wavenumbers > low) & (self.wavenumbers < high)), 1)]
+        last = basis.most - _LAST_RANKS
+        coarse = self.modes[:, chosen] * (basis.star_ranks <= last)[:, None]
+        eddies = self._shielding[basis.loop_ranks > last] @ _solve(self._stars, coarse, back=True)
+        shares = 1 - (coarse**2).sum(axis=0) + (eddies**2).sum(axis=0) * self.wavenumbers[chosen] ** 2
+        return float(shares.max(initial=0.0)) / 4
+
+
+def _factor(matrix: Floats) -> Floats:
+    from scipy.linalg import cholesky
+
+    matrix[np.diag_indices_from(matrix)] *= 1 + _RIDGE
+    return cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+
+
+def _solve(factor: Floats, columns: Floats, *, back: bool = False) -> Floats:
+    from scipy.linalg import solve_triangular
+
+    return solve_triangular(factor, columns, lower=True, trans="T" if back else "N", check_finite=False)

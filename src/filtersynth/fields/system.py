@@ -1,0 +1,124 @@
+"""The Galerkin equations of a basis, as matrices between its elements.
+
+Times jk over the impedance of free space, the impedance matrix is P - k**2 L + jk Zs R.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support.types import Floats
+from .basis import ALONG_X, ALONG_Y, CHARGE, UPWARD, Basis
+from .kernels import Near
+from .profiles import Interval
+
+#: The terms of the near field: P at rest, its loss, and its term in k squared; the same of L; and R.
+ELASTANCE, LEAKAGE, ELASTANCE_SLOPE, INDUCTANCE, INDUCTANCE_SLOPE, SQUARES = range(6)
+
+
+class Block(NamedTuple):
+    """One term's matrix between two families. If they differ, its transpose stands opposite."""
+
+    term: int
+    rows: slice
+    columns: slice
+    matrix: Floats
+
+
+class System:
+    """The near field in `blocks`, and the `points` at which the elements are gathered for the far one."""
+
+    def __init__(self, basis: Basis, near: Near) -> None:
+        self.basis = basis
+        self._overlaps = cache(lambda one, other: one.overlaps(other, near.rates))
+        static, dynamic = near.static, near.dynamic
+        charge = {ELASTANCE: static.charge.real, LEAKAGE: static.charge.imag, ELASTANCE_SLOPE: dynamic.charge}
+        current, cross, via = ({INDUCTANCE: static[n].real, INDUCTANCE_SLOPE: dynamic[n]} for n in (1, 2, 3))
+        current[SQUARES] = near.squares
+        pairs = (CHARGE, CHARGE, charge), (ALONG_X, ALONG_X, current), (ALONG_Y, ALONG_Y, current)
+        self.blocks = [
+            block
+            for pair in (*pairs, (CHARGE, UPWARD, cross), (UPWARD, UPWARD, via))
+            for block in self._filled(*pair)
+        ]
+        del self._overlaps
+        self.points, self.gathering = self._gathered()
+
+    def near(self, currents: Floats) -> Floats:
+        """Each term's matrix times these columns."""
+        fields = np.zeros((SQUARES + 1, *currents.shape))
+        for term, rows, columns, matrix in self.blocks:
+            fields[term, rows] += matrix @ currents[columns]
+            if rows != columns:
+                fields[term, columns] += matrix.T @ currents[rows]
+        return fields
+
+    def between(self, term: int, left: Any, right: Any) -> Floats:
+        """One term's matrix between two sparse sets of currents."""
+        total = np.zeros((left.shape[1], right.shape[1]))
+        for _, rows, columns, matrix in (block for block in self.blocks if block.term == term):
+            sides = [(rows, columns, matrix), (columns, rows, matrix.T)][: 1 + (rows != columns)]
+            for one, other, values in sides:
+                if left[one].nnz and right[other].nnz:
+                    total += left[one].T @ (right[other].T @ values.T).T
+        return total
+
+    def _by_cell(self, family: int) -> list[tuple[slice, Sequence[Interval], np.ndarray, np.ndarray]]:
+        """For each cell: its rows within the family, its intervals, and each row's two functions."""
+        table, found, start = self.basis.table[self.basis.families[family]], [], 0
+        for cell, rows in groupby(table[:, 1].tolist()):
+            own = slice(start, start := start + len(list(rows)))
+            found.append((own, self.basis.sides[cell], table[own, 2], table[own, 3]))
+        return found
+
+    def _overlap(self, one: Interval, other: Interval) -> Floats:
+        if (one.low, one.high) <= (other.low, other.high):
+            return self._overlaps(one, other)  # type: ignore[no-any-return]
+        return self._overlaps(other, one).swapaxes(1, 2)  # type: ignore[no-any-return]
+
+    def _filled(self, first: int, second: int, terms: dict[int, Floats]) -> Iterator[Block]:
+        terms = {term: weights for term, weights in terms.items() if weights.any()}
+        weights = np.array(list(terms.values()))
+        rows, columns = self.basis.families[first], self.basis.families[second]
+        matrices = np.empty((len(terms), rows.stop - rows.start, columns.stop - columns.start))
+        sides = [
+            [(own, x, y, *_compact(a), *_compact(b)) for own, (x, y), a, b in self._by_cell(family)]
+            for family in (first, second)
+        ]
+        for n, (own, x, y, xs, a, ys, b) in enumerate(sides[0]):
+            for other, u, v, us, c, vs, d in sides[1][n if first == second else 0 :]:
+                along_x, along_y = self._overlap(x, u)[:, xs, us], self._overlap(y, v)[:, ys, vs]
+                count = min(len(along_x), len(along_y))
+                left, right = along_x[-count:].reshape(count, -1), along_y[-count:].reshape(count, -1)
+                products = (left.T * weights[:, None, -count:]) @ right
+                width, depth = along_x.shape[2] * right.shape[1], along_y.shape[2]
+                picks = (a * width + b * depth)[:, None] + (c * right.shape[1] + d)
+                matrices[:, own, other] = block = products.reshape(len(terms), -1).take(picks, axis=1)
+                if first == second:
+                    matrices[:, other, own] = block.swapaxes(1, 2)
+        return (Block(term, rows, columns, matrix) for term, matrix in zip(terms, matrices, strict=True))
+
+    def _gathered(self) -> tuple[Floats, list[Any]]:
+        """The points, and for each family the sparse weights that take its elements to them."""
+        from scipy import sparse
+
+        grids = [np.meshgrid(x.gathered[0], y.gathered[0], indexing="ij") for x, y in self.basis.sides]
+        points = np.hstack([np.reshape(grid, (2, -1)) for grid in grids]).T
+        table = self.basis.table
+        families: list[Any] = []
+        for family in range(4):
+            blocks = []
+            for cell, (x, y) in enumerate(self.basis.sides):
+                a, b = table[(table[:, 0] == family) & (table[:, 1] == cell), 2:].T
+                weights = x.gathered[1][a, :, None] * y.gathered[1][b, None, :]
+                blocks.append(weights.reshape(a.size, grids[cell][0].size).T)
+            families.append(sparse.block_diag(blocks, format="csr"))
+        return points, families
+
+
+def _compact(numbers: np.ndarray) -> tuple[slice, np.ndarray]:
+    """The range that holds these numbers, and their places in it."""
+    return slice(numbers.min(), numbers.max() + 1), numbers - numbers.min()

@@ -1,0 +1,50 @@
+"""The current on a printed circuit, from the field solver."""
+
+import numpy as np
+
+from .._support.extras import require
+from .._support.text import hertz
+from .._support.validate import positive
+from ..fields.problem import DEFAULT_DETAIL
+from ..fields.simulation import Built, problem_of
+from ..layout.artwork import Artwork
+from ..media import Medium
+from ..network import Circuit
+from .axes import Axes, new_axes
+
+_RANGE = 10 ** (50 / 20)
+
+
+def current(
+    subject: Built | Circuit | Artwork,
+    frequency: float,
+    *,
+    medium: Medium | None = None,
+    detail: int = DEFAULT_DETAIL,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The rms current on the metal at `frequency` (Hz), for one watt into port 1 and a matched port 2.
+
+    The other arguments are those of `simulate`.
+    """
+    problem, frequency = problem_of(subject, medium, detail), positive("frequency", frequency)
+    colors = require("matplotlib.colors", "plot")
+    cells = list(problem.current(frequency))
+    # The density is boundless at an edge, so the scale follows what most of the metal stays under.
+    top = 2 * max(float(np.median(density)) for x, y, density in cells if min(x.size, y.size) > 8)
+    structure, to_mm = problem.structure, 1e3 * problem.stack.height
+    drawn = (
+        np.array([*structure.metal, *(each.feed(0, 2 * each.width) for each in structure.terminals)]) * to_mm
+    )
+    (left, bottom), (right, upper) = drawn.min(axis=(0, 2)), drawn.max(axis=(0, 2))
+    margin = 0.04 * (upper - bottom)
+    ax = new_axes(ax, (8.0, min(1.9 + 7.2 * (upper - bottom) / (right - left), 8.0)))
+    scale = colors.LogNorm(top / _RANGE, top, clip=True)
+    for x, y, density in cells:
+        mesh = ax.pcolormesh(1e3 * x, 1e3 * y, density.T + 1e-30, norm=scale, cmap="inferno", rasterized=True)
+    for post in np.array(structure.posts).reshape(-1, 2, 2) * to_mm:
+        ax.fill(post[0, [0, 1, 1, 0]], post[1, [0, 0, 1, 1]], "0.6", linewidth=0)
+    ax.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, upper + margin), aspect="equal")
+    ax.set(xlabel="mm", ylabel="mm", title=f"Current at {hertz(frequency)}")
+    ax.figure.colorbar(mesh, ax=ax, location="bottom", shrink=0.6, aspect=35, label="A/m for 1 W into port 1")
+    return ax
