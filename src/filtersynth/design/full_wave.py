@@ -12,15 +12,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import cast
 
-import numpy as np
-
 from .._support.text import engineering, millimetres
 from .._support.types import Floats
 from .._support.warn import muted
-from ..errors import FilterError, SpecError, UnrealizableError
+from ..errors import FilterError, SpecError
 from ..fields.problem import RANKS, Problem
 from ..fields.solved_board import SolvedBoard
-from ..fields.solver import Tick, TooLargeError
+from ..fields.solver import Tick
 from ..media import Medium, Microstrip, Stripline
 from ..media.planar.board import board_of
 from ..network import Circuit
@@ -36,7 +34,9 @@ from .attempt import Attempt, Job
 from .radiation import out_of_reach
 from .request import Request
 
-_MOST_SOLUTIONS, _MOST_IDLE = 12, 3
+_MOST_SOLUTIONS, _MOST_IDLE, _SHORTER = 14, 3, 0.4
+# A miss within this is corrected from where it is. One beyond the other is not cured by a higher order.
+_NEAR_DB, _HOPELESS_DB = 3.0, 8.0
 # What each step aims for, since the next solution differs a little from its forecast.
 _ENOUGH_DB = 0.15
 # The shares of the board model's margins to keep, in the order that they are tried.
@@ -51,14 +51,14 @@ def solved_answer(request: Request, tick: Tick, added_orders: int = _MOST_ADDED_
     """The design on the field solver, at a higher order if the real skirts need one. It may miss the mask."""
     best = _Tuner(request.job, request.answer(), tick).run()
     for _ in range(added_orders if request.order is None and request.job.spec.reject else 0):
-        if best.passed or best.design.order == request.job.family.max_order:
+        if best.passed or best.margin_db < -_HOPELESS_DB:
             break
         try:
             quick = dataclasses.replace(request, order=best.design.order + 1).answer()
             if not quick.passed:
                 break
             higher = _Tuner(request.job, quick, tick).run()
-        except (UnrealizableError, TooLargeError):
+        except FilterError:
             break
         if not higher.passed and higher.margin_db < best.margin_db + _GAIN_DB:
             break
@@ -103,8 +103,8 @@ def _solved(spec: Spec, circuit: Circuit) -> Circuit:
     reach = Problem.of_board(board, ohms, RANKS[1]).reach
     if highest(spec) > reach:
         raise SpecError(
-            f"The field solver holds up to {engineering(reach, 'Hz', 3)} on this board, and the mask goes on to "
-            f"{engineering(highest(spec), 'Hz', 3)}. End the mask there, or leave out full_wave."
+            f"The field solver holds up to {engineering(reach, 'Hz', 3)} on this board, and the mask goes on "
+            f"to {engineering(highest(spec), 'Hz', 3)}. End the mask there, or leave out full_wave."
         )
     shown = float(band.frequency(4.0)) if isinstance(band, Bandpass) else 1.5 * band.edges[-1]
     open_ends = [1.5 * r.low for r in spec.requirements if r.high == math.inf]
@@ -149,22 +149,23 @@ class _Tuner:
     def run(self) -> Attempt:
         """Solve and correct until the aim is met, or nothing more is gained."""
         point = self.space.start
-        first = self._solve(point)
-        point = self._compensated(first)
-        tried, idle = [first], 0
+        best = self._solve(point)
+        if best.margin_db < -_NEAR_DB:
+            best = self._solve(point := self._compensated(best))
+        step, idle = None, 0
         for _ in range(_MOST_SOLUTIONS):
-            latest = self._solve(point)
-            gain = latest.margin_db - max(attempt.margin_db for attempt in tried[1:] or [latest])
-            idle = 0 if len(tried) == 1 or gain > 0.1 * max(-latest.margin_db, 1) else idle + 1
-            tried.append(latest)
-            if latest.passed and (idle > 1 or self._keeps_its_margins(latest)):
-                return latest
-            if idle == _MOST_IDLE:
+            if idle == _MOST_IDLE or (best.passed and (idle > 1 or self._worth(best) > -_ENOUGH_DB)):
                 break
-            point, before = self._corrected(latest, point), point
-            if np.allclose(point, before, rtol=0, atol=1e-5):
+            # A step that made things worse went further than the corrected model holds.
+            step = self._corrected(best, point) - point if step is None else _SHORTER * step
+            if abs(step).max() < 1e-5:
                 break
-        return max(tried, key=lambda attempt: attempt.margin_db)
+            trial = self._solve(point + step)
+            gain = self._worth(trial) - self._worth(best)
+            idle = 0 if gain > 0.1 * max(-self._worth(best), 1) else idle + 1
+            if gain > 0 and trial.passed >= best.passed:
+                best, point, step = trial, point + step, None
+        return best
 
     def _solve(self, point: Floats) -> Attempt:
         attempt = judged(self.job, self.quick, self.space.build(point))
@@ -178,8 +179,9 @@ class _Tuner:
         point = self.space.clip(2 * self.space.start - Values(found).start)
         return self.space.start if breach(self.tunable.limits, self.space.build(point)) else point
 
-    def _keeps_its_margins(self, latest: Attempt) -> bool:
-        return worst_margin_db(judge(self._aim(latest), latest.design.circuit)) > -_ENOUGH_DB
+    def _worth(self, attempt: Attempt) -> float:
+        """The worst margin against the aim; where the mask is missed, no more than that."""
+        return min(worst_margin_db(judge(self._aim(attempt), attempt.design.circuit)), attempt.margin_db)
 
     def _corrected(self, latest: Attempt, point: Floats) -> Floats:
         """The best point by the corrected model. Margins are given up only as far as the mask needs."""

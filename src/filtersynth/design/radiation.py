@@ -18,7 +18,6 @@ from ..media.conductors import SPEED_OF_LIGHT
 from ..media.planar.board import Board
 from ..network import Circuit, Response
 from ..spec import Report, Requirement, Spec
-from ..transforms import Bandpass
 
 # The least mesh on which thin metal has its resonances in place.
 _ROUGH_RANK = 0.95
@@ -65,7 +64,7 @@ def radiation_notes(spec: Spec, circuit: Circuit, report: Report) -> Iterator[st
     for stop, depth in found.short[:1]:
         facts.append(f"stray coupling leaves about {depth:.0f} dB of rejection near {_place(stop.frequency)}")
     if facts:
-        yield f"Not shown above: {', and '.join(facts)}. With full_wave=True the field solver tunes and judges it."
+        yield f"Not shown above: {', and '.join(facts)}. full_wave=True allows for that."
 
 
 def _may_matter(spec: Spec, circuit: Circuit, medium: Microstrip, loss_db: float) -> bool:
@@ -91,20 +90,19 @@ def leak(spec: Spec, circuit: Circuit) -> Leak:
     assert isinstance(board, Board)
     thin = dataclasses.replace(lossless(board.medium), thickness=0.0)
     model = Circuit([Board(thin, board.pieces, board.feeds, board.frequency)], *ohms)
-    problem = Problem.of_board(board, ohms, _ROUGH_RANK, thin)
+    problem = Problem.of_board(board, ohms, (_ROUGH_RANK, _ROUGH_RANK), thin)
     top = min(problem.reach, 3 * spec.band.edges[-1])
     stops = [r for r in spec.requirements if r.name == "rejection" and r.low < top]
     passing = np.concatenate([np.linspace(low, high, 60)[1:] for low, high in spec.passbands]).clip(max=top)
-    if isinstance(spec.band, Bandpass):
-        passing = np.union1d(passing, spec.band.reference * np.linspace(0.97, 1.03, 200)).clip(max=top)
+    # The solver may have the band a little higher or lower: the nearest places come first.
+    moved = np.outer(1 + np.array(sorted(np.linspace(-0.03, 0.03, 31), key=abs)), passing).clip(max=top)
     ranges = [np.linspace(r.low, min(r.high, top), 100) for r in stops]
-    every = np.concatenate([passing, *ranges])
+    every = np.concatenate([moved.ravel(), *ranges])
     sweep = problem.sweep(every.min(), every.max())
 
-    # The solver may have the band a little higher or lower, so it is taken where the match is.
-    solved = Response(passing, sweep.s(passing), *ohms)
-    reflected = abs(solved.s11)
-    radiated = solved.dissipated_loss_db * (reflected <= max(0.3, 1.5 * reflected.min()))
+    reflected = abs(sweep.s(moved.ravel())[:, 0, 0]).reshape(moved.shape).max(axis=1)
+    matched = moved[np.argmax(reflected <= max(0.5, reflected.min()))]
+    radiated = Response(matched, sweep.s(matched), *ohms).dissipated_loss_db
     short = []
     for stop, frequencies in zip(stops, ranges, strict=True):
         depth = -20 * np.log10(abs(sweep.s(frequencies)[:, 1, 0]) + 1e-15)

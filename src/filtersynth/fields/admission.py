@@ -18,7 +18,7 @@ _LONGEST_FEED, _CLEARANCE = 80.0, 6.0
 
 
 def facings(artwork: Artwork, height: float) -> list[tuple[int, int]]:
-    """The axis and the way that lead out of each port, if the layout can be solved on a board of this height."""
+    """The axis and the way out of each port, if the layout can be solved on a board of this height."""
     if artwork.grounds:
         raise SpecError(
             "The layout has coplanar grounds, which the field solver does not take. Leave them out."
@@ -75,13 +75,13 @@ def _check_feeds(terminals: Sequence[Terminal], boxes: np.ndarray, height: float
         apart = -shared[shared[:, terminal.axis] > 0, 1 - terminal.axis].max(initial=-np.inf)
         if apart < height:
             raise SpecError(
-                f"The solver adds a straight feed line outside port {n + 1}, and other metal or the other feed "
-                "is in its way. Lead the port out to a side of the layout that is clear."
+                f"The solver adds a straight feed line outside port {n + 1}, and other metal or the other "
+                "feed is in its way. Lead the port out to a side of the layout that is clear."
             )
         if apart < _CLEARANCE * height:
             cautions.append(
-                f"The feed line added outside port {n + 1} passes {millimetres(apart)} from other metal or the "
-                "other feed, and their coupling is in the result."
+                f"The feed line added outside port {n + 1} passes {millimetres(apart)} from other metal "
+                "or the other feed, and their coupling is in the result."
             )
     warn_once(cautions)
 

@@ -13,10 +13,11 @@ import numpy as np
 from .._support.types import Floats
 from .cells import Mesh, Span
 from .profiles import Interval, Profile
-from .ranking import Wall, parts_on, ranked
+from .ranking import Wall, parts_on, products
 
 #: The families of elements: charge, current along x and along y, and current up from the ground.
 CHARGE, ALONG_X, ALONG_Y, UPWARD = range(4)
+_GROUND = -1
 #: A family, a cell, and the numbers of a function of its interval along x and of one along y.
 Element: TypeAlias = tuple[int, int, int, int]
 Sum: TypeAlias = dict[Element, float]
@@ -39,29 +40,21 @@ class Basis:
         self, mesh: Mesh, walls: Sequence[Wall], slowest: float, thickness: float, most: float
     ) -> None:
         self.cells, self.most = mesh.cells, most
-        ranks = [
-            [ranked(cell, axis, mesh, walls, slowest, thickness, most) for axis in (0, 1)]
-            for cell in mesh.cells
-        ]
+        ranks = [products(cell, mesh, walls, slowest, thickness, most) for cell in mesh.cells]
         under = [list(parts_on(cell, walls)) for cell in mesh.cells]
         wanted: dict[tuple[int, Span], list[Profile]] = defaultdict(list)
-        for cell, own, parts in zip(mesh.cells, ranks, under, strict=True):
+        for cell, pairs in zip(mesh.cells, ranks, strict=True):
             for axis in 0, 1:
-                footings = [across if wall.axis == axis else along for wall, across, along in parts]
-                wanted[axis, cell.box[axis]] += [*own[axis], *footings]
+                wanted[axis, cell.box[axis]] += [pair[axis] for pair in pairs]
         intervals = {key: Interval(key[1], each, thickness, slowest) for key, each in wanted.items()}
         #: For each cell, its interval along x and along y.
         self.sides = [(intervals[0, cell.box[0]], intervals[1, cell.box[1]]) for cell in mesh.cells]
         #: For each cell, the rank of each product of profiles.
         self.charges = [
-            {
-                (x.places[p], y.places[q]): r + s
-                for (p, r), (q, s) in product(xs.items(), ys.items())
-                if r + s <= most
-            }
-            for (x, y), (xs, ys) in zip(self.sides, ranks, strict=True)
+            {(x.places[p], y.places[q]): rank for (p, q), rank in pairs.items()}
+            for (x, y), pairs in zip(self.sides, ranks, strict=True)
         ]
-        #: For each port, the elements whose sum is its current; and each via's elements with their squares.
+        #: For each port, the elements whose sum is its current.
         self.ports: dict[int, list[Element]] = defaultdict(list)
         self._others = [current for n, parts in enumerate(under) for current in self._upward(n, parts)]
         self._others += self._crossings()
@@ -93,18 +86,22 @@ class Basis:
         self._join(stars, loops, links)
 
     def _join(self, stars: list[_Current], loops: list[_Current], links: list[_Current]) -> None:
-        """Links carry net current between cells. Their closed paths are loops, and the rest are stars."""
+        """Links carry net current between cells or to ground. A tree of them gives stars, the rest loops."""
         from scipy import sparse
+        from scipy.cluster.hierarchy import DisjointSet
 
-        linked, charged = self._matrix(links), self.table[:, 0] == CHARGE
-        incidence = linked[np.flatnonzero(charged & ~self.table[:, 2:].any(axis=1))].toarray()
-        _, sizes, ways = np.linalg.svd(incidence)
-        count = np.count_nonzero(sizes > 1e-9)
-        closed = sparse.diags(1.0 * ~charged) @ linked @ sparse.csr_matrix(ways[count:].T)
-        self.stars = sparse.hstack([linked @ sparse.csr_matrix(ways[:count].T), self._matrix(stars)]).tocsr()
-        self.loops = sparse.hstack([closed, self._matrix(loops)]).tocsr()
-        self.star_ranks: Floats = np.array([0.0] * count + [current.rank for current in stars])
-        self.loop_ranks: Floats = np.array([0.0] * closed.shape[1] + [current.rank for current in loops])
+        joined, in_tree = DisjointSet([_GROUND, *range(len(self.cells))]), []
+        for link in links:
+            ends = [cell for family, cell, *_ in link.elements if family == CHARGE]
+            in_tree.append(joined.merge(*[*ends, _GROUND][:2]))
+        linked, charged = self._matrix(links).tocsc(), self.table[:, 0] == CHARGE
+        tree, chords = linked[:, np.flatnonzero(in_tree)], linked[:, np.flatnonzero(np.logical_not(in_tree))]
+        flat = np.flatnonzero(charged & ~self.table[:, 2:].any(axis=1))
+        paths = np.linalg.lstsq(tree[flat].toarray(), chords[flat].toarray(), rcond=None)[0].round()
+        self.stars = sparse.hstack([tree, self._matrix(stars)]).tocsr()
+        self.loops = sparse.hstack([chords - tree @ sparse.csc_matrix(paths), self._matrix(loops)]).tocsr()
+        self.star_ranks: Floats = np.array([0.0] * tree.shape[1] + [current.rank for current in stars])
+        self.loop_ranks: Floats = np.array([0.0] * chords.shape[1] + [current.rank for current in loops])
 
     def _matrix(self, currents: Sequence[_Current]) -> Any:
         from scipy import sparse

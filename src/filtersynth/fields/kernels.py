@@ -30,7 +30,7 @@ class Near(NamedTuple):
 
 
 class Far(NamedTuple):
-    """What `Near` leaves of each kernel: a row for each of the wavenumbers `nodes`, at distances `step` apart."""
+    """What `Near` leaves of each kernel: a row for each wavenumber of `nodes`, at distances `step` apart."""
 
     nodes: Floats
     step: float

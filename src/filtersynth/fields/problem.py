@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,14 +18,21 @@ from .solver import Setting, Solver, Tick, no_tick
 from .stack import Stack
 from .structure import Structure
 
-#: The most rank at each detail.
-RANKS = {1: 1.0, 2: 1.5, 3: 2.2, 4: 3.0}
-DEFAULT_DETAIL = 2
+#: The most rank at each detail, and the least that it may fall to for want of room.
+Ranks: TypeAlias = tuple[float, float]
+RANKS: dict[int | None, Ranks] = {
+    None: (1.5, 1.0),
+    1: (1.0, 1.0),
+    2: (1.5, 1.5),
+    3: (2.2, 2.2),
+    4: (3.0, 3.0),
+}
 # A quarter wave in the laminate would fill its height at pi / 2.
 _MOST_RADIANS = 1.2
 # Below this k nothing is gained by a coarser mesh, and the kernels lose digits.
 _LEAST_TOP = 2e-4
 _FIT_TOLERANCE = 1e-7
+_MOST_GAIN = 1 + 10 * _FIT_TOLERANCE
 
 
 class Sweep(NamedTuple):
@@ -40,17 +47,24 @@ class Sweep(NamedTuple):
 
     def s(self, frequencies: Floats) -> Complexes:
         """S shaped (F, 2, 2)."""
-        return self.curves(frequencies / self.high)[:, [0, 1, 1, 2]].reshape(-1, 2, 2)
+        s = self.curves(frequencies / self.high)[:, [0, 1, 1, 2]].reshape(-1, 2, 2)
+        # In the open, what the sources radiate is not wholly calibrated out, and may show as a little gain.
+        # The nearest passive matrix is never further from the truth.
+        half = (abs(s) ** 2).sum(axis=(1, 2)) / 2
+        gaining = half + np.sqrt(abs(half**2 - abs(np.linalg.det(s)) ** 2)) > _MOST_GAIN**2
+        left, gains, right = np.linalg.svd(s[gaining])
+        s[gaining] = left * gains.clip(max=_MOST_GAIN)[:, None] @ right
+        return s
 
 
 @dataclass(frozen=True)
 class Problem:
-    """What the solver is given. `rank` sets the mesh."""
+    """What the solver is given. `ranks` set the mesh."""
 
     stack: Stack
     structure: Structure
     ohms: tuple[float, float]
-    rank: float
+    ranks: Ranks
 
     @classmethod
     def of(
@@ -59,18 +73,18 @@ class Problem:
         facings: list[tuple[int, int]],
         medium: Strips,
         ohms: tuple[float, float],
-        rank: float,
+        ranks: Ranks,
     ) -> "Problem":
         """For metal whose ports face these axes and ways."""
         stack = Stack.of(medium)
-        return cls(stack, Structure.of(artwork, facings, stack.height), ohms, rank)
+        return cls(stack, Structure.of(artwork, facings, stack.height), ohms, ranks)
 
     @classmethod
     def of_board(
-        cls, board: Board, ohms: tuple[float, float], rank: float, medium: object = None
+        cls, board: Board, ohms: tuple[float, float], ranks: Ranks, medium: object = None
     ) -> "Problem":
         """With its ports where the board model has them; on its own medium, unless another is given."""
-        return cls.of(board.artwork(0.0), [(0, -1), (0, 1)], solvable(medium or board.medium), ohms, rank)
+        return cls.of(board.artwork(0.0), [(0, -1), (0, 1)], solvable(medium or board.medium), ohms, ranks)
 
     @property
     def reach(self) -> float:
@@ -106,10 +120,11 @@ class Problem:
         if high > self.reach * (1 + 1e-9):
             raise SpecError(
                 f"The field solver holds up to {engineering(self.reach, 'Hz', 3)} on this board, not to "
-                f"{hertz(high)}: above that the laminate or a feed line carries a second wave. End the sweep there."
+                f"{hertz(high)}: above that the laminate or a feed line carries a second wave. "
+                "End the sweep there."
             )
         top = max(self.stack.k(high), _LEAST_TOP)
-        setting = Setting(self.stack, min(self.stack.k(low), 0.98 * top), top, self.rank)
+        setting = Setting(self.stack, min(self.stack.k(low), 0.98 * top), top, *self.ranks)
         return Solver(self.structure, setting, self.ohms, tick)
 
 
@@ -118,7 +133,8 @@ def solvable(medium: object) -> Strips:
     if not isinstance(medium, Strips):
         name = "no medium" if medium is None else type(medium).__name__
         raise SpecError(
-            f"The field solver takes metal on Microstrip or Stripline, with no ground beside it, and this has {name}. "
+            "The field solver takes metal on Microstrip or Stripline, with no coplanar ground beside it, "
+            f"and this has {name}. "
             'Give medium=, such as media.Microstrip.laminate("RO4003C", height=0.508e-3).'
         )
     return medium

@@ -1,10 +1,11 @@
 """Which profiles a cell needs. Each has a rank: the higher it is, the less it is expected to matter.
 
-A product of two profiles has the sum of their ranks, and is an unknown if that is within the detail asked for.
+A product of two profiles has the sum of their ranks, and is an unknown if that is low enough.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from .profiles import FLAT, Profile
 
 # Each edge profile is this much narrower than the last.
 _NARROWING = 5.0
-# The ranks of a thick edge's wall, of an edge profile that only a corner calls for, and of a via's own profiles.
-_WALL, _CORNER, _VIA = 1.0, 0.7, 0.45
+# The ranks of a thick edge's wall, of an edge profile that only a corner calls for, and of a via's walls.
+_WALL, _CORNER, _VIA, _REMOTE = 1.0, 0.7, 0.45, 1.2
 # What rank grows by with each narrowing, and with each height of distance.
 _PER_NARROWING, _PER_HEIGHT = 1.2, 0.6
 
@@ -44,10 +45,48 @@ def parts_on(cell: Cell, walls: Sequence[Wall]) -> Iterator[tuple[Wall, Profile,
             yield wall, Profile("wall", round(min(max(at, low), high), 9), 0.0), along
 
 
-def ranked(
-    cell: Cell, axis: int, mesh: Mesh, walls: Sequence[Wall], slowest: float, thickness: float, most: float
-) -> dict[Profile, float]:
-    """The profiles along one axis of a cell, up to the rank `most`, with their ranks."""
+def products(
+    cell: Cell, mesh: Mesh, walls: Sequence[Wall], slowest: float, thickness: float, most: float
+) -> dict[tuple[Profile, Profile], float]:
+    """The pairs of a profile along x and one along y that a cell needs, with their ranks."""
+    parts = list(parts_on(cell, walls))
+    plain, local, remote = [], [], []
+    for axis, (low, high) in enumerate(cell.box):
+        plain.append(_least(_of_outline(cell, axis, mesh, slowest, thickness, most), high - low, most))
+        footings = [(wall, across if wall.axis == axis else along) for wall, across, along in parts]
+        found = [each for wall, profile in footings for each in _under(wall, profile, high - low)]
+        local.append(_least(found, high - low, most))
+        places = [profile.at for _, profile in footings if profile != FLAT]
+        remote.append({profile: _remoteness(profile, places, high - low) for profile in plain[-1]})
+    ranks = {(p, q): r + s for (p, r), (q, s) in product(*map(dict.items, plain))}
+    mixed = [((p, q), r + s) for (p, r), (q, s) in product(*map(dict.items, local))]
+    mixed += [((p, q), r + s + remote[1][q]) for p, r in local[0].items() for q, s in plain[1].items()]
+    mixed += [((p, q), r + s + remote[0][p]) for p, r in plain[0].items() for q, s in local[1].items()]
+    for pair, rank in mixed:
+        ranks[pair] = min(rank, ranks.get(pair, rank))
+    return {pair: rank for pair, rank in ranks.items() if rank <= most}
+
+
+def _remoteness(profile: Profile, places: Sequence[float], length: float) -> float:
+    """What a profile adds to a via's on the other axis, for lying mostly far from the vias' `places`."""
+    if profile == FLAT or not places or max(places) - min(places) + 2 > length / 2:
+        return 0.0
+    return _REMOTE * (profile.kind == "wave" or min(abs(profile.at - at) for at in places) > 2)
+
+
+def _least(found: Iterable[tuple[Profile, float]], length: float, most: float) -> dict[Profile, float]:
+    ranks = {FLAT: 0.0}
+    for profile, rank in sorted(found, key=lambda entry: entry[1]):
+        # Polynomials serve for what is smooth over the whole length.
+        if rank <= most and not (profile.kind in ("step", "bump") and profile.scale > length / 2):
+            ranks.setdefault(profile, rank)
+    return ranks
+
+
+def _of_outline(
+    cell: Cell, axis: int, mesh: Mesh, slowest: float, thickness: float, most: float
+) -> list[tuple[Profile, float]]:
+    """The profiles along one axis for the waves on a cell, its own edges, and the corners near it."""
     (low, high), beyond = cell.box[axis], cell.beyond[axis]
     length, corners = high - low, mesh.corners
     # A sliver of a wider strip holds little of its charge.
@@ -70,15 +109,7 @@ def ranked(
         scale, rank = round(math.hypot(gap, 0.1), 9), slight + 0.4 + _PER_HEIGHT * gap
         found += [(Profile("step", at, scale), rank), (Profile("bump", at, scale), rank + 0.8)]
         found += [(Profile("step", at, scale * 3), rank + 1.6), (Profile("bump", at, scale / 3), rank + 2.4)]
-    for wall, across, band in parts_on(cell, walls):
-        found += _under(wall, across if wall.axis == axis else band, length)
-
-    ranks = {FLAT: 0.0}
-    for profile, rank in sorted(found, key=lambda entry: entry[1]):
-        # Polynomials serve for what is smooth over the whole length.
-        if rank <= most and not (profile.kind in ("step", "bump") and profile.scale > length / 2):
-            ranks.setdefault(profile, rank)
-    return ranks
+    return found
 
 
 def _at_end(

@@ -17,7 +17,7 @@ from ..network import Circuit, Model, Response
 from ..network.response import computed
 from ..network.scope import Scope, scope_of
 from .admission import facings
-from .problem import DEFAULT_DETAIL, RANKS, Problem, Sweep, solvable
+from .problem import RANKS, Problem, Sweep, solvable
 from .solver import STAGES
 from .stack import Stack
 
@@ -81,7 +81,7 @@ def simulate(
     frequencies: ArrayLike,
     *,
     medium: Medium | None = None,
-    detail: int = DEFAULT_DETAIL,
+    detail: int | None = None,
     progress: bool | None = None,
 ) -> Simulation:
     """Solve the fields of a printed two-port: radiation, surface waves, stray coupling, vias and loss.
@@ -97,6 +97,7 @@ def simulate(
         The board under a `Layout`. For a design or a circuit, another board to put the same metal on.
     detail
         From 1 to 4. Each step has about 1.6 times the unknowns, and takes two to four times as long.
+        By default 2, or as little as 1 for a layout that would otherwise have over 7,000 unknowns.
     progress
         Whether to show a bar, as for `monte_carlo`.
 
@@ -120,9 +121,9 @@ def simulate(
     return result
 
 
-def problem_of(subject: Built | Circuit | Artwork, medium: Medium | None, detail: int) -> Problem:
+def problem_of(subject: Built | Circuit | Artwork, medium: Medium | None, detail: int | None) -> Problem:
     """What to solve for the arguments of `simulate`."""
-    rank = RANKS[whole("detail", detail, min(RANKS), max(RANKS))]
+    rank = RANKS[None if detail is None else whole("detail", detail, 1, 4)]
     if isinstance(subject, Artwork):
         strips = solvable(medium)
         return Problem.of(subject, facings(subject, Stack.of(strips).height), strips, (50.0, 50.0), rank)

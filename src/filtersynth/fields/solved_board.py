@@ -14,7 +14,7 @@ from ..media.planar.board import Board
 from ..network.cascade import scattering
 from ..network.chain import Chain, column
 from ..network.scope import Scope, scope_of
-from .problem import DEFAULT_DETAIL, RANKS, Problem, Sweep
+from .problem import RANKS, Problem, Sweep
 from .simulation import solved_note
 from .stand_in import stand_in
 
@@ -35,7 +35,7 @@ class SolvedBoard(Board):
     @cached_property
     def problem(self) -> Problem:
         """What the solver is given."""
-        return Problem.of_board(self, self.ohms, RANKS[DEFAULT_DETAIL])
+        return Problem.of_board(self, self.ohms, RANKS[None])
 
     @cached_property
     def sweeps(self) -> list[Sweep]:
@@ -140,7 +140,7 @@ def _solved_scope(board: SolvedBoard) -> Scope:
 @scope_of.register
 def _corrected_scope(board: CorrectedBoard) -> Scope:
     top = float(board.correction.residual.x[-1])
-    note = "The response is the board model's, corrected by the field solver before the change. fs.simulate solves it."
+    note = "The response is estimated from the field solver's before the change. fs.simulate solves it anew."
     return Scope((0.0, math.inf), top, distributed=True, notes=lambda: [board.feed_note(), note])
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -25,7 +25,7 @@ from .system import System
 _SOURCE = 0.13
 # What the kernels' fits and the profiles' steps leave on any mesh.
 _LEAST_ERROR = 1e-4
-MOST_UNKNOWNS, _MOST_BYTES = 7000, 1.8e9
+MOST_UNKNOWNS, _MOST_BYTES, _BYTES_AN_ENTRY = 7000, 1.9e9, 25
 
 
 #: Called with 1 after each of a solution's `STAGES`.
@@ -37,10 +37,6 @@ def no_tick(_: int) -> None:
     """Nobody is watching."""
 
 
-class TooLargeError(SpecError):
-    """The solver's limits on unknowns and on memory are exceeded."""
-
-
 @dataclass(frozen=True)
 class Setting:
     """A board, the wavenumbers to solve between, and the most rank of the mesh."""
@@ -49,6 +45,8 @@ class Setting:
     low: float
     high: float
     rank: float
+    #: The rank may fall this far, if the unknowns are too many.
+    least_rank: float = math.inf
 
     @property
     def feed(self) -> float:
@@ -69,6 +67,12 @@ class Solver:
     ) -> None:
         self.setting, self._levels = setting, np.sqrt(np.array(ohms) / FREE_SPACE_IMPEDANCE)
         self.basis = setting.basis(*structure.fed(setting.feed))
+        while self.basis.unknowns > MOST_UNKNOWNS and setting.rank > setting.least_rank:
+            excess = math.log(self.basis.unknowns / MOST_UNKNOWNS)
+            self.setting = setting = replace(
+                setting, rank=max(setting.rank - 0.1 - excess / 2, setting.least_rank)
+            )
+            self.basis = setting.basis(*structure.fed(setting.feed))
         self.reduced, statics = _reduced(setting, self.basis, tick=tick)
         #: An estimate, as a share of frequency.
         self.error = _LEAST_ERROR + statics.error(setting.low, setting.high)
@@ -82,7 +86,7 @@ class Solver:
         return np.asarray(reflected @ np.linalg.inv(incident))
 
     def current(self, k: float) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """For each cell, the edges of a grid and the current's density on it, for a watt into the first port."""
+        """For each cell, a grid's edges and the current's density on it, for a watt into the first port."""
         at, basis = np.array([k]), self.basis
         volts = np.linalg.inv(self._waves(at)[0])[0, :, 0] / math.sqrt(FREE_SPACE_IMPEDANCE)
         amounts = self.reduced.currents @ self.reduced.solved(at)[0] @ volts
@@ -109,7 +113,7 @@ class Solver:
 def _reduced(
     setting: Setting, basis: Basis, probes: Sequence[int] = (), tick: Tick = no_tick
 ) -> tuple[Reduced, Statics]:
-    """The sources are those of the ports, and then one with no resistance at the end of each cell in `probes`."""
+    """The sources are the ports', and then one with no resistance at the end of each cell in `probes`."""
     # In steps, so that layouts which differ a little share their kernels.
     size = 1.1 ** math.ceil(
         math.log(1.01 * math.hypot(*np.ptp([c.box for c in basis.cells], axis=(0, 2))), 1.1)
@@ -133,16 +137,16 @@ def _reduced(
 
 def _admit(setting: Setting, basis: Basis, size: float) -> None:
     if basis.unknowns > MOST_UNKNOWNS:
-        raise TooLargeError(
+        raise SpecError(
             f"The layout needs {basis.unknowns:,} unknowns, and the field solver takes {MOST_UNKNOWNS:,}. "
             "Lower detail or the highest frequency, or solve it in parts."
         )
     points = sum(x.gathered[0].size * y.gathered[0].size for x, y in basis.sides)
     nodes = kernels.node_count(setting.stack, setting.low, setting.high, size)
-    if (needed := 30 * basis.unknowns**2 + (16 * nodes + 30) * points**2) > _MOST_BYTES:
-        raise TooLargeError(
-            f"The layout is {size * setting.high / (2 * math.pi):.0f} wavelengths across with its feeds, and this "
-            f"sweep would take {needed / 1e9:.1f} GB. Sweep a narrower range, or lower the highest frequency."
+    if (needed := _BYTES_AN_ENTRY * (basis.unknowns**2 + points**2) + 15_000 * nodes * points) > _MOST_BYTES:
+        raise SpecError(
+            f"The layout is {size * setting.high / (2 * math.pi):.0f} wavelengths across with its feeds, "
+            f"and this sweep would take {needed / 1e9:.1f} GB. Narrow it, or lower its highest frequency."
         )
 
 

@@ -77,7 +77,7 @@ class Stack:
         )
 
     def squares(self, across: Numeric) -> Numeric:
-        """The kernel of the metal's loss, over its surface impedance: both faces, the walls and the ground."""
+        """The kernel of the metal's loss over its surface impedance: both faces, the walls and the ground."""
         image = np.exp(-2 * across)
         edge = 1 / (1 + (across * self.foil / (_WALL_CUTOFF if self.thickness else _EDGE_CUTOFF)) ** 2)
         if self.closed:

@@ -1,4 +1,4 @@
-"""The equations at rest, factorised: their natural modes, and coordinates in which energy is length squared."""
+"""The equations at rest, factorised: natural modes, and coordinates in which energy is length squared."""
 
 import numpy as np
 
@@ -16,18 +16,20 @@ class Statics:
     def __init__(self, system: System, reach: float) -> None:
         """The modes are those with wavenumbers up to `reach`."""
         from scipy.linalg import eigh
+        from scipy.linalg.blas import dsyrk
         from scipy.linalg.lapack import dsygst
 
         self.basis = basis = system.basis
         self._stars = _factor(system.between(ELASTANCE, basis.stars, basis.stars))
         self._loops = _factor(system.between(INDUCTANCE, basis.loops, basis.loops))
-        self._shielding = _solve(self._loops, system.between(INDUCTANCE, basis.loops, basis.stars))
+        self._shielding = _solve(self._loops, system.between(INDUCTANCE, basis.stars, basis.loops).T)
         inductance = system.between(INDUCTANCE, basis.stars, basis.stars)
-        inductance -= self._shielding.T @ self._shielding
-        inductance = dsygst(inductance.T, self._stars, lower=1, overwrite_a=1)[0]
-        periods, self.modes = eigh(
+        inductance = dsyrk(-1.0, self._shielding, 1.0, inductance.T, trans=1, lower=1, overwrite_c=1)
+        inductance = dsygst(inductance, self._stars, lower=1, overwrite_a=1)[0]
+        periods, modes = eigh(
             inductance, subset_by_value=(reach**-2, np.inf), overwrite_a=True, check_finite=False
         )
+        self.modes: Floats = modes.copy()
         self.wavenumbers: Floats = periods**-0.5
 
     def currents(self, stars: Floats, loops: Floats) -> Floats:
@@ -46,7 +48,7 @@ class Statics:
     def error(self, low: float, high: float) -> float:
         """An estimate of the share by which the modes between these wavenumbers are off in frequency.
 
-        The highest ranks add some capacitance and take some inductance, and what is missing is about half that.
+        The highest ranks add capacitance and take inductance. What is missing is taken as half as much.
         """
         basis = self.basis
         nearest = np.argsort(abs(self.wavenumbers - self.wavenumbers.clip(low, high)))

@@ -17,6 +17,7 @@ from .profiles import Interval
 
 #: The terms of the near field: P at rest, its loss, and its term in k squared; the same of L; and R.
 ELASTANCE, LEAKAGE, ELASTANCE_SLOPE, INDUCTANCE, INDUCTANCE_SLOPE, SQUARES = range(6)
+_ROWS_AT_ONCE = 256
 
 
 class Block(NamedTuple):
@@ -25,7 +26,7 @@ class Block(NamedTuple):
     term: int
     rows: slice
     columns: slice
-    matrix: Floats
+    matrix: np.ndarray
 
 
 class System:
@@ -51,9 +52,9 @@ class System:
         """Each term's matrix times these columns."""
         fields = np.zeros((SQUARES + 1, *currents.shape))
         for term, rows, columns, matrix in self.blocks:
-            fields[term, rows] += matrix @ currents[columns]
+            fields[term, rows] += matrix @ currents[columns].astype(matrix.dtype)
             if rows != columns:
-                fields[term, columns] += matrix.T @ currents[rows]
+                fields[term, columns] += matrix.T @ currents[rows].astype(matrix.dtype)
         return fields
 
     def between(self, term: int, left: Any, right: Any) -> Floats:
@@ -62,8 +63,14 @@ class System:
         for _, rows, columns, matrix in (block for block in self.blocks if block.term == term):
             sides = [(rows, columns, matrix), (columns, rows, matrix.T)][: 1 + (rows != columns)]
             for one, other, values in sides:
-                if left[one].nnz and right[other].nnz:
-                    total += left[one].T @ (right[other].T @ values.T).T
+                first, second, values = (
+                    left[one].T.tocsr(),
+                    right[other].T.tocsr(),
+                    np.ascontiguousarray(values),
+                )
+                for start in range(0, len(total) if second.nnz else 0, _ROWS_AT_ONCE):
+                    if (some := first[start : start + _ROWS_AT_ONCE]).nnz:
+                        total[start : start + _ROWS_AT_ONCE] += (second @ (some @ values).T).T
         return total
 
     def _by_cell(self, family: int) -> list[tuple[slice, Sequence[Interval], np.ndarray, np.ndarray]]:
@@ -83,7 +90,9 @@ class System:
         terms = {term: weights for term, weights in terms.items() if weights.any()}
         weights = np.array(list(terms.values()))
         rows, columns = self.basis.families[first], self.basis.families[second]
-        matrices = np.empty((len(terms), rows.stop - rows.start, columns.stop - columns.start))
+        shape = rows.stop - rows.start, columns.stop - columns.start
+        # All but the first term are small corrections.
+        matrices = [np.empty(shape, np.float32 if n else np.float64) for n in range(len(terms))]
         sides = [
             [(own, x, y, *_compact(a), *_compact(b)) for own, (x, y), a, b in self._by_cell(family)]
             for family in (first, second)
@@ -96,9 +105,11 @@ class System:
                 products = (left.T * weights[:, None, -count:]) @ right
                 width, depth = along_x.shape[2] * right.shape[1], along_y.shape[2]
                 picks = (a * width + b * depth)[:, None] + (c * right.shape[1] + d)
-                matrices[:, own, other] = block = products.reshape(len(terms), -1).take(picks, axis=1)
-                if first == second:
-                    matrices[:, other, own] = block.swapaxes(1, 2)
+                blocks = products.reshape(len(terms), -1).take(picks, axis=1)
+                for matrix, block in zip(matrices, blocks, strict=True):
+                    matrix[own, other] = block
+                    if first == second:
+                        matrix[other, own] = block.T
         return (Block(term, rows, columns, matrix) for term, matrix in zip(terms, matrices, strict=True))
 
     def _gathered(self) -> tuple[Floats, list[Any]]:

@@ -42,7 +42,7 @@ class Barycentric:
 
 
 def approximate(function: Callable[[Floats], Complexes], x: Floats, tolerance: float) -> Barycentric:
-    """`function` between the first and the last of `x`, sampled further wherever the fit finds a sharp pole."""
+    """`function` over the range of `x`, sampled further wherever the fit finds a sharp pole."""
     values, chosen = function(x), [0]
     for _ in range(_MOST_ROUNDS):
         fit = _fitted(x, values, chosen, tolerance)

@@ -5,7 +5,6 @@ import numpy as np
 from .._support.extras import require
 from .._support.text import hertz
 from .._support.validate import positive
-from ..fields.problem import DEFAULT_DETAIL
 from ..fields.simulation import Built, problem_of
 from ..layout.artwork import Artwork
 from ..media import Medium
@@ -20,7 +19,7 @@ def current(
     frequency: float,
     *,
     medium: Medium | None = None,
-    detail: int = DEFAULT_DETAIL,
+    detail: int | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """The rms current on the metal at `frequency` (Hz), for one watt into port 1 and a matched port 2.

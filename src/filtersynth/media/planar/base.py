@@ -361,7 +361,7 @@ def _together(**values: Any) -> list[Value]:
 
 
 def layers_of(medium: Strips) -> tuple[float, bool, float]:
-    """Metres from the metal to the ground, whether there is one above too, and the foil that sets the loss."""
+    """Metres from the metal to the ground, whether there is one above, and the foil that sets the loss."""
     height = (medium._depth - medium.thickness) / 2 if medium._homogeneous else medium._depth
     return float(height), medium._homogeneous, float(medium._loss_thickness)
 
