@@ -1,7 +1,7 @@
 """Refusing a user's layout that the solver would get wrong."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..layout.artwork import Artwork, Port
 from .cells import SNAP, Box
 from .structure import Terminal, boxes_of
 
-_MOST_CORNERS = 2000
+_MOST_CORNERS = 1000
 # In heights: how long the added feeds may be, and how near to one other metal is seen.
 _LONGEST_FEED, _CLEARANCE = 80.0, 6.0
 
@@ -41,11 +41,15 @@ def facings(artwork: Artwork, height: float) -> list[tuple[int, int]]:
         area, enclosed = np.diff(boxes).prod(axis=1).sum(), abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
         if area <= slack**2 or abs(area - enclosed) > slack * (np.ptp(x) + np.ptp(y)) * len(x):
             raise SpecError(f"Polygon {number} has no area, or crosses itself. List its corners in order.")
-    for (n, one), (m, other) in combinations(enumerate(metal, start=1), 2):
-        if (_shared(one[:, None], other) > slack).all(axis=-1).any():
-            raise SpecError(f"Polygons {n} and {m} overlap. Merge them into one, or let them only touch.")
+    boxes, owners = np.concatenate(metal), np.repeat(np.arange(1, len(metal) + 1), list(map(len, metal)))
+    for number, own in enumerate(metal, start=1):
+        others = boxes[owners > number]
+        if (hit := (_shared(own[:, None], others) > slack).all(axis=-1).any(axis=0)).any():
+            other = owners[owners > number][hit][0]
+            raise SpecError(
+                f"Polygons {number} and {other} overlap. Merge them into one, or let them only touch."
+            )
 
-    boxes = np.concatenate(metal)
     for number, (x, y, diameter) in enumerate(artwork.vias, start=1):
         half = 0.43 * diameter
         if not _covered(((x - half, x + half), (y - half, y + half)), boxes, slack):

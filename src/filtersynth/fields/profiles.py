@@ -44,9 +44,15 @@ class Interval:
         self.length, self.thickness, self.slowest = self.high - self.low, thickness, slowest
         self.places = {profile: n for n, profile in enumerate(dict.fromkeys([FLAT, *profiles]))}
         self.count = len(self.places)
-        self.nodes = self._nodes()
-        self.widths = np.diff(self.nodes)
 
+    @cached_property
+    def widths(self) -> Floats:
+        """Of the steps."""
+        return np.diff(self.nodes)
+
+    @cached_property
+    def masses(self) -> Floats:
+        """Each function's integral over each step."""
         x = np.append(self.nodes, self.nodes[:-1] + self.widths / 2)
         ramp = (x - self.low) / self.length
         sums = np.array([self._sum(profile, x) for profile in self.places])
@@ -54,10 +60,7 @@ class Interval:
         sums = sums - sums[:, self.widths.size, None] * ramp
         sums[0] = ramp
         ends, middles = np.split(np.vstack([sums, 1 - ramp]), [self.nodes.size], axis=1)
-        #: Each function's integral over each step.
-        self.masses = np.vstack(
-            [np.diff(ends[:-1]), (ends[:, :-1] + 4 * middles + ends[:, 1:]) * (self.widths / 6)]
-        )
+        return np.vstack([np.diff(ends[:-1]), (ends[:, :-1] + 4 * middles + ends[:, 1:]) * (self.widths / 6)])
 
     @cached_property
     def gathered(self) -> tuple[Floats, Floats]:
@@ -105,7 +108,8 @@ class Interval:
         half = profile.scale / 2 or _WALL * min(self.length, 1.0) / 2
         return max(profile.at - half, self.low), min(profile.at + half, self.high)
 
-    def _nodes(self) -> Floats:
+    @cached_property
+    def nodes(self) -> Floats:
         """Steps that grow away from every sharp feature."""
         fixed: set[float] = set()
         sharp: dict[float, float] = {}

@@ -104,7 +104,9 @@ def _of_outline(
         fine = bool(np.any((distances < 0.3) & (mesh.spacings > 0.05) & (mesh.spacings < 0.6)))
         ends = _at_end(at, length, metal, float(distances.min()), thickness, fine=fine and length > 1)
         found += [(profile, slight + rank) for profile, rank in ends]
-    facing = (np.minimum(along - low, high - along) > 0.3 * aside + SNAP) & (aside < length / 3)
+    facing = (np.minimum(along - low, high - along) > 0.3 * aside + SNAP) & (
+        aside < min(length / 3, most / _PER_HEIGHT)
+    )
     for at, gap in zip(along[facing].tolist(), aside[facing].tolist(), strict=True):
         scale, rank = round(math.hypot(gap, 0.1), 9), slight + 0.4 + _PER_HEIGHT * gap
         found += [(Profile("step", at, scale), rank), (Profile("bump", at, scale), rank + 0.8)]

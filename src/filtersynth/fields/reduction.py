@@ -37,13 +37,16 @@ class Reduced:
         self._terms: Complexes = np.empty(
             (len(self._near) + 1 + 2 * far.nodes.size, 0, 0), dtype=np.complex128
         )
-        driven = _new(_unit(stars), statics.modes)
-        self._add(np.hstack([statics.modes, driven]), _new(_unit(loops), self._loops))
+        driven = _new(_unit(stars), statics.modes)[0]
+        self._add(np.hstack([statics.modes, driven]), _new(_unit(loops), self._loops)[0])
 
         low, high = far.nodes[[0, -1]]
         (modes,) = np.nonzero((statics.wavenumbers > 0.85 * low) & (statics.wavenumbers < 1.2 * high))
+        worst = np.inf
         for _ in range(_MOST_ROUNDS):
-            if not self._improve(modes):
+            before, worst = worst, self._improve(modes)
+            # Rounding, in profiles that nearly repeat one another, leaves a residual that no round removes.
+            if worst < _TOLERANCE or before / 2 < worst < 10 * _TOLERANCE:
                 break
         else:
             raise FilterError("The field solver did not converge. Sweep a narrower range of frequencies.")
@@ -88,8 +91,8 @@ class Reduced:
         terms[:, old:, old:] = (columns[:, old:] + columns[:, old:].swapaxes(1, 2)) / 2
         self._terms = terms
 
-    def _improve(self, modes: np.ndarray) -> bool:
-        """Add the corrections that are still needed. False if there are none."""
+    def _improve(self, modes: np.ndarray) -> float:
+        """Add the corrections that are still needed. Returns the size of the largest."""
         tuned = self.statics.wavenumbers[modes].clip(*self.nodes[[0, -1]])
         resonant = self._solve(tuned, np.eye(self._is_loop.size)[modes, :, None])[..., 0]
         swept = np.linspace(self.nodes[0], self.nodes[-1], min(self.nodes.size, 8))
@@ -105,20 +108,20 @@ class Reduced:
         stars, loops = self.statics.coordinates(fields)
         # Near 0 Hz what a loop lacks is resistance, of which there is too little to matter.
         loops /= np.repeat(k, 2).clip(min=0.1 * self.nodes[-1])
-        stars, loops = _new(stars, self._stars), _new(loops, self._loops)
+        (stars, electric), (loops, magnetic) = _new(stars, self._stars), _new(loops, self._loops)
         if stars.size or loops.size:
             self._add(stars, loops)
-        return bool(stars.size or loops.size)
+        return max(electric, magnetic)
 
 
 def _unit(columns: Floats) -> Floats:
     return np.asarray(columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300))
 
 
-def _new(columns: Floats, known: Floats) -> Floats:
-    """Orthonormal directions for what `columns` have outside those of `known`, beyond the tolerance."""
+def _new(columns: Floats, known: Floats) -> tuple[Floats, float]:
+    """Orthonormal directions for what `columns` have outside `known`, and the size of the largest."""
     columns = columns - known @ (known.T @ columns)
     sizes, mixtures = np.linalg.eigh(columns.T @ columns)
-    kept = sizes > max(_TOLERANCE**2, 1e-3 * sizes[-1])
+    kept = sizes > max(_TOLERANCE**2, 1e-4 * sizes[-1])
     found = columns @ (mixtures[:, kept] / np.sqrt(sizes[kept]))
-    return np.asarray(found - known @ (known.T @ found))
+    return found - known @ (known.T @ found), float(abs(sizes[-1]) ** 0.5)

@@ -25,7 +25,8 @@ from .system import System
 _SOURCE = 0.13
 # What the kernels' fits and the profiles' steps leave on any mesh.
 _LEAST_ERROR = 1e-4
-MOST_UNKNOWNS, _MOST_BYTES, _BYTES_AN_ENTRY = 7000, 1.9e9, 25
+MOST_UNKNOWNS, _MOST_WAVES = 7000, 20
+_MOST_BYTES, _BYTES_AN_ENTRY = 1.9e9, 28
 
 
 #: Called with 1 after each of a solution's `STAGES`.
@@ -55,8 +56,19 @@ class Setting:
 
     def basis(self, metal: Sequence[Box], walls: Sequence[Wall], planes: Sequence[float] = ()) -> Basis:
         """The unknowns of this metal."""
-        stack = self.stack
-        return Basis(cut_up(metal, planes), walls, self.high * stack.index, stack.thickness, self.rank)
+        stack, mesh = self.stack, cut_up(metal, planes)
+        waves = (
+            max(high - low for cell in mesh.cells for low, high in cell.box)
+            * self.high
+            * stack.index
+            / math.tau
+        )
+        if waves > _MOST_WAVES:
+            raise SpecError(
+                f"A piece of the metal is {waves:.0f} wavelengths across, and the field solver takes "
+                f"{_MOST_WAVES}. Lower the highest frequency, or shorten it."
+            )
+        return Basis(mesh, walls, self.high * stack.index, stack.thickness, self.rank)
 
 
 class Solver:

@@ -6,7 +6,7 @@ from .._support.types import Floats
 from .system import ELASTANCE, INDUCTANCE, System
 
 # Profiles that nearly repeat one another must not make a matrix singular.
-_RIDGE = 1e-7
+_RIDGE = 1e-8
 _LAST_RANKS = 0.55
 
 

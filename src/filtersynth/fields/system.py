@@ -26,7 +26,7 @@ class Block(NamedTuple):
     term: int
     rows: slice
     columns: slice
-    matrix: np.ndarray
+    matrix: Floats
 
 
 class System:
@@ -52,9 +52,9 @@ class System:
         """Each term's matrix times these columns."""
         fields = np.zeros((SQUARES + 1, *currents.shape))
         for term, rows, columns, matrix in self.blocks:
-            fields[term, rows] += matrix @ currents[columns].astype(matrix.dtype)
+            fields[term, rows] += matrix @ currents[columns]
             if rows != columns:
-                fields[term, columns] += matrix.T @ currents[rows].astype(matrix.dtype)
+                fields[term, columns] += matrix.T @ currents[rows]
         return fields
 
     def between(self, term: int, left: Any, right: Any) -> Floats:
@@ -90,9 +90,8 @@ class System:
         terms = {term: weights for term, weights in terms.items() if weights.any()}
         weights = np.array(list(terms.values()))
         rows, columns = self.basis.families[first], self.basis.families[second]
-        shape = rows.stop - rows.start, columns.stop - columns.start
-        # All but the first term are small corrections.
-        matrices = [np.empty(shape, np.float32 if n else np.float64) for n in range(len(terms))]
+        # Single precision would not do: profiles that nearly repeat one another take large amounts.
+        matrices = np.empty((len(terms), rows.stop - rows.start, columns.stop - columns.start))
         sides = [
             [(own, x, y, *_compact(a), *_compact(b)) for own, (x, y), a, b in self._by_cell(family)]
             for family in (first, second)
@@ -105,11 +104,9 @@ class System:
                 products = (left.T * weights[:, None, -count:]) @ right
                 width, depth = along_x.shape[2] * right.shape[1], along_y.shape[2]
                 picks = (a * width + b * depth)[:, None] + (c * right.shape[1] + d)
-                blocks = products.reshape(len(terms), -1).take(picks, axis=1)
-                for matrix, block in zip(matrices, blocks, strict=True):
-                    matrix[own, other] = block
-                    if first == second:
-                        matrix[other, own] = block.T
+                matrices[:, own, other] = block = products.reshape(len(terms), -1).take(picks, axis=1)
+                if first == second:
+                    matrices[:, other, own] = block.swapaxes(1, 2)
         return (Block(term, rows, columns, matrix) for term, matrix in zip(terms, matrices, strict=True))
 
     def _gathered(self) -> tuple[Floats, list[Any]]:

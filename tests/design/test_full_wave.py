@@ -1,0 +1,130 @@
+"""Designs tuned on the field solver, and what the board model says that it leaves out."""
+
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+
+import filtersynth as fs
+from filtersynth import media, realize
+from filtersynth.media.base import as_made
+from tests.support import layouts
+
+THIN = media.Microstrip(3.55, 0.508e-3)
+MASK = fs.Spec.bandpass(5.8e9, 6.2e9, return_loss_db=20, reject=[(5e9, 14), (7e9, 14)])
+BAND = np.linspace(5.8e9, 6.2e9, 81)
+
+
+@pytest.fixture(scope="module")
+def design():
+    return fs.synthesize(MASK, realize.CoupledLines(), medium=THIN, full_wave=True)
+
+
+def test_its_polygons_keep_the_match_on_a_finer_mesh_where_the_board_models_do_not(design):
+    quick = fs.synthesize(MASK, realize.CoupledLines(), medium=THIN)
+    assert fs.simulate(quick, BAND).return_loss_db.min() < 18.5
+    assert fs.simulate(design.layout(), BAND, medium=THIN, detail=3).return_loss_db.min() > 19.5
+    assert design.check().passed
+
+
+def test_the_verdict_and_the_files_are_the_solvers(design, tmp_path):
+    assert "The response is the field solver's" in str(design)
+    assert "not modelled" not in str(design)
+    solved = fs.simulate(design, BAND)
+    np.testing.assert_allclose(
+        fs.read_touchstone(design.to_touchstone(tmp_path / "f.s2p", BAND)).s, solved.s, atol=3e-3
+    )
+    assert design.check().passband_loss_db[1] == pytest.approx(solved.insertion_loss_db.max(), abs=0.02)
+
+
+def test_it_is_solved_further_on_demand_and_survives_a_pickle(design):
+    copy = pickle.loads(pickle.dumps(design))
+    np.testing.assert_array_equal(copy.response(BAND).s, design.response(BAND).s)
+    np.testing.assert_allclose(copy.response([0, 6e9, 10e9]).s[2], fs.simulate(design, 10e9).s[0], atol=0.01)
+
+
+def test_errors_of_making_move_it_as_they_move_the_solver(design):
+    errors = {"etch": 0.0, "height": 0.05, "er": 0.015}
+    varied = as_made(THIN, design.circuit, lambda kind, _: errors[kind]).response(BAND)
+    truth = fs.simulate(design, BAND, medium=media.Microstrip(3.55 * 1.015, 0.508e-3 * 1.05))
+    assert abs(design.response(BAND).s - truth.s).max() > 0.15
+    np.testing.assert_allclose(varied.s, truth.s, atol=0.02)
+
+
+def test_a_changed_part_is_estimated_and_the_report_says_so(design):
+    longer = design.circuit.with_values({"CL2.length": 1.01 * design.parts()[1]["length"]})
+    np.testing.assert_allclose(longer.response(BAND).s, fs.simulate(longer, BAND).s, atol=0.02)
+    assert "estimated from the field solver's" in str(MASK.check(longer))
+    np.testing.assert_allclose(longer.reversed().response(BAND).s11, longer.response(BAND).s22, atol=1e-9)
+
+
+def test_monte_carlo_varies_the_solvers_response(design):
+    estimate = fs.monte_carlo(design, {"er": 1e-6}, trials=20, seed=1, frequencies=BAND)
+    np.testing.assert_allclose(
+        estimate.insertion_loss_db[0], design.response(BAND).insertion_loss_db, atol=2e-3
+    )
+    assert 0 <= fs.monte_carlo(design, {"er": 0.03}, trials=200, seed=1).yield_fraction < 0.5
+
+
+@pytest.mark.parametrize("spare", ["passband", "balanced", "loss", "yield"])
+def test_what_is_spare_stays_spent(spare):
+    mask = fs.Spec.bandpass(5.9e9, 6.1e9, return_loss_db=14, reject=[(4.8e9, 20), (7.2e9, 20)])
+    options = {"medium": media.Stripline(3.55, 1.6e-3, tan_delta=0.004), "spare": spare}
+    quick, solved = (
+        fs.synthesize(mask, realize.CoupledLines(), full_wave=way, **options) for way in (False, True)
+    )
+    assert solved.check().passed
+    assert solved.check().requirements[0].margin >= 0.5 * quick.check().requirements[0].margin
+    assert solved.check().passband_loss_db[1] < 1.1 * quick.check().passband_loss_db[1]
+
+
+def test_an_order_is_added_where_the_real_skirt_needs_one():
+    options = {"topology": realize.CoupledLines(), "medium": THIN}
+    probe = fs.synthesize(dataclasses.replace(MASK, reject=()), order=2, **options)
+    mask = dataclasses.replace(MASK, reject=[(4.6e9, probe.response(4.6e9).insertion_loss_db.item() - 0.05)])
+    solved = fs.synthesize(mask, full_wave=True, **options)
+    assert (fs.synthesize(mask, **options).order, solved.order, solved.check().passed) == (2, 3, True)
+
+
+def test_a_mask_that_radiation_puts_out_of_reach_is_refused_with_a_board_that_serves():
+    mask = fs.Spec.bandpass(10.2e9, 10.5e9, return_loss_db=15, max_loss_db=0.5, reject=[(9e9, 20)])
+    with pytest.raises(fs.UnrealizableError, match=r"it radiates about .* order \d meets the mask") as caught:
+        fs.synthesize(mask, realize.CoupledLines(), medium=THIN, full_wave=True)
+    assert not caught.value.best.check().passed
+
+
+def test_the_closed_form_is_only_judged():
+    with pytest.warns(fs.FilterWarning, match="in the field solver, return loss .* tune=False"):
+        textbook = fs.synthesize(MASK, realize.CoupledLines(), medium=THIN, tune=False, full_wave=True)
+    assert "field solver's" in str(textbook)
+
+
+def test_it_needs_a_board_that_the_solver_takes():
+    with pytest.raises(fs.SpecError, match=r"Microstrip or Stripline.* no medium"):
+        fs.synthesize(MASK, realize.CoupledLines(), full_wave=True)
+    with pytest.raises(fs.SpecError, match=r"holds up to .* leave out full_wave"):
+        fs.synthesize(
+            dataclasses.replace(MASK, reject=[(9e10, 1)]),
+            realize.CoupledLines(),
+            order=2,
+            medium=THIN,
+            full_wave=True,
+        )
+
+
+def test_the_board_models_report_names_radiation_only_where_it_matters():
+    """Other solvers find 4.3 to 4.9 dB, and 28 to 32 dB, where the board model has 0.04 and 50."""
+    mask = fs.Spec.bandpass(10.2e9, 10.55e9, return_loss_db=15, reject=[(9.885e9, 45)])
+    made = fs.synthesize(mask, realize.CoupledLines(), order=5, medium=THIN)
+    (note,) = (
+        n
+        for n in dataclasses.replace(made, circuit=layouts.coupled_sections()).check().notes
+        if "full_wave" in n
+    )
+    radiated, rejected = (float(part.split()[0]) for part in note.split("about ")[1:])
+    assert 4 < radiated < 5.5
+    assert 27 < rejected < 34
+    low = fs.Spec.bandpass(0.9e9, 1e9, return_loss_db=15, reject=[(0.7e9, 30)])
+    for spec, medium in (low, THIN), (mask, media.Stripline(3.55, 1e-3)):
+        assert "full_wave" not in str(fs.synthesize(spec, realize.CoupledLines(), medium=medium))

@@ -1,0 +1,163 @@
+"""The field solver against closed forms, finite differences, conservation laws and other solvers."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import filtersynth as fs
+from filtersynth import media, realize
+from filtersynth.fields.simulation import problem_of
+from tests.support import cross_section, layouts
+from tests.support.layouts import THIN, crossings, layout, line, rectangle
+
+LIGHT = 299792458.0
+
+
+def line_constants(medium, width, frequencies, length=4):
+    """Ohms, effective permittivity and nepers a metre, from the chain matrix of a line."""
+    abcd = fs.simulate(line(width, length), frequencies, medium=medium).abcd
+    gamma = np.arccosh(abcd[:, 0, 0]) / (1e-3 * length)
+    gamma *= np.sign(gamma.imag)
+    index = gamma.imag * LIGHT / (2 * np.pi * np.array(frequencies))
+    return np.sqrt(abcd[:, 0, 1] / abcd[:, 1, 0]).real, index**2, gamma.real
+
+
+@pytest.mark.parametrize("width", [0.2, 1.1, 3])
+@pytest.mark.parametrize("medium", [THIN, media.Microstrip(9.8, 0.635e-3), media.Stripline(3.55, 1.6e-3)])
+def test_thin_lines_are_their_closed_forms(medium, width):
+    z0, eeff, _ = line_constants(medium, width, [1e8, 3e9])
+    expected = medium.line(1e-3 * width, [1e8, 3e9])
+    np.testing.assert_allclose(z0, expected.z0, rtol=0.004)
+    np.testing.assert_allclose(eeff, expected.eeff, rtol=0.004)
+
+
+def test_a_filled_line_loses_what_its_laminate_does():
+    *_, alpha = line_constants(media.Stripline(3.55, 1.6e-3, tan_delta=0.01), 1, [3e9])
+    assert alpha == pytest.approx(math.pi * 3e9 * math.sqrt(3.55) * 0.01 / LIGHT, rel=0.002)
+
+
+@pytest.mark.parametrize("width", [0.2, 1.1])
+@pytest.mark.parametrize("kind", [media.Microstrip, media.Stripline])
+def test_metal_loses_what_wheelers_rule_gives_on_finite_differences(kind, width):
+    """The rule is for a skin of no depth, so the metal is a hundred times as good as copper."""
+    z0, _, alpha = line_constants(
+        kind(3.55, 0.5e-3, thickness=17.5e-6, conductivity=5.8e9), width, [2e8], 200
+    )
+    squares = cross_section.squares(2 * width, 0.035, stripline=kind is media.Stripline)
+    assert 2 * z0 * alpha == pytest.approx(media.surface_resistance(2e8, 5.8e9) * squares / 0.5e-3, rel=0.05)
+
+
+def test_very_rough_metal_loses_twice_as_much():
+    board = media.Stripline(3.55, 1e-3, thickness=35e-6, conductivity=5.8e9)
+    smooth, rough = (
+        line_constants(dataclasses.replace(board, roughness=r), 0.5, [3e9])[2] for r in (0, 2e-5)
+    )
+    assert rough == pytest.approx(2 * smooth, rel=0.01)
+
+
+@pytest.mark.parametrize(("er", "stripline"), [(3.55, False), (1, False), (3.55, True)])
+def test_thick_pairs_have_the_capacitances_of_finite_differences(er, stripline):
+    """35 um of metal adds a tenth to the coupling across this gap."""
+    medium = (media.Stripline if stripline else media.Microstrip)(er, 1e-3, thickness=35e-6)
+
+    def farads(length):
+        pair = {"kind": "coupled_line", "width": 0.6e-3, "gap": 0.15e-3, "length": length}
+        circuit = realize.board_circuit(medium, [pair], frequency=1e9, feed_width=0.6e-3)
+        own, mutual = fs.simulate(circuit, 1e7).y[0, 0].imag / (2 * np.pi * 1e7)
+        return np.array([own + mutual, own - mutual])
+
+    modes = [
+        cross_section.solve(0.6, 0.035, er, gap=0.15, odd=odd, stripline=stripline) for odd in (False, True)
+    ]
+    expected = [math.sqrt(eeff) / (LIGHT * z0) for z0, eeff in modes]
+    np.testing.assert_allclose((farads(30e-3) - farads(20e-3)) / 10e-3, expected, rtol=0.008)
+
+
+@st.composite
+def branches(draw):
+    """A line with a shorted stub, a step, and a floating strip beside it."""
+    stub, wide, long, gap = (draw(st.floats(*each)) for each in ((0.6, 2), (0.1, 1.5), (3, 12), (0.1, 1)))
+    polygons = [
+        rectangle(0, 5, -0.4, 0.4),
+        rectangle(5, 9, -0.4, wide),
+        rectangle(1, 1 + stub, 0.4, long),
+        rectangle(0.5, long, -1.4 - gap, -0.4 - gap) if long < 9 else rectangle(6, 7, wide + gap, long),
+    ]
+    return layout(
+        polygons, [(0, 0, 0.8), (9, (wide - 0.4) / 2, wide + 0.4)], [(1 + stub / 2, long - 0.4, 0.3)]
+    )
+
+
+@settings(max_examples=5, deadline=None, derandomize=True)
+@given(branches())
+def test_lossless_stripline_conserves_power(drawn):
+    s = fs.simulate(drawn, np.linspace(0, 12e9, 400), medium=media.Stripline(3.55, 1.6e-3), detail=1).s
+    np.testing.assert_allclose(s.conj().swapaxes(1, 2) @ s, np.broadcast_to(np.eye(2), s.shape), atol=1e-5)
+
+
+@settings(max_examples=3, deadline=None, derandomize=True)
+@given(branches())
+def test_microstrip_is_reciprocal_and_passive_before_that_is_enforced(drawn):
+    problem = problem_of(drawn, THIN, 1)
+    s = problem._solver(1e9, 6e9).scattering(problem.stack.k(np.linspace(1e9, 6e9, 50)))
+    np.testing.assert_allclose(s[:, 0, 1], s[:, 1, 0], atol=1e-9)
+    assert np.linalg.svd(s, compute_uv=False).max() < 1.002
+
+
+def test_no_result_has_gain_even_on_a_thick_board():
+    s = fs.simulate(line(1.1, 20), np.linspace(0, 20e9, 200), medium=THIN).s
+    assert np.linalg.svd(s, compute_uv=False).max() < 1 + 2e-6
+    assert abs(s[:, 1, 0]).min() > 0.99
+
+
+def test_a_layout_turned_and_moved_answers_the_same():
+    polygons, frequencies = [rectangle(0, 8, 0, 1), rectangle(3, 4, 1, 9)], [2e9, 4e9, 6e9]
+    ports, via = [(0, 0.5, 1), (8, 0.5, 1)], (3.5, 8.5, 0.3)
+    upright = fs.simulate(layout(polygons, ports, [via]), frequencies, medium=THIN)
+    turned = [[(20 - y, x - 7) for x, y in polygon] for polygon in polygons]
+    holes = [(20 - y, x - 7, size) for x, y, size in (*ports, via)]
+    lying = fs.simulate(layout(turned, holes[:2], holes[2:]), frequencies, medium=THIN)
+    np.testing.assert_allclose(lying.s, upright.s, atol=2e-4)
+
+
+def test_at_zero_hertz_a_line_is_a_wire_and_a_via_a_short():
+    assert fs.simulate(line(1, 10), [0, 1e9], medium=THIN).s21[0] == pytest.approx(1, abs=1e-5)
+    assert fs.simulate(layouts.stub("short_stub", 1, 5), [0, 1e9]).s11[0] == pytest.approx(-1, abs=1e-5)
+
+
+def test_stubs_resonate_as_in_openems():
+    """Its finer meshes give 3.678 GHz, and 4.750 GHz falling from 4.765."""
+    frequencies = np.linspace(3.4e9, 5e9, 3201)
+    opened = fs.simulate(layouts.stub("open_stub", 1.1, 12, feed_width=1.1e-3), frequencies)
+    shorted = fs.simulate(layouts.stub("short_stub", 2.5, 8), frequencies)
+    assert frequencies[abs(opened.s21).argmin()] == pytest.approx(3.678e9, rel=0.001)
+    assert frequencies[abs(shorted.s11).argmin()] == pytest.approx(4.750e9, rel=0.004)
+
+
+def test_tapped_strips_match_hfss():
+    drawn, board = layouts.tapped_strips()
+    response = fs.simulate(drawn, np.linspace(2.8e9, 3.3e9, 1001), medium=board)
+    np.testing.assert_allclose(crossings(response, 10), [2.903e9, 3.109e9], rtol=0.002)
+    assert response.frequencies[500 + abs(response.s21[500:]).argmin()] == pytest.approx(3.205e9, rel=0.006)
+
+
+def test_coupled_sections_radiate_as_in_another_method_of_moments():
+    """With rooftops: edges at 10.125 and 10.605 GHz, 4.9 dB and 32.4 dB, each still falling with the mesh."""
+    response = fs.simulate(layouts.coupled_sections(), np.linspace(9.8e9, 10.8e9, 1001))
+    np.testing.assert_allclose(crossings(response, 10), [10.125e9, 10.605e9], rtol=0.001)
+    losses = np.interp([10.2e9, 9.885e9], response.frequencies, response.insertion_loss_db)
+    np.testing.assert_allclose(losses, [4.9, 32.4], rtol=0.03)
+
+
+@pytest.mark.parametrize("kind", ["open_stub", "short_stub"])
+def test_the_default_is_near_its_limit_and_knows_how_near(kind):
+    board = media.Microstrip.laminate("RO4003C", height=0.508e-3)
+    circuit, frequencies = layouts.stub(kind, 1.5, 9), np.linspace(3.5e9, 5.5e9, 201)
+    quick, usual, fine = (fs.simulate(circuit, frequencies, medium=board, detail=d) for d in (1, None, 4))
+    assert quick.unknowns < usual.unknowns < fine.unknowns / 2
+    assert abs(layouts.shift(quick, fine)) < quick.frequency_error
+    assert abs(layouts.shift(usual, fine)) < min(usual.frequency_error, 1e-3)

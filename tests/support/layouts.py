@@ -1,0 +1,77 @@
+"""Structures for the field solver whose answers are known from elsewhere. Sizes here are in millimetres."""
+
+from itertools import accumulate
+
+import numpy as np
+
+import filtersynth as fs
+from filtersynth import media, realize
+
+THIN = media.Microstrip(er=3.66, height=0.508e-3)
+
+
+def rectangle(left, right, bottom, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def layout(polygons, ports, vias=()):
+    return fs.Layout(
+        [1e-3 * np.array(each) for each in polygons], 1e-3 * np.array(ports), 1e-3 * np.array(vias)
+    )
+
+
+def line(width, length):
+    return layout([rectangle(0, length, -width / 2, width / 2)], [(0, 0, width), (length, 0, width)])
+
+
+def stub(kind, width, length, **feed):
+    part = {"kind": kind, "width": 1e-3 * width, "length": 1e-3 * length}
+    return realize.board_circuit(
+        THIN, [part | {"vias": 1} if kind == "short_stub" else part], frequency=4.7e9, **feed
+    )
+
+
+def tapped_strips():
+    """Solved in HFSS for YoungYao-16/5th-orderr-Microstrip-BPF-Filter-Dataset."""
+    lefts, tap = [0, 3.5, 9.5, 15.5, 19], 11.185 - 17
+    strips = [rectangle(x, x + 2, -n / 2, n / 2) for x, n in zip(lefts, [34, 33, 33, 33, 34], strict=True)]
+    feeds = [rectangle(x, x + 10, tap - 1, tap + 1) for x in (-10, 21)]
+    return layout(strips + feeds, [(-10, tap, 2), (31, tap, 2)]), media.Microstrip(2.6, 1e-3)
+
+
+def coupled_sections():
+    """A 10 GHz filter that radiates at its lower edge."""
+    half = [
+        {"kind": "coupled_line", "width": 1e-3 * width, "gap": 1e-3 * gap, "length": 1e-3 * length}
+        for width, gap, length in [(0.998, 0.219, 4.12), (1.131, 1.339, 4.076), (1.134, 1.688, 4.074)]
+    ]
+    return realize.board_circuit(media.Microstrip(3.55, 0.508e-3), half + half[::-1], frequency=10.3e9)
+
+
+def interdigital():
+    """Antmicro's measured board, from antmicro/gerber2ems, with square pads and no ground beside it."""
+    lefts = list(accumulate([15.7, 3.8, 4.205, 4.2, 3.195]))
+    polygons = [rectangle(2.95, 15.7, 6.355, 8.555), rectangle(33.29, 48.075, 6.355, 8.555)]
+    rows = [(16.09, 16.79, 17.49), (19.99, 20.69), (24.09, 24.79), (28.39, 29.09), (31.495, 32.195, 32.895)]
+    vias = []
+    for k, (left, row) in enumerate(zip(lefts, rows, strict=True)):
+        width, top = (2.19, 15.71) if k in (0, 4) else (1.59, 14.985)
+        polygons.append(rectangle(left, left + width, 4.155, top))
+        centre, pad = (14.955, (top, 15.23)) if k % 2 else (4.155, (3.88, 4.155))
+        polygons += [rectangle(x - 0.25, x + 0.25, *pad) for x in row]
+        vias += [(x, centre, 0.2) for x in row]
+    board = media.Microstrip.laminate("FR-4", er=4.18, height=1.32e-3)
+    return layout(polygons, [(2.95, 7.455, 2.2), (48.075, 7.455, 2.2)], vias), board
+
+
+def crossings(response, loss_db):
+    """Where the insertion loss passes this level."""
+    excess, frequencies = response.insertion_loss_db - loss_db, response.frequencies
+    (k,) = np.nonzero(np.diff(excess > 0))
+    return frequencies[k] + np.diff(frequencies)[k] * excess[k] / (excess[k] - excess[k + 1])
+
+
+def shift(response, reference):
+    """The share of frequency by which `response` lies above `reference`, by least squares."""
+    slopes = np.gradient(reference.s, np.log(reference.frequencies), axis=0)
+    return -np.vdot(slopes, response.s - reference.s).real / np.vdot(slopes, slopes).real
