@@ -1,5 +1,6 @@
-"""The field solver's figures: python -m tests.benchmarks.field_accuracy [references] [meshes] [tuned] [largest]
+"""The field solver's figures: python -m tests.benchmarks.field_accuracy [part ...]
 
+The parts are largest, references, meshes and tuned.
 Set OMP_NUM_THREADS=1 for the times in the manual, which are the processor's on one core.
 """
 
@@ -89,7 +90,8 @@ def meshes():
         design = fs.synthesize(spec, topology, order=order, medium=board)
         runs = [timed(fs.simulate, design, sweep_of(spec), detail=detail) for detail in (1, 2, 3, 4)]
         cells = [
-            f"{run.unknowns}, {seconds:.1f} s, {layouts.shift(run, runs[-1][0]):+.3%} ({run.frequency_error:.2%})"
+            f"{run.unknowns}, {seconds:.1f} s, {layouts.shift(run, runs[-1][0]):+.3%} "
+            f"({run.frequency_error:.2%})"
             for run, seconds in runs
         ]
         print(name, *cells, sep=" | ", flush=True)

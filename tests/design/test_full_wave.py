@@ -88,7 +88,7 @@ def test_an_order_is_added_where_the_real_skirt_needs_one():
 
 
 def test_a_mask_that_radiation_puts_out_of_reach_is_refused_with_a_board_that_serves():
-    mask = fs.Spec.bandpass(10.2e9, 10.5e9, return_loss_db=15, max_loss_db=0.5, reject=[(9e9, 20)])
+    mask = fs.Spec.bandpass(10.2e9, 10.5e9, return_loss_db=15, max_loss_db=0.3, reject=[(9e9, 12)])
     with pytest.raises(fs.UnrealizableError, match=r"it radiates about .* order \d meets the mask") as caught:
         fs.synthesize(mask, realize.CoupledLines(), medium=THIN, full_wave=True)
     assert not caught.value.best.check().passed
@@ -96,7 +96,14 @@ def test_a_mask_that_radiation_puts_out_of_reach_is_refused_with_a_board_that_se
 
 def test_the_closed_form_is_only_judged():
     with pytest.warns(fs.FilterWarning, match="in the field solver, return loss .* tune=False"):
-        textbook = fs.synthesize(MASK, realize.CoupledLines(), medium=THIN, tune=False, full_wave=True)
+        textbook = fs.synthesize(
+            MASK,
+            realize.CoupledLines(),
+            order=3,
+            medium=dataclasses.replace(THIN, min_gap=5e-5),
+            tune=False,
+            full_wave=True,
+        )
     assert "field solver's" in str(textbook)
 
 

@@ -67,7 +67,7 @@ def test_the_result_is_a_response_that_can_be_checked_and_pickled():
         (layout([STRIP, [(0, 2), (4, 2), (4, 5), (2, 5), (2, 1.5), (0, 1.5)]], ENDS), "crosses itself"),
         (
             layout([STRIP, *(rectangle(k, k + 0.5, 5, 9 + k) for k in range(1, 240))], ENDS),
-            "unknowns.* 7,000",
+            "unknowns.* 6,600",
         ),
     ],
 )

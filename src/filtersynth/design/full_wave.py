@@ -51,7 +51,7 @@ def solved_answer(request: Request, tick: Tick, added_orders: int = _MOST_ADDED_
     """The design on the field solver, at a higher order if the real skirts need one. It may miss the mask."""
     best = _Tuner(request.job, request.answer(), tick).run()
     for _ in range(added_orders if request.order is None and request.job.spec.reject else 0):
-        if best.passed or best.margin_db < -_HOPELESS_DB:
+        if best.passed or best.margin_db < -_HOPELESS_DB or best.least_margin("insertion loss") < 0:
             break
         try:
             quick = dataclasses.replace(request, order=best.design.order + 1).answer()

@@ -106,7 +106,8 @@ def leak(spec: Spec, circuit: Circuit) -> Leak:
     short = []
     for stop, frequencies in zip(stops, ranges, strict=True):
         depth = -20 * np.log10(abs(sweep.s(frequencies)[:, 1, 0]) + 1e-15)
-        width = np.outer([0.985, 1, 1.015], frequencies)
+        # A skirt that is only a little displaced is not what is looked for.
+        width = np.outer([0.995, 1, 1.005], frequencies)
         promised = model.response(width.ravel()).insertion_loss_db.reshape(3, -1).min(axis=0)
         if (missed := (depth < stop.limit) & (depth < promised - 3)).any():
             worst = int(np.where(missed, depth, np.inf).argmin())

@@ -20,8 +20,8 @@ class FarField:
         self._places = (np.hypot(x[:, None] - x, y[:, None] - y) / far.step).astype(np.float32)
         self._posts = np.unique(system.gathering[UPWARD].nonzero()[0])
         self._sources = np.empty((4, x.size, 0), dtype=np.float32)
-        self._electric = np.empty((far.nodes.size, x.size, 0), dtype=np.complex64)
-        self._magnetic = np.empty((far.nodes.size, 4 * x.size, 0), dtype=np.complex64)
+        #: For each set of currents that was added, its electric and its magnetic field.
+        self._fields: list[tuple[np.ndarray, np.ndarray]] = []
 
     def add(self, currents: Floats) -> tuple[np.ndarray, np.ndarray]:
         """P and L at each node, between all the currents so far and these."""
@@ -37,19 +37,23 @@ class FarField:
         magnetic[:, UPWARD, posts] += _applied(tables.via, places[np.ix_(posts, posts)], upward)
         magnetic = magnetic.reshape(len(electric), -1, new.shape[2])
         self._sources = sources = np.concatenate([self._sources, new], axis=2)
-        self._electric = np.concatenate([self._electric, electric], axis=2)
-        self._magnetic = np.concatenate([self._magnetic, magnetic], axis=2)
+        self._fields.append((electric, magnetic))
         every = sources.reshape(-1, sources.shape[2])
         return _times(sources[CHARGE].T, electric), _times(every.T, magnetic)
 
     def fields(self, amounts: Complexes, electric: Complexes, magnetic: Complexes) -> Floats:
         """On the elements, for columns of `amounts` and each node's factors; real and imaginary in turn."""
 
-        def summed(fields: np.ndarray, factors: Complexes) -> Complexes:
-            return np.asarray(((fields @ amounts.astype(np.complex64)) * factors.T[:, None]).sum(axis=0))
+        def summed(kind: int, factors: Complexes) -> Complexes:
+            total = np.zeros((self._fields[0][kind].shape[1], amounts.shape[1]), dtype=np.complex128)
+            for node, factor in enumerate(factors.T):
+                total += np.hstack([each[kind][node] for each in self._fields]) @ (amounts * factor).astype(
+                    np.complex64
+                )
+            return total
 
-        total = summed(self._magnetic, magnetic).reshape(4, -1, amounts.shape[1])
-        total[CHARGE] += summed(self._electric, electric)
+        total = summed(1, magnetic).reshape(4, -1, amounts.shape[1])
+        total[CHARGE] += summed(0, electric)
         pairs = zip(self._gathering, np.ascontiguousarray(total).view(np.float64), strict=True)
         return np.vstack([weights.T @ field for weights, field in pairs])
 

@@ -12,7 +12,7 @@ from .far_field import FarField
 from .kernels import Far
 from .stack import Stack
 from .statics import Statics
-from .system import System
+from .system import TERMS, System
 
 # Of a residual, as a share of the solution. The error in S is about its square, times the loaded Q.
 _TOLERANCE = 5e-4
@@ -33,10 +33,8 @@ class Reduced:
         self._stars, self._loops = stars[:, :0], loops[:, :0]
         self.currents = drives[:, :0]
         self._is_loop = np.empty(0, dtype=bool)
-        self._near = system.near(self.currents)
-        self._terms: Complexes = np.empty(
-            (len(self._near) + 1 + 2 * far.nodes.size, 0, 0), dtype=np.complex128
-        )
+        self._near: list[Floats] = []
+        self._terms: Complexes = np.empty((TERMS + 1 + 2 * far.nodes.size, 0, 0), dtype=np.complex128)
         driven = _new(_unit(stars), statics.modes)[0]
         self._add(np.hstack([statics.modes, driven]), _new(_unit(loops), self._loops)[0])
 
@@ -81,7 +79,7 @@ class Reduced:
         self._stars, self._loops = np.hstack([self._stars, stars]), np.hstack([self._loops, loops])
         self._is_loop = np.append(self._is_loop, np.arange(new.shape[1]) >= stars.shape[1])
         self.currents, near = np.hstack([self.currents, new]), self.system.near(new)
-        self._near = np.concatenate([self._near, near], axis=2)
+        self._near.append(near)
         self._driven = self.currents.T @ self._drives
         resistors = (self._driven * self._resistances) @ self._driven[old:].T
         columns = np.concatenate([self.currents.T @ near, resistors[None], *self._far.add(new)])
@@ -100,10 +98,11 @@ class Reduced:
         amounts = np.vstack([resonant, *self.solved(swept).swapaxes(1, 2)]).T
         amounts /= np.linalg.norm(amounts * np.where(self._is_loop[:, None], k, 1), axis=0)
 
-        factors, count = self._factors(k), len(self._near)
-        fields = self._far.fields(amounts, *np.split(factors[:, count + 1 :], 2, axis=1))
+        factors = self._factors(k)
+        fields = self._far.fields(amounts, *np.split(factors[:, TERMS + 1 :], 2, axis=1))
         # The sources' own fields are among the currents already, so they leave no residual.
-        for near, factor in zip(self._near, factors.T, strict=False):
+        for term, factor in enumerate(factors.T[:TERMS]):
+            near = np.hstack([each[term] for each in self._near])
             fields += near @ np.ascontiguousarray(amounts * factor).view(np.float64)
         stars, loops = self.statics.coordinates(fields)
         # Near 0 Hz what a loop lacks is resistance, of which there is too little to matter.

@@ -97,7 +97,7 @@ def simulate(
         The board under a `Layout`. For a design or a circuit, another board to put the same metal on.
     detail
         From 1 to 4. Each step has about 1.6 times the unknowns, and takes two to four times as long.
-        By default 2, or as little as 1 for a layout that would otherwise have over 7,000 unknowns.
+        By default 2, or as little as 1 for a layout that would otherwise have over 6,600 unknowns.
     progress
         Whether to show a bar, as for `monte_carlo`.
 

@@ -25,7 +25,7 @@ from .system import System
 _SOURCE = 0.13
 # What the kernels' fits and the profiles' steps leave on any mesh.
 _LEAST_ERROR = 1e-4
-MOST_UNKNOWNS, _MOST_WAVES = 7000, 20
+MOST_UNKNOWNS, _MOST_WAVES = 6600, 20
 _MOST_BYTES, _BYTES_AN_ENTRY = 1.9e9, 28
 
 

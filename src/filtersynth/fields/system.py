@@ -15,8 +15,9 @@ from .basis import ALONG_X, ALONG_Y, CHARGE, UPWARD, Basis
 from .kernels import Near
 from .profiles import Interval
 
+TERMS = 6
 #: The terms of the near field: P at rest, its loss, and its term in k squared; the same of L; and R.
-ELASTANCE, LEAKAGE, ELASTANCE_SLOPE, INDUCTANCE, INDUCTANCE_SLOPE, SQUARES = range(6)
+ELASTANCE, LEAKAGE, ELASTANCE_SLOPE, INDUCTANCE, INDUCTANCE_SLOPE, SQUARES = range(TERMS)
 _ROWS_AT_ONCE = 256
 
 
@@ -50,7 +51,7 @@ class System:
 
     def near(self, currents: Floats) -> Floats:
         """Each term's matrix times these columns."""
-        fields = np.zeros((SQUARES + 1, *currents.shape))
+        fields = np.zeros((TERMS, *currents.shape))
         for term, rows, columns, matrix in self.blocks:
             fields[term, rows] += matrix @ currents[columns]
             if rows != columns:
