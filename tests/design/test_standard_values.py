@@ -173,6 +173,35 @@ def test_a_bessel_keeps_its_delay():
     assert np.ptp(delay) < 0.02 * delay.mean()
 
 
+@pytest.mark.parametrize("series", ["E24", "E96"])
+def test_a_bessel_stays_one_under_a_mask_that_pins_its_skirt(series):
+    from scipy import signal
+
+    spec = fs.Spec.lowpass(10e6, ripple_db=3.01, reject=[(40e6, 35)])
+    design = fs.synthesize(spec, approximation="bessel")
+    result, omega = fs.standard_values(design, capacitors=series, inductors=series), np.linspace(0.05, 3, 60)
+    loss, shape = (
+        result.response(10e6 * omega).insertion_loss_db,
+        signal.bessel(design.order, 1, analog=True, norm="mag"),
+    )
+    # Half a step of E24 either way.
+    least, most = (-20 * np.log10(abs(signal.freqs(*shape, omega * k)[1])) for k in (0.95, 1.05))
+    assert np.all((least - 0.1 < loss) & (loss < most + 0.1))
+    assert result.check().passed
+
+
+def test_a_butterworth_stays_one_under_a_mask_that_pins_its_skirt():
+    spec = fs.Spec.lowpass(30e6, ripple_db=3.01, reject=[(60e6, 29)])
+    result = fs.standard_values(
+        fs.synthesize(spec, approximation="butterworth"), capacitors="E96", inductors="E96"
+    )
+    omega = np.linspace(0.01, 2.5, 100)
+    np.testing.assert_allclose(
+        result.response(30e6 * omega).insertion_loss_db, butterworth_db(omega, 5), rtol=0.05, atol=0.05
+    )
+    assert result.check().passed
+
+
 @pytest.mark.parametrize(
     "looser",
     [

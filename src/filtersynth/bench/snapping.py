@@ -20,6 +20,8 @@ from .stock import stock
 from .subject import Made
 
 D = TypeVar("D", bound=Made)
+# The best margin has equal ripple, so it leaves only these families what they were.
+_EQUAL_RIPPLE = ("chebyshev", "elliptic")
 
 
 def standard_values(
@@ -32,8 +34,8 @@ def standard_values(
 ) -> D:
     """`design` with values that can be bought, chosen together for the best worst margin against the mask.
 
-    Where the mask leaves a skirt open, a better margin would only be another filter. The values are then
-    those that meet the mask and stay closest to the design's own loss and delay.
+    Where the mask leaves a skirt open, or the pass band is flat, a better margin would only be another
+    filter. The values are then those that meet the mask and stay closest to the design's own loss and delay.
 
     The search is repeatable, and never does worse against the mask than rounding each value. Parts keep
     their Q and self-resonance.
@@ -85,7 +87,7 @@ def standard_values(
     free = [name for name in parts if name not in choices]
     if not search:
         circuit = rounded(circuit, choices)
-    elif pins_skirts(spec, design.circuit):
+    elif design.approximation in _EQUAL_RIPPLE and pins_skirts(spec, design.circuit):
         circuit = best_margin(circuit, spec, choices, free)
     else:
         circuit = same_filter(
