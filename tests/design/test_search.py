@@ -1,7 +1,7 @@
 """A mask that some filter meets is not refused, and gets no higher order."""
 
 import dataclasses
-import math
+import re
 
 import numpy as np
 import pytest
@@ -9,20 +9,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import filtersynth as fs
-from filtersynth import prototype, realize, transforms
+from filtersynth import media, prototype, realize, transforms
 from tests.support import everyday, witnesses
-from tests.support.everyday import BP, LP, RO
-
-
-def swept_margins(spec, circuit):
-    """The margins on a plain, dense sweep."""
-    inside = circuit.response(np.concatenate([np.linspace(*each, 2001) for each in spec.passbands]))
-    reflection = max(abs(inside.s11).max(), abs(inside.s22).max())
-    margins = [20 * np.log10(spec.epsilon / math.hypot(1, spec.epsilon) / reflection)]
-    margins += [spec.max_loss_db - inside.insertion_loss_db.max()] if spec.max_loss_db else []
-    for low, high, loss_db in spec.reject:
-        margins.append(circuit.response(np.linspace(low, high, 2001)).insertion_loss_db.min() - loss_db)
-    return np.array(margins)
+from tests.support.everyday import BP, FR4, LP, RO
+from tests.support.margins import swept_margins
 
 
 @pytest.mark.parametrize(
@@ -108,6 +98,54 @@ def test_relative_rejection_can_cost_an_order():
     level = design.response(np.linspace(0, 100e6, 501)).insertion_loss_db.min()
     assert level > 0.1
     assert design.response(200e6).insertion_loss_db[0] - level >= 34 - 1e-4
+
+
+@pytest.mark.filterwarnings("ignore::filtersynth.FilterWarning")
+@pytest.mark.parametrize(
+    ("spec", "topology", "options", "witness"),
+    [
+        # So narrow a band needs stubs too wide to tune, and a wider one does not.
+        (
+            BP(3.85e9, 4.173e9, return_loss_db=25, reject=[(2.7e9, 2.848e9, 59), (4.697e9, 22)]),
+            realize.QuarterWaveCoupled(),
+            {"medium": media.Microstrip.laminate("RO4003C", height=0.813e-3)},
+            (BP(3.354e9, 4.205e9, return_loss_db=25.5), 7),
+        ),
+        (
+            BP(1.493e9, 1.559e9, return_loss_db=22, reject=[(1.025e9, 1.194e9, 70), (2.045e9, 2.463e9, 45)]),
+            realize.QuarterWaveCoupled(),
+            {"medium": FR4},
+            (BP(1.412e9, 1.755e9, return_loss_db=22), 8),
+        ),
+        # The best drawing lacks a little rejection, which finishing may not give a flat response.
+        (
+            BP(
+                993.6e6,
+                1231.6e6,
+                return_loss_db=21.3,
+                max_loss_db=1.58,
+                reject=[(756.4e6, 835.6e6, 43.6), (646e6, 801e6, 54.3)],
+            ),
+            realize.HalfWaveStubs(),
+            {"medium": media.Stripline.laminate("RO4003C", spacing=1.626e-3), "approximation": "butterworth"},
+            (BP(977.925e6, 1268.87e6, return_loss_db=12.08), 8),
+        ),
+    ],
+)
+def test_a_board_at_its_limits_gets_no_higher_order_than_a_wider_one(spec, topology, options, witness):
+    wider, order = witness
+    assert swept_margins(spec, fs.synthesize(wider, topology, order=order, **options).circuit).min() > 0
+    design = fs.synthesize(spec, topology, **options)
+    assert design.order <= order
+    assert swept_margins(spec, design.circuit).min() > -1e-4
+
+
+def test_the_way_up_ends_where_more_resonators_only_add_loss():
+    spec = BP(95e6, 105e6, max_loss_db=1, reject=[(90e6, 25), (111e6, 25)])
+    with pytest.raises(fs.UnrealizableError, match="dissipation") as refusal:
+        fs.synthesize(spec, realize.CoupledResonators(inductor_q=40))
+    least = prototype.chebyshev_order(spec.band.omega(111e6), 25, return_loss_db=15)
+    assert int(re.search(r"orders \d+ to (\d+) were tried", str(refusal.value))[1]) <= least + 3
 
 
 @settings(max_examples=16)

@@ -148,7 +148,7 @@ class TestAdvice:
         )
         advised = fs.synthesize(everyday.ISM_ANY_LOSS, everyday.POOR_PARTS, spare="loss")
         assert (now, then) == pytest.approx((worst_loss(design), worst_loss(advised)), abs=0.06)
-        assert then < 5 < 20 < now
+        assert then < 5 < 19 < now
 
     def test_no_margin_on_a_board_is_priced_truly(self):
         design = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO)

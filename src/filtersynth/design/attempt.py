@@ -19,13 +19,15 @@ from ..realize.topology import Commission
 from ..spec import Report, Requirement, Spec
 from ..spec.checking import judge
 from ..spec.margins import margin_db, proportionate_margin_db
-from ..tuning.tuner import Draft, tune
+from ..tuning.tuner import Draft, Trail, tune
 from .approximations import APPROXIMATIONS, Approximation, Brief
 from .design import Design
 from .dissipation import unearned
-from .drawing import STOP, Drawing, Latitude
+from .drawing import STOP, Drawing, Latitude, distance
 
 _HEAVY_DB = 3.0
+# The distance within which one drawing is a good start for another.
+_NEARBY = 0.7
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Attempt:
     report: Report
     #: What finishing would start from; None once that is done.
     draft: Draft | None = None
+    #: How its draft was shaped.
+    trail: Trail = dataclasses.field(default=(), compare=False)
 
     @cached_property
     def unearned(self) -> tuple[Requirement, ...]:
@@ -115,15 +119,18 @@ class Job:
         design = self._design(start, self.brief(), circuit, tuned=False)
         return Attempt(Drawing(order, self.topology), design, judge(self.spec, circuit))
 
-    def draft(self, drawing: Drawing) -> Attempt:
-        """`drawing`, tuned to its shape. Raises `UnrealizableError` if there is no such circuit."""
+    def draft(self, drawing: Drawing, near: Attempt | None = None) -> Attempt:
+        """`drawing`, tuned to its shape. Raises `UnrealizableError` if there is no such circuit.
+
+        In a medium, where tuning is slow, it starts from what it did for an attempt `near` it.
+        """
         brief = self.brief(drawing)
         start = self.family.prototype(drawing.order, brief)
-        draft = tune(
-            drawing.topology, self.commission.target(start, brief.band), self.family.goal, brief.epsilon
-        )
+        trail = near.trail if near and self.medium and distance(near.drawing, drawing) < _NEARBY else ()
+        target = self.commission.target(start, brief.band)
+        draft = tune(drawing.topology, target, self.family.goal, brief.epsilon, trail)
         design = self._design(start, brief, draft.circuit, tuned=True)
-        return Attempt(drawing, design, judge(self.spec, draft.circuit), draft)
+        return Attempt(drawing, design, draft.space.judged(self.spec, draft.circuit), draft, draft.trail)
 
     def strain(self, drawing: Drawing) -> Floats:
         """For each limit, about the logarithm of the factor by which `drawing` is beyond it."""
@@ -140,13 +147,12 @@ class Job:
         """A draft, corrected towards the mask or a stricter `aim`. Raises if it cannot keep its limits."""
         if (draft := attempt.draft) is None:
             return attempt
-        report = attempt.report if aim is None else judge(aim, draft.circuit)
+        report = draft.space.judged(aim or self.spec, draft.circuit)
         circuit = draft.circuit if report.passed and not draft.breach else draft.finished(aim or self.spec)
         if circuit is draft.circuit:
             return dataclasses.replace(attempt, draft=None)
-        return Attempt(
-            attempt.drawing, dataclasses.replace(attempt.design, circuit=circuit), judge(self.spec, circuit)
-        )
+        design = dataclasses.replace(attempt.design, circuit=circuit)
+        return Attempt(attempt.drawing, design, draft.space.judged(self.spec, circuit), trail=draft.trail)
 
     def _design(self, start: Prototype, brief: Brief, circuit: Circuit, *, tuned: bool) -> Design:
         return Design(

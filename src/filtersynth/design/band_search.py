@@ -21,11 +21,11 @@ from .sketch import Sketch
 _DOUBTS = (2.0, 0.05), (2.5, 0.25)
 # Misses that finishing is always given, that it is given in the first band tried, and as a last resort.
 _NEAR_DB, _CORRECTION_DB, _LAST_CORRECTION_DB = 1.5, 6.0, 8.0
-# Tuning does not bring values back from this far beyond their limits.
-_HOPELESS_STRAIN = 1.0
+#: Tuning does not bring values back from this far beyond their limits.
+HOPELESS_STRAIN = 1.0
 # A real skirt may be this much steeper than the prototype's.
-_SKIRT_DOUBT_DB = 10.0
-_NO_BETTER_DB = 0.15
+_SKIRT_DOUBTS_DB = (0.0, 10.0, 25.0)
+_NO_BETTER_DB, _ELSEWHERE = 0.15, 0.25
 _MOST_DRAWINGS, _MOST_REFUSALS = 5, 3
 
 
@@ -50,16 +50,23 @@ class Findings:
         return self.attempts[-1] if self.attempts and self.attempts[-1].passed else None
 
     @property
+    def tells(self) -> bool:
+        """Whether something was built that says anything of other orders."""
+        return not all(map(_is_wreck, self.attempts))
+
+    @property
     def margin_db(self) -> float:
         """The best worst margin that was reached."""
         return max((attempt.margin_db for attempt in self.attempts), default=-math.inf)
 
 
-def search_order(job: Job, order: int, probe: Attempt | None = None, *, insist: bool = True) -> Findings:
+def search_order(
+    job: Job, order: int, probe: Attempt | UnrealizableError | None = None, *, insist: bool = True
+) -> Findings:
     """Try the mask's own band first, and others only if that misses. Raises only `OrderTooHighError`.
 
-    `probe` is the draft for that band, if there is one. Without `insist`, nothing is tuned where every
-    drawing is far beyond the limits.
+    `probe` is the draft for that band or its refusal, if that was tried. Without `insist`, nothing is tuned
+    where every drawing is far beyond the limits.
     """
     findings = Findings()
     _Search(job, findings, probe, insist=insist).run(Drawing(order, job.topology))
@@ -68,6 +75,13 @@ def search_order(job: Job, order: int, probe: Attempt | None = None, *, insist: 
         if not findings.passing:
             _Search(job, findings).run(Drawing(order, topology))
     return findings
+
+
+def search_from(job: Job, findings: Findings, drawing: Drawing) -> None:
+    """Add to `findings` what a search from `drawing` finds, unless one has already been near it."""
+    if all(distance(attempt.drawing, drawing) > _ELSEWHERE for attempt in findings.attempts):
+        findings.opening_db = -math.inf
+        _Search(job, findings).run(drawing)
 
 
 def is_exact(job: Job, sketch: Sketch, attempt: Attempt) -> bool:
@@ -88,20 +102,29 @@ def finishing_gain_db(job: Job, sketch: Sketch) -> float:
 
 class _Search:
     def __init__(
-        self, job: Job, findings: Findings, probe: Attempt | None = None, *, insist: bool = False
+        self,
+        job: Job,
+        findings: Findings,
+        probe: Attempt | UnrealizableError | None = None,
+        *,
+        insist: bool = False,
     ) -> None:
         self.job, self.findings, self.probe, self.insist = job, findings, probe, insist
         self._refusals = 0
         self._finished: list[Drawing] = []
         # The least strain at which a drawing was refused for it.
-        self._too_strained = _HOPELESS_STRAIN
+        self._too_strained = HOPELESS_STRAIN
         self._unfinished: list[Attempt] = []
         self._hoped = False
 
     def run(self, plain: Drawing) -> None:
         """Follow the sketch. If it promised a pass and then lost the way, finishing may still get there."""
         self._follow(plain)
-        best = max(self._unfinished, key=lambda draft: draft.margin_db, default=None)
+        top = max((draft.margin_db for draft in self._unfinished), default=0.0)
+        near = (
+            each for each in self._unfinished if each.margin_db > top - _NEAR_DB and self._finishable(each)
+        )
+        best = max(near, key=lambda draft: draft.margin_db, default=None)
         if self._hoped and best and best.margin_db > -_LAST_CORRECTION_DB and not self.findings.passing:
             self._finish(best)
 
@@ -116,10 +139,10 @@ class _Search:
             exact = is_exact(self.job, sketch, latest)
             wanted, promise = (plain, latest.margin_db) if exact else self._choose(sketch, latest)
             if not step:
-                if promise < min(findings.opening_db + _NO_BETTER_DB, 0):
+                if promise < findings.opening_db + min(_NO_BETTER_DB, -findings.promise_db):
                     return  # Other impedances did as well.
                 findings.opening_db = promise
-            if step or promise > findings.promise_db:
+            if (step or promise > findings.promise_db) and not _is_wreck(latest):
                 findings.sketch, findings.promise_db = sketch, promise
             if exact:
                 return
@@ -143,7 +166,7 @@ class _Search:
             if promise > -gain and ready and self._finish(latest):
                 return
             tried.append(latest.drawing)
-            latest = None if arrived else self._towards(latest.drawing, onward(tried, wanted))
+            latest = None if arrived else self._towards(latest, onward(tried, wanted))
 
     def _choose(self, sketch: Sketch, latest: Attempt) -> Choice:
         built = min(max(self._strain(latest.drawing), 0), self._too_strained)
@@ -170,10 +193,10 @@ class _Search:
             yield plain  # No skirt says how much wider is still the filter that was asked for.
             return
         self.findings.strain = self._strain(plain)
-        if self.findings.strain < _HOPELESS_STRAIN:
+        if self.findings.strain < HOPELESS_STRAIN:
             yield plain
         can_ease = self.findings.strain > -math.inf and self.job.latitude.most != (0, 0)
-        for slack_db in (0, _SKIRT_DOUBT_DB) if can_ease else ():
+        for slack_db in _SKIRT_DOUBTS_DB if can_ease else ():
             easiest = Aim(lambda e: np.minimum(e.ease, 2.0), lambda e: e.outcome.rejection + slack_db)  # noqa: B023
             drawing, _ = choose(Sketch.ideal(self.job), plain, easiest, 0.0)
             strain = self._strain(drawing)
@@ -183,22 +206,27 @@ class _Search:
         if self.insist and not (self._refusals or self.findings.attempts):
             yield plain
 
-    def _towards(self, built: Drawing, wanted: Drawing) -> Attempt | None:
+    def _towards(self, built: Attempt, wanted: Drawing) -> Attempt | None:
         """The draft of `wanted`, or of the nearest on the way there that can be built."""
-        ways = (between(built, wanted, share) for share in (1, 0.55, 0.2))
-        return next(
-            filter(None, (self._draft(each) for each in ways if self._strain(each) < self._too_strained)),
-            None,
+        # A flat fit would keep the last one's skirts, and a fresh one may find steeper.
+        near = None if self.job.family.monotonic else built
+        ways = (between(built.drawing, wanted, share) for share in (1, 0.55, 0.2))
+        drafts = filter(
+            None, (self._draft(each, near) for each in ways if self._strain(each) < self._too_strained)
         )
+        return next((draft for draft in drafts if not _is_wreck(draft)), None)
 
     def _strain(self, drawing: Drawing) -> float:
         return float(self.job.strain(drawing).max(initial=-math.inf))
 
-    def _draft(self, drawing: Drawing) -> Attempt | None:
+    def _draft(self, drawing: Drawing, near: Attempt | None = None) -> Attempt | None:
         if self._refusals == _MOST_REFUSALS:
             return None
         try:
-            attempt = self.probe if self.probe and self.probe.drawing == drawing else self.job.draft(drawing)
+            probed = self.probe if drawing == Drawing(drawing.order, drawing.topology) else None
+            if isinstance(probed, UnrealizableError):
+                raise probed
+            attempt = probed or self.job.draft(drawing, near)
             # On a board a band-stop has no other way to its shape, and the sketch needs one to start from.
             unshaped = self.job.medium and isinstance(self.job.spec.band, Bandstop)
             if attempt.draft and (attempt.draft.breach or (unshaped and not self.findings.attempts)):
@@ -220,10 +248,14 @@ class _Search:
         if (strain := self._strain(failed)) > 0:
             self._too_strained = min(self._too_strained, 0.9 * strain)
 
+    def _finishable(self, draft: Attempt) -> bool:
+        """A flat response is not given up for rejection."""
+        return not self.job.family.monotonic or draft.least_margin("rejection") > -_NO_BETTER_DB
+
     def _finish(self, draft: Attempt) -> bool:
+        if not self._finishable(draft):
+            return False
         self._unfinished = [each for each in self._unfinished if each.margin_db > draft.margin_db]
-        if self.job.family.monotonic and draft.least_margin("rejection") < -_NO_BETTER_DB:
-            return False  # A flat response is not given up for rejection.
         # Parts have so much freedom that drafts near each other end up the same.
         if any(distance(each, draft.drawing) < (0.02 if self.job.medium else 0.2) for each in self._finished):
             return False
@@ -237,6 +269,11 @@ class _Search:
 
 def _has_pass_band(draft: Attempt) -> bool:
     return draft.least_margin("return loss", "ripple") > -_LAST_CORRECTION_DB
+
+
+def _is_wreck(attempt: Attempt) -> bool:
+    """Whether shaping failed and left no pass band. Finishing may mend that, but a sketch is misled by it."""
+    return bool(attempt.draft and attempt.draft.misshapen and not _has_pass_band(attempt))
 
 
 def _needs_only_correction(draft: Attempt, step: int) -> bool:

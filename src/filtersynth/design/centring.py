@@ -170,10 +170,12 @@ def on_yield(job: Job, start: Sampled, tolerance: Tolerance) -> Iterator[Sampled
         if distance(drawing, latest.attempt.drawing) < 0.04:
             return
         try:
-            trial = job.draft(drawing)
+            trial = job.draft(drawing, latest.attempt)
         except UnrealizableError:
             share /= 2
             continue
+        if not trial.passed and trial.margin_db < latest.attempt.margin_db / 2 < 0:
+            return  # The sketch is not learning from its misses.
         latest = sample(job, trial, tolerance)
         if trial.passed:
             yield latest

@@ -74,7 +74,7 @@ def choose(
             sketch, near.order, _Strain.around(sketch, near, most_strain, reach), aim, low, high
         )
         start = space.best_of(starts)
-        found = space.best_of(np.column_stack([start, space.improved(start)]))
+        found = space.improved(start)
         expected = space.expected(found[:, None])
         point = (*found[:STOP].tolist(), float(found[STOP]) if sketch.job.family.has_zeros else math.nan)
         before, near = near, near._replace(point=point)
@@ -170,7 +170,7 @@ class _Drawings(Space[Expected]):
             lambda built: _nepers_below(self.aim.raised(built)),
             origin,
             pull=1e-4,
-            tolerance=1e-4,
+            tolerance=5e-4,
             steps=20,
         )
         return found

@@ -3,35 +3,37 @@
 import dataclasses
 import math
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
 from .._support.text import engineering, hertz, span
 from .._support.warn import muted
 from ..errors import FilterError, UnrealizableError
+from ..realize.lumped import LumpedTopology
 from ..spec import Rejection, Requirement, Spec
 from ..spec.checking import judge
 from ..spec.margins import margin_db
 from ..spec.report import missed
 from ..transforms import Bandpass
+from ..tuning.tuner import OrderTooHighError
 from .attempt import Attempt, Job
 from .band_search import Findings, search_order
 from .design import Design
 from .dissipation import owing
+from .drawing import Drawing
 from .order_search import OrderSearch
-from .spending import least_loss
+from .spending import on_loss
+from .ways_out import ways_out
 
 _NEAR_DB = 3.0
 
 
 def closest(job: Job, findings: Findings) -> Attempt:
-    """The design to show for an order that misses. Raises if none can be built.
+    """The design to show for an order that misses, of which some could be built.
 
     A near miss is shown as it is. In a wide one the pass band is kept, so that the shortfall is plain to see.
     """
-    if not findings.attempts:
-        assert findings.refusal is not None
-        raise findings.refusal
     best, first = max(findings.attempts, key=lambda attempt: attempt.margin_db), findings.attempts[0]
     if best.margin_db > -_NEAR_DB:
         return best
@@ -42,6 +44,14 @@ def closest(job: Job, findings: Findings) -> Attempt:
     return first
 
 
+def unbuildable(job: Job, order: int, error: Exception | None, *, tuned: bool = True) -> str:
+    """Why nothing of this order can be built, by the `error` that trying gave, and what to change."""
+    why = str(error or "Its impedances are far outside what can be made, in any band that suits the mask.")
+    if isinstance(error, OrderTooHighError):
+        return why
+    return f"{why} {ways_out(job, Drawing(order, job.topology), tuned=tuned)}".rstrip()
+
+
 def refusal(search: OrderSearch) -> UnrealizableError:
     """Why no order meets the mask."""
     job, tried = search.job, sorted(search.findings)
@@ -50,7 +60,9 @@ def refusal(search: OrderSearch) -> UnrealizableError:
     built = {order: findings for order, findings in search.findings.items() if findings.attempts}
     needed = min(tried, key=lambda order: abs(order - search.estimate))
     if not built:
-        return UnrealizableError(f"{opening} At order {needed}: {_obstacle(search, needed)}")
+        return UnrealizableError(
+            f"{opening} At order {needed}: {unbuildable(job, needed, search.findings[needed].refusal)}"
+        )
 
     top = max(findings.margin_db for findings in built.values())
     # A spurious band fails every order alike; the best of those is the one that does the rest of the job.
@@ -62,7 +74,9 @@ def refusal(search: OrderSearch) -> UnrealizableError:
     if blocked := [above for above in tried if above > order and above not in built]:
         # The order that the mask needs says more than the one just above the best.
         needed = needed if needed in blocked else blocked[0]
-        ending = f"Order {needed} cannot be built: {_obstacle(search, needed)}"
+        ending = (
+            f"Order {needed} cannot be built: {unbuildable(job, needed, search.findings[needed].refusal)}"
+        )
     elif order >= search.ceiling - 1:
         ending = f"Orders above {search.ceiling} are not made."
     else:
@@ -70,6 +84,7 @@ def refusal(search: OrderSearch) -> UnrealizableError:
     parts = [
         opening,
         f"In the best, of order {order}, {explain(job, best)}",
+        "" if blocked else _released(job, best),
         ending,
         _feasible_loss(job, best),
     ]
@@ -89,7 +104,7 @@ def shortfall(job: Job, attempt: Attempt) -> str:
         order = search.next_order(attempt.design.order, findings)
         if order <= search.ceiling and search_order(job, order).passing:
             return f"{explain(job, attempt)} Order {order} meets the mask."
-    return explain(job, attempt)
+    return f"{explain(job, attempt)} {_released(job, attempt)}".rstrip()
 
 
 def explain(job: Job, attempt: Attempt) -> str:
@@ -99,7 +114,7 @@ def explain(job: Job, attempt: Attempt) -> str:
         return owing(attempt.unearned[0], attempt.report)
     # Tuning spreads a miss over all the limits, but no other one explains too much loss.
     miss = min([each for each in failures if each.name == "insertion loss"] or failures, key=margin_db)
-    # A board's advice on its gaps and widths, such as a narrower band, would only add loss.
+    # A board's gaps and widths do not explain its loss.
     advisable = design.tuned and (design.medium is None or miss.name != "insertion loss")
     held = job.commission.constraints(design.circuit) if advisable else ()
     return " ".join(
@@ -107,10 +122,11 @@ def explain(job: Job, attempt: Attempt) -> str:
     )
 
 
-def _obstacle(search: OrderSearch, order: int) -> str:
-    """Why nothing of this order can be built."""
-    refused = search.findings[order].refusal
-    return str(refused or "Its impedances are far outside what can be made, in any band that suits the mask.")
+def _released(job: Job, best: Attempt) -> str:
+    """What would do, if a design just misses while it is held at a limit."""
+    held = not isinstance(job.topology, LumpedTopology) and job.commission.constraints(best.design.circuit)
+    near = best.margin_db > -2 * _NEAR_DB and best.least_margin("insertion loss") >= 0
+    return ways_out(job, best.drawing, built=True) if held and near else ""
 
 
 def _feasible_loss(job: Job, best: Attempt) -> str:
@@ -118,10 +134,11 @@ def _feasible_loss(job: Job, best: Attempt) -> str:
     if best.least_margin("insertion loss") >= 0:
         return ""
     free = dataclasses.replace(job, spec=dataclasses.replace(job.spec, max_loss_db=max(2 * best.loss_db, 20)))
-    if (passing := search_order(free, best.design.order).passing) is None:
-        return ""
-    least = least_loss(free, passing).loss_db
-    return f"With max_loss_db = {1.03 * least:.3g} the mask can be met."
+    with suppress(UnrealizableError):
+        near = free.finish(free.draft(best.drawing, best))
+        if losses := [each.loss_db for each in (near, *islice(on_loss(free, near), 1)) if each.passed]:
+            return f"With max_loss_db = {1.03 * min(losses):.3g} the mask can be met."
+    return ""
 
 
 def _open_end(job: Job, attempt: Attempt) -> str:

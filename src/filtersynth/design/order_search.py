@@ -1,18 +1,20 @@
 """Finding the least order at which some drawing passes."""
 
 import math
-from functools import cache
+from functools import partial
 
 from ..errors import UnrealizableError
 from ..tuning.tuner import MAX_TUNED_ORDER, OrderTooHighError
 from .attempt import Attempt, Job
-from .band_search import Findings, finishing_gain_db, is_exact, search_order
-from .choosing import SAFEST, choose
-from .drawing import Drawing
+from .band_search import HOPELESS_STRAIN, Findings, finishing_gain_db, is_exact, search_from, search_order
+from .choosing import SAFEST, Choice, choose
+from .drawing import STOP, Drawing
 from .sketch import Sketch, point_of
 
 # A sketch that was matched at another order may be this far off, and more for each order between.
 _DOUBT_DB, _DOUBT_DB_PER_ORDER = 2.0, 2.0
+# Tuning bends a structure to keep it within its limits, and at each order in another way.
+_DOUBT_DB_PER_STRAIN = 6.0
 # The way up ends after this many orders in a row that bring no gain.
 _PATIENCE, _PATIENCE_IN_A_MEDIUM = 4, 2
 _GAIN_DB, _EASING = 0.3, 0.04
@@ -32,7 +34,8 @@ class OrderSearch:
     def __init__(self, job: Job) -> None:
         self.job, self.ceiling = job, job.family.max_order
         self.findings: dict[int, Findings] = {}
-        self._probes: dict[int, Attempt] = {}
+        self._probes: dict[int, Attempt | UnrealizableError] = {}
+        self._promises: dict[tuple[int, int], Choice] = {}
         brief = job.brief()
         #: The order that the mask's own band needs: by the ideal prototype, unless a probe shows far less.
         self.estimate = job.family.order_for(brief) or job.family.closest_order(brief)
@@ -45,11 +48,14 @@ class OrderSearch:
     def _start(self, order: int) -> int:
         """`order`, or one far below it if the real structure rejects much more than its prototype."""
         job, plain = self.job, Drawing(order, self.job.topology)
-        if order < 4 or not job.spec.reject or job.strain(plain).max(initial=0.0) > _EASY_STRAIN:
+        # A probe at the estimate is the draft that the search would begin with anyway.
+        most = HOPELESS_STRAIN if order == self.estimate else _EASY_STRAIN
+        if order < 4 or not job.spec.reject or job.strain(plain).max(initial=0.0) > most:
             return order
         try:
             self._probes[order] = probe = job.draft(plain)
-        except UnrealizableError:
+        except UnrealizableError as error:
+            self._probes[order] = error
             return order
         if probe.least_margin("rejection") < _LEAP_DB:
             return order
@@ -88,19 +94,21 @@ class OrderSearch:
                 continue
             if best == -math.inf and self._lower_is_likelier(order) and self._at(order - 1).passing:
                 return order - 1
-            # A sketch counts dissipation as rejection, so far from a pass only what was built is believed.
-            reached = max(
-                findings.margin_db, min(findings.promise_db, 0) if findings.promise_db > -6 else -math.inf
-            )
+            # A sketch counts dissipation as rejection, and does not know what cannot be built. So far from
+            # a pass, or after a refusal, only what was built is believed.
+            believed = findings.promise_db > -6 and findings.refusal is None
+            reached = max(findings.margin_db, min(findings.promise_db, 0) if believed else -math.inf)
             # A gain counts if, kept up, it would close the gap within ten orders or so.
             idle = 0 if reached > best + max(_GAIN_DB, -reached / 10) else idle + 1 + (reached < _FAR_DB)
+            if idle and self._loss_only_grows(order):
+                break
             best, higher = max(best, reached), self.next_order(order, findings)
             doubtful = (
                 self.job.medium
                 and higher > order + 1
                 and self._forecast(findings, higher, sure=True) < -_DOUBT_DB
             )
-            order = order + 1 if doubtful and reached > _FAR_DB else higher
+            order = order + 1 if doubtful and (reached > _FAR_DB or higher < MAX_TUNED_ORDER) else higher
         return None
 
     def _lower_is_likelier(self, order: int) -> bool:
@@ -113,17 +121,25 @@ class OrderSearch:
         )
         return lower > max(higher, -_DOUBT_DB)
 
+    def _loss_only_grows(self, order: int) -> bool:
+        """Whether loss stands in the way, and the next even and odd orders would do no better for it."""
+        findings = self.findings[order]
+        if findings.attempts[-1].least_margin("insertion loss") >= 0 or order + 2 > self.ceiling:
+            return False
+        bar = min(self._forecast(findings, order, sure=True) + _GAIN_DB, -_GAIN_DB)
+        return all(self._forecast(findings, order + step, sure=True) < bar for step in (1, 2))
+
     def next_order(self, order: int, findings: Findings) -> int:
         """The least higher order that may pass; if none may, the one that comes nearest."""
-        forecast = cache(lambda higher: self._forecast(findings, higher))
-        low, step = order, 1
-        while low < self.ceiling and forecast(high := min(order + step, self.ceiling)) < 0:
+        forecast = partial(self._forecast, findings)
+        low, step, top = order, 1, min(self.ceiling, MAX_TUNED_ORDER) if self.job.medium else self.ceiling
+        while low < top and forecast(high := min(order + step, top)) < 0:
             if low > order and forecast(high) < forecast(low) + _GAIN_DB:
                 # In a medium each order has spurious responses of its own, and may yet surprise.
                 far = forecast(low) > findings.promise_db + 10 and self.job.medium is None
                 return low if far else order + 1
             low, step = high, 2 * step
-        if low == self.ceiling:
+        if low >= top:
             return max(low, order + 1)
         while high - low > 1:
             middle = (low + high) // 2
@@ -138,20 +154,35 @@ class OrderSearch:
         while order > 0 and hopeless < 2:
             if order not in self.findings and not self._may_pass(order):
                 hopeless += 1
-            elif passing := self._at(order).passing:
+            elif passing := self._at(order).passing or self._from_above(order):
                 least, hopeless = passing, 0
             else:
                 hopeless += self.job.medium is not None or self._at(order).promise_db < -_DOUBT_DB
             order = min(order, self.ceiling) - 1
         return least
 
+    def _from_above(self, order: int) -> Attempt | None:
+        """In a medium a sketch misjudges far drawings, so where the next order passed is worth a look too."""
+        above = self.findings.get(order + 1)
+        if not (self.job.medium and above and above.passing and any(above.passing.drawing.point[:STOP])):
+            return None
+        # The sketch may count on a band that cannot be built, so the search starts at one that could.
+        if self._choice(above, order).promise_db > -2 * _DOUBT_DB:
+            search_from(self.job, self.findings[order], above.passing.drawing._replace(order=order))
+        return self.findings[order].passing
+
     def _may_pass(self, order: int) -> bool:
-        built = [each for each, findings in self.findings.items() if findings.attempts]
+        built = [each for each, findings in self.findings.items() if findings.tells]
         if not built:
             return choose(Sketch.ideal(self.job), Drawing(order, self.job.topology), SAFEST)[1] > -_GAIN_DB
-        apart = min(abs(each - order) for each in built)
-        nearest = (self.findings[each] for each in built if abs(each - order) == apart)
-        return any(self._forecast(findings, order) > -_DOUBT_DB_PER_ORDER * apart for findings in nearest)
+        # A leap upward may have passed over it, and then the order that it began at has its say too.
+        below, above = [each for each in built if each < order], [each for each in built if each > order]
+        strain = self.job.strain(Drawing(order, self.job.topology)).max(initial=0.0)
+        doubt = _DOUBT_DB_PER_ORDER + _DOUBT_DB_PER_STRAIN * min(strain, _EASY_STRAIN)
+        return any(
+            self._forecast(self.findings[each], order) > -doubt * abs(each - order)
+            for each in sorted(above)[:1] + sorted(below)[-1:]
+        )
 
     def _forecast(self, findings: Findings, order: int, *, sure: bool = False) -> float:
         """The worst margin that `order` may reach, by what was found at another; if `sure`, that it will."""
@@ -159,5 +190,13 @@ class OrderSearch:
         sketch = findings.sketch = findings.sketch or Sketch.matched(self.job, attempt)
         if is_exact(self.job, sketch, attempt):
             return 0.0 if order >= self.estimate else -math.inf
-        promise = choose(sketch, attempt.drawing._replace(order=order), SAFEST)[1]
+        promise = self._choice(findings, order).promise_db
         return promise if sure else promise + _DOUBT_DB + finishing_gain_db(self.job, sketch)
+
+    def _choice(self, findings: Findings, order: int) -> Choice:
+        """The best drawing of `order`, by what was found at another."""
+        attempt = findings.attempts[-1]
+        if (key := (attempt.drawing.order, order)) not in self._promises:
+            sketch = findings.sketch or Sketch.matched(self.job, attempt)
+            self._promises[key] = choose(sketch, attempt.drawing._replace(order=order), SAFEST)
+        return self._promises[key]

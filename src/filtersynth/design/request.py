@@ -7,7 +7,7 @@ from ..errors import UnrealizableError
 from .attempt import Attempt, Job
 from .band_search import search_order
 from .centring import Tolerance, centred, usual_tolerance
-from .diagnosis import closest, refusal
+from .diagnosis import closest, refusal, unbuildable
 from .order_search import OrderSearch
 from .spending import least_loss, on_rejection, on_return_loss
 
@@ -38,6 +38,8 @@ class Request:
                 raise refusal(search)
             return self.spend(passing)
         findings = search_order(job, self.order)
+        if not findings.attempts:
+            raise UnrealizableError(unbuildable(job, self.order, findings.refusal))
         return self.spend(findings.passing) if findings.passing else closest(job, findings)
 
     def spend(self, passing: Attempt) -> Attempt:
@@ -62,4 +64,7 @@ class Request:
                 f"No {job.approximation} prototype up to order {job.family.max_order} meets this mask. "
                 + job.family.obstacle(job.brief())
             )
-        return job.textbook(order)
+        try:
+            return job.textbook(order)
+        except UnrealizableError as error:
+            raise UnrealizableError(unbuildable(job, order, error, tuned=False)) from None

@@ -19,9 +19,9 @@ from .sketch import Sketch
 
 _CLOSE_DB = 0.004
 # Each trial is slower there, and no board or guide is made that closely.
-_CLOSE_IN_A_MEDIUM_DB, _ROUGHLY_DB = 0.04, 0.3
+_CLOSE_IN_A_MEDIUM_DB, _EVEN_IN_A_MEDIUM_DB, _ROUGHLY_DB = 0.04, 0.1, 0.3
 _LOSS_STEP = 0.96
-_MOST_REFUSALS = 3
+_MOST_SETBACKS = 3
 _LONGEST_STEP_DB = 10.0
 # The margin that a drawing keeps against the sketch's error.
 _GUARD_DB = 0.02
@@ -48,7 +48,7 @@ def on_rejection(job: Job, passing: Attempt) -> Attempt:
     return max([passing, *pursue(job, passing, raised, worth, 2 if job.medium else 4)], key=worth)
 
 
-def _on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
+def on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
     """Passing designs on the way to the least worst loss in the pass band."""
 
     def raised(expected: Expected) -> Floats:
@@ -68,7 +68,7 @@ def _on_loss(job: Job, passing: Attempt) -> Iterator[Attempt]:
 
 def least_loss(job: Job, passing: Attempt) -> Attempt:
     """The design of this order with the least worst loss in the pass band."""
-    best = min([passing, *_on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
+    best = min([passing, *on_loss(job, passing)], key=lambda attempt: attempt.loss_db)
     if job.medium is not None or not job.spec.reject or not best.dissipates:
         return best
     # With loss, equal ripple is not quite the best shape.
@@ -103,7 +103,7 @@ def pursue(
         if promise < -0.1 or (passed.passed and distance(drawing, passed.drawing) < 0.02):
             return
         try:
-            latest = trial = job.draft(drawing)
+            latest = trial = job.draft(drawing, latest)
             if trial.least_margin("rejection", "insertion loss") >= 0 and not trial.passed:
                 trial = job.finish(trial)
         except UnrealizableError:
@@ -130,44 +130,54 @@ def on_return_loss(job: Job, passing: Attempt, *, balanced: bool) -> Attempt:
         return passing
     close = _CLOSE_DB if job.medium is None else _CLOSE_IN_A_MEDIUM_DB
     bracket = close if job.medium is None else _ROUGHLY_DB
+    # Unlike a limit, a balance may be missed from either side.
+    even = _EVEN_IN_A_MEDIUM_DB if balanced and job.medium else 0.0
     most = MOST_RETURN_LOSS_DB - prototype.return_loss_db(job.latitude.epsilon)
     best, low, high, left = passing, 0.0, math.inf, surplus(passing)
     # The secant method, from the rate at which an ideal filter trades the two.
-    last, rate, refusals = (low, left), 2.0 if balanced else 1.0, 0
+    last, rate, setbacks, retreat = (low, left), 2.0 if balanced else 1.0, 0, 0.0
     for _ in range(24 if job.medium is None else 5):
-        if left < close or min(high, most) - low < bracket:
+        if left < max(close, even) or min(high, most) - low < bracket or setbacks >= _MOST_SETBACKS:
             break
         extra = min(last[0] + (last[1] - close / 2) / rate, most, low + max(left, _LONGEST_STEP_DB))
+        extra = min(extra, high - retreat * (high - low)) if retreat else extra
         if not low < extra < high:
             extra = (low + min(high, most)) / 2
         try:
-            draft, trial = _with_return_loss(job, passing.drawing, extra)
+            draft, trial = _with_return_loss(job, passing.drawing, extra, best)
         except UnrealizableError:
-            high, refusals, bracket = extra, refusals + 1, max(bracket, 25 * close)
-            if job.medium and refusals == _MOST_REFUSALS:
-                break
+            high, setbacks, bracket = extra, setbacks + 2 * bool(job.medium), max(bracket, 25 * close)
             continue
         now = surplus(trial)
-        if math.isclose(now, ENOUGH_DB, abs_tol=1e-3) and trial.design.circuit is not draft.design.circuit:
+        good = now >= -even and trial.passed
+        finished = trial.design.circuit is not draft.design.circuit and not balanced
+        bracket = _ROUGHLY_DB if finished else bracket
+        if good and finished and math.isclose(now, ENOUGH_DB, abs_tol=0.8 * ENOUGH_DB):
             # Finishing stops at the limit, which hides how much further it could go.
-            now, bracket = max(surplus(draft), now), _ROUGHLY_DB
-        if math.isfinite(now - last[1]):
+            if retreat:
+                return trial
+            now = max(surplus(draft), now if job.medium else max(extra, 1.0))
+            last = extra, now
+        elif math.isfinite(now - last[1]):
             rate, last = max((last[1] - now) / (extra - last[0] or 1), 0.05), (extra, now)
-        if now >= 0 and trial.passed:
+        if good:
             best, low, left = trial, extra, now
+        elif finished:
+            # Where finishing falls short it is slow, and does so by ever less on the way back.
+            high, setbacks, retreat = extra, setbacks + 1, retreat + 0.25
         else:
             high = extra
     return best
 
 
-def _with_return_loss(job: Job, drawing: Drawing, extra_db: float) -> tuple[Attempt, Attempt]:
+def _with_return_loss(job: Job, drawing: Drawing, extra_db: float, near: Attempt) -> tuple[Attempt, Attempt]:
     """`drawing` with less ripple: its draft, and that finished to so much more return loss."""
     ripple = job.latitude.ripple_for(extra_db)
     aim = dataclasses.replace(
         job.spec, return_loss_db=prototype.return_loss_db(job.latitude.epsilon) + extra_db, ripple_db=None
     )
     draft = job.draft(
-        drawing._replace(point=(drawing.point[RIPPLE] + ripple, *drawing.point[1:STOP], math.nan))
+        drawing._replace(point=(drawing.point[RIPPLE] + ripple, *drawing.point[1:STOP], math.nan)), near
     )
     # Parts can win rejection back; dimensions hardly can.
     lost = job.medium is not None and draft.least_margin("rejection") < -0.5

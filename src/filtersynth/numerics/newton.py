@@ -9,7 +9,9 @@ from ..errors import FilterError
 from .space import Space, T
 
 _MAX_STEPS = 40
-_LONGEST_STEP = 0.7
+_LONGEST_STEP, _NEAR = 0.7, 0.1
+# The whole step mostly does. A batch of shorter ones costs little more than one.
+_HALVINGS = np.split(np.arange(10), [1, 5])
 # A search that gains less than this share in so many steps is against a wall.
 _LEAST_GAIN, _PATIENCE = 0.05, 8
 # Limits are aimed at from just inside, so that rounding cannot leave a value outside.
@@ -39,19 +41,39 @@ def newton(
     None if there is none to be found from here.
     """
 
-    def merit(residuals: Floats, excess: Floats) -> float:
-        return float(np.linalg.norm(residuals)) + 10 * float(np.max(excess - slack, initial=0.0))
+    def outside(built: T) -> Floats:
+        return space.excess(built) if slack < np.inf else np.empty(0)
 
-    built = space.build(point)
-    limited = slack < np.inf and space.excess(built).size > 0
-    residuals = goal.residuals(built)
+    def merit(residuals: Floats, excess: Floats) -> Floats:
+        return np.asarray(
+            np.linalg.norm(residuals, axis=-1) + 10 * np.max(excess - slack, axis=-1, initial=0.0)
+        )
+
+    def along(step: Floats, before: float, fair: float) -> tuple[Floats, Floats] | None:
+        """The furthest point along `step` that gains, or whose merit is `fair`; and its residuals."""
+        for halvings in _HALVINGS:
+            shares = min(1.0, _LONGEST_STEP / max(abs(step).max(), 1e-300)) / 2.0**halvings
+            trials = np.tile(point, (shares.size, 1))
+            trials[:, moving] += shares[:, None] * step
+            trials = space.clip(trials)
+            try:
+                built = space.build(trials.T if shares.size > 1 else trials[0])
+                residuals = np.atleast_2d(goal.residuals(built))
+            except FilterError:
+                continue  # Nothing exists there; a shorter step may do.
+            good = merit(residuals, outside(built)) < np.maximum(before * (1 - 0.1 * shares), fair)
+            if good.any():
+                return trials[good.argmax()], residuals[good.argmax()]
+        return None
+
+    residuals = goal.residuals(space.build(point))
     if not np.isfinite(residuals).all():
         return None
     merits = [np.inf] * _PATIENCE
     for _ in range(_MAX_STEPS):
-        overshoot = goal.exchange(built) if abs(residuals).max() < 0.3 else np.inf
+        overshoot = goal.exchange(space.build(point)) if abs(residuals).max() < 0.3 else np.inf
         (residuals, jacobian), (excess, excess_slopes) = space.differentiate(
-            point, moving, goal.residuals, space.excess
+            point, moving, goal.residuals, outside
         )
         shaped = abs(residuals[: goal.nodes.size]).max() < goal.tolerance and overshoot < 10 * goal.tolerance
         if shaped and np.all(excess <= slack):
@@ -59,33 +81,24 @@ def newton(
         stalled = abs(residuals).max() < goal.tolerance / 100 and overshoot == np.inf
         if stalled and np.all(excess <= slack):
             return None  # The equations hold, but on a branch of the wrong shape.
-        merits.append(before := merit(residuals, excess))
+        merits.append(before := float(merit(residuals, excess)))
         if before > (1 - _LEAST_GAIN) * merits[-1 - _PATIENCE]:
             return None
         rows, room = space.bound_rows(point, moving)
-        if limited:
-            rows, room = np.vstack([rows, excess_slopes]), np.append(room, slack - _INSIDE - excess)
+        rows, room = np.vstack([rows, excess_slopes]), np.append(room, slack - _INSIDE - excess)
         step = _shortest_step(jacobian, -residuals, rows, room)
         if step is None:
             return None
-
-        share = min(1.0, _LONGEST_STEP / max(abs(step).max(), 1e-300))
-        for _ in range(10):
-            trial = point.copy()
-            trial[moving] += share * step
-            trial = space.clip(trial)
-            try:
-                built = space.build(trial)
-                residuals = goal.residuals(built)
-                # Sliding along a limit bends the equations a little; the next step mends that.
-                if merit(residuals, space.excess(built)) < max(before * (1 - 0.1 * share), 0.05 * limited):
-                    break
-            except FilterError:
-                pass  # Nothing exists there; a shorter step may do.
-            share /= 2
+        if not excess.size and before < _NEAR * min(merits[-2], 1) and abs(step).max() < _NEAR:
+            # So near, and closing in so fast, a step needs no trial.
+            point = point.copy()
+            point[moving] += step
+            point = space.clip(point)
+        # Sliding along a limit bends the equations a little; the next step mends that.
+        elif found := along(step, before, 0.05 * bool(excess.size)):
+            point, residuals = found
         else:
             return None
-        point = trial
     return None
 
 

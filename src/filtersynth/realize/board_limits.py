@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 from ..media.planar.base import Planar, Strips
 from ..media.planar.board import Board, board_of
@@ -67,49 +66,18 @@ def ideal_spans(
     return spans
 
 
-class WaysOut(NamedTuple):
-    """What a topology's user can change when a strip is too narrow, a gap too close, or a strip too wide."""
-
-    narrow: str = ""
-    close: str = ""
-    wide: str = ""
-
-
-def board_limits(medium: Planar, highest: float, ways: WaysOut) -> list[Limit]:
+def board_limits(medium: Planar, highest: float) -> list[Limit]:
     """The limits for a pass band that ends at `highest` hertz."""
-    thicker, finer = "use a thicker substrate", "lower {} if the board maker allows"
-    thinner, shortest = _any_of(ways.wide, "use a thinner substrate"), max(medium.min_gap, 1e-5)
-    narrow = _any_of(ways.narrow, thicker, finer.format("min_width"))
-    wider_gaps = (ways.close, thicker) if isinstance(medium, Strips) else (ways.wide, "widen the opening")
+    shortest = max(medium.min_gap, 1e-5)
     limits: list[Limit] = [
-        _SizeLimit("min_width", ("width",), medium.min_width, advice=narrow),
-        _SizeLimit("min_gap", ("gap",), medium.min_gap, advice=_any_of(*wider_gaps, finer.format("min_gap"))),
-        _SizeLimit(
-            "min_gap",
-            ("length",),
-            shortest,
-            True,
-            advice=f"The stubs at its two ends would overlap. {thinner}",
-        ),
-        _SizeLimit(
-            "min_gap",
-            ("length",),
-            shortest,
-            False,
-            advice=f"Its junctions already do all its work. {thinner}",
-        ),
+        _SizeLimit("min_width", ("width",), medium.min_width),
+        _SizeLimit("min_gap", ("gap",), medium.min_gap),
+        _SizeLimit("min_gap", ("length",), shortest, True, advice="The stubs at its two ends would overlap."),
+        _SizeLimit("min_gap", ("length",), shortest, False, advice="Its junctions already do all its work."),
     ]
     if isinstance(medium, Strips):
-        advice = f"A wider strip has a transverse resonance in or near the pass band. {thinner}"
+        why = "A wider strip has a transverse resonance in or near the pass band."
         limits.append(
-            _SizeLimit(
-                "the single-mode width", ("width",), widest(medium, highest), upper=True, advice=advice
-            )
+            _SizeLimit("the single-mode width", ("width",), widest(medium, highest), upper=True, advice=why)
         )
     return [limit for limit in limits if limit.bound > 0]
-
-
-def _any_of(*ways: str) -> str:
-    *others, last = filter(None, ways)
-    text = ", ".join([*others, f"or {last}"]) if others else last
-    return f"{text[0].upper()}{text[1:]}."

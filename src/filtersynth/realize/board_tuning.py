@@ -42,27 +42,22 @@ def on_board(ideal: Circuit, target: Target, limits: Sequence[Limit], *, held: t
     """
     medium = target.medium
     assert isinstance(medium, Planar)
-    start, objection = _first_draft(ideal, medium, target.band, limits, held)
-    nominal = (
-        ()
-        if isinstance(target.band, Lowpass)
-        else (board_of(start), nearest(ideal, medium, target.band.reference))
-    )
+    band = target.band
+    drawn = exactly(ideal, medium, band.reference, limits) if held else nearest(ideal, medium, band.reference)
+    start, objection = _first_draft(ideal, drawn, band, limits, held)
+    nominal = () if isinstance(band, Lowpass) else (board_of(start), drawn)
     stages = _Stages(limits, held, _mirrored(ideal), nominal)
-    if isinstance(target.band, Bandstop):
+    if isinstance(band, Bandstop):
         return stages.finishing(start, medium, _UNSHAPED_CORRECTION)
     first = stages.shaping(start, lossless(medium), objection)
-    return (
-        first if lossless(medium) == medium else replace(first, then=partial(stages.finishing, medium=medium))
-    )
+    return replace(first, then=partial(stages.finishing, medium=medium))
 
 
 def _first_draft(
-    ideal: Circuit, medium: Planar, band: Band, limits: Sequence[Limit], held: tuple[str, ...]
+    ideal: Circuit, drawn: Board, band: Band, limits: Sequence[Limit], held: tuple[str, ...]
 ) -> tuple[Circuit, str]:
     """The dimensions to start from, and the limit that they break if they do."""
-    drawn = exactly(ideal, medium, band.reference, limits) if held else nearest(ideal, medium, band.reference)
-    start = replace(ideal, elements=(drawn.shortened(),))
+    medium, start = drawn.medium, replace(ideal, elements=(drawn.shortened(),))
     if all(piece.kind in held for piece in drawn.pieces):
         enforce(_across(limits), start)
     # A line that has no length left is a symptom, if the stubs beside it are too wide.
@@ -116,7 +111,7 @@ def _out_of_reach(ideal: Circuit, drawn: Circuit, medium: Planar, limits: Sequen
     most = float(np.max(Arm.of(medium, floor.bound, row["frequency"]).mode.z0))
     return (
         f"Section {section} ({row['name']}) needs {z0:.4g} ohm, but a strip of min_width = "
-        f"{millimetres(floor.bound)} has only {most:.4g} ohm. {floor.advice}"
+        f"{millimetres(floor.bound)} has only {most:.4g} ohm."
     )
 
 

@@ -17,7 +17,7 @@ from ..network import Circuit
 from ..network.conversions import references
 from ..network.listing import is_batch
 from ..network.scope import scope_of
-from .board_limits import WaysOut, board_limits
+from .board_limits import board_limits
 from .topology import Limit, enforce
 
 
@@ -96,7 +96,7 @@ def to_board(circuit: Circuit, medium: Planar, *, frequency: float | None = None
         raise SpecError("circuit must be one circuit of at least one part, with plain numbers for values.")
     frequency = _reference(frequency, [row.get("frequency") for row in rows])
     planar(medium, frequency)
-    limits = board_limits(medium, frequency, WaysOut())
+    limits = board_limits(medium, frequency)
     board = exactly(circuit, medium, frequency, limits).shortened()
     made = enforce(limits, dataclasses.replace(circuit, elements=(board,)))
     warn_once(scope_of(board).cautions(frequency))
@@ -115,8 +115,7 @@ def exactly(circuit: Circuit, medium: Planar, frequency: float, limits: Sequence
                 unit = "F" if key == "value" else "ohm"
                 raise UnrealizableError(
                     f"Section {number} ({row['name']}) needs {key} = {engineering(row[key], unit, 4)}, and "
-                    f"the nearest that this board makes is {engineering(found, unit, 4)}. Change the "
-                    "bandwidth or the impedance level, or use another laminate."
+                    f"the nearest that this board makes is {engineering(found, unit, 4)}."
                 )
     return board
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from .._support.types import Value
 from ..network import Circuit, CoupledLine
 from ..transforms import Band, Bandpass
-from .board_limits import WaysOut
 from .inverters import inverter_values
 from .line_topology import LineTopology, quarter_wave
 from .topology import Free, Target, Tunable
@@ -21,7 +20,6 @@ class CoupledLines(LineTopology):
     """
 
     bands = (Bandpass,)
-    _ways_out = WaysOut(narrow="narrow the band", close="narrow the band")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last section matches any load."""
@@ -40,8 +38,7 @@ class CoupledLines(LineTopology):
                 "odd_scales": Free([1.0] * len(couplings), low=0.02, reserve=True),
             },
             symmetric=target.symmetric,
-            obstacle="The end coupling would have to be stronger than a coupled section can make it. "
-            "Narrow the band, lower the return loss, or raise the order.",
+            obstacle="The end coupling would have to be stronger than a coupled section can make it.",
         )
 
 

@@ -69,8 +69,7 @@ class CoupledResonators(LumpedTopology):
             lambda couplings, remainders, slopes=held: self._build(target, couplings, remainders, slopes),
             free,
             symmetric=target.symmetric,
-            obstacle="The end coupling would have to be stronger than one series part can make it. "
-            "Narrow the band, lower the return loss, or use Ladder.",
+            obstacle="The end coupling would have to be stronger than one series part can make it.",
         )
 
     def _levels(self, target: Target) -> Iterator[Floats]:
@@ -107,11 +106,7 @@ class CoupledResonators(LumpedTopology):
                 break
         if best is None:
             level = "" if self.z_resonator is None else f" with z_resonator = {self.z_resonator:g} ohm"
-            way_out = "Narrow" if self.z_resonator is None else "Leave z_resonator out, narrow"
-            raise UnrealizableError(
-                f"No {self.coupling} coupling exists{level}: {fault}. "
-                f"{way_out} the band, lower the return loss, or use Ladder."
-            )
+            raise UnrealizableError(f"No {self.coupling} coupling exists{level}: {fault}.")
         return best[1]
 
     def _build(

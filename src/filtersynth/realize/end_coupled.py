@@ -10,16 +10,12 @@ from .._support.types import Floats, Value
 from ..errors import UnrealizableError
 from ..network import Capacitor, Circuit, Line, Series
 from ..transforms import Band, Bandpass
-from .board_limits import WaysOut
 from .inverters import interleave, inverter_values
 from .line_topology import LineTopology
 from .topology import Free, Target, Tunable
 
 _STRONGEST = 0.9
-_OBSTACLE = (
-    "The end coupling would have to be stronger than a series gap can make it. "
-    "Narrow the band, lower the return loss, raise the order, or use CoupledLines."
-)
+_OBSTACLE = "The end coupling would have to be stronger than a series gap can make it."
 
 
 @dataclass(frozen=True)
@@ -30,7 +26,6 @@ class EndCoupled(LineTopology):
     """
 
     bands = (Bandpass,)
-    _ways_out = WaysOut(close="narrow the band, use CoupledLines")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last gap matches the load."""

@@ -9,7 +9,6 @@ from ..network import Circuit, Element, Line
 from ..network.circuit import components
 from ..prototype.base import FORMS
 from ..transforms import Bandstop, Lowpass, ladder
-from .board_limits import WaysOut
 from .line_topology import LineTopology, quarter_wave
 from .richards import kuroda, richards
 from .topology import Target, Tunable, enforce
@@ -26,7 +25,6 @@ class KurodaStubs(LineTopology):
 
     first: str = "shunt"
     bands = (Lowpass, Bandstop)
-    _ways_out = WaysOut(narrow="ask for less return loss, widen a stop band")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -15,7 +15,7 @@ from ..network import Circuit
 from ..network.listing import cell
 from ..transforms import Band, Lowpass
 from . import boards
-from .board_limits import ImpedanceLimit, WaysOut, board_limits, ideal_spans, passes_to
+from .board_limits import ImpedanceLimit, board_limits, ideal_spans, passes_to
 from .board_tuning import on_board
 from .topology import Limit, Target, Topology, Tunable, enforce
 
@@ -30,7 +30,6 @@ class LineTopology(Topology):
     z_max: float = dataclasses.field(default=math.inf, repr=False)
 
     media: ClassVar[tuple[type[Medium], ...]] = (Microstrip, Stripline)
-    _ways_out: ClassVar[WaysOut] = WaysOut()
 
     def __post_init__(self) -> None:
         store(
@@ -78,7 +77,7 @@ class LineTopology(Topology):
             if at := [f"{section} ({name})" for section, name, *_ in near]:
                 sections = f"Section {at[0]} is" if len(at) == 1 else f"Sections {', '.join(at)} are"
                 bound = cell("", limit.fields[0], limit.bound)
-                found.append(f"{sections} held at {limit.argument} = {bound}. {limit.advice}")
+                found.append(f"{sections} held at {limit.argument} = {bound}. {limit.advice}".rstrip())
         return tuple(found)
 
     def _strain(self, target: Target) -> list[float]:
@@ -108,16 +107,12 @@ class LineTopology(Topology):
         return ()
 
     def _limits(self, kind: type[Limit] = Limit) -> list[Limit]:
-        advice = "Relax that limit, change the bandwidth or the return loss, or compare other topologies."
-        limits = [
-            kind("z_min", _IMPEDANCES, self.z_min, advice=advice),
-            kind("z_max", _IMPEDANCES, self.z_max, upper=True, advice=advice),
-        ]
+        limits = [kind("z_min", _IMPEDANCES, self.z_min), kind("z_max", _IMPEDANCES, self.z_max, upper=True)]
         return [limit for limit in limits if 0 < limit.bound < math.inf]
 
     def _board_limits(self, band: Band, medium: Medium | None) -> list[Limit]:
         assert isinstance(medium, Planar)
-        return [*self._limits(ImpedanceLimit), *board_limits(medium, passes_to(band), self._ways_out)]
+        return [*self._limits(ImpedanceLimit), *board_limits(medium, passes_to(band))]
 
 
 def width(band: Band) -> float:

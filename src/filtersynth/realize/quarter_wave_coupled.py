@@ -10,13 +10,15 @@ from ..media.planar.base import Planar
 from ..media.planar.sizing import impedance_span
 from ..network import Circuit, Line, ShortStub, Shunt
 from ..transforms import Band, Bandpass
-from .board_limits import WaysOut, passes_to
+from .board_limits import passes_to
 from .inverters import interleave, inverter_values
 from .line_topology import LineTopology, quarter_wave
 from .topology import Free, Target, Tunable
 
 # Tuning moves the impedances about this far.
 _ROOM = 0.9
+# Within this many nepers of the widest stub, its tee detunes it so far that tuning often fails.
+_WIDE_TEE = 0.7
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,6 @@ class QuarterWaveCoupled(LineTopology):
 
     z_resonator: float | None = None
     bands = (Bandpass,)
-    _ways_out = WaysOut(narrow="widen the band", wide="widen the band, use CoupledLines")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,7 +47,12 @@ class QuarterWaveCoupled(LineTopology):
             return strain
         # Tuning lowers the stubs, and with them the lines, as far as they have room.
         low, high = strain
-        shift = min(max((high - low) / 1.7, 0), 1)
+        if target.medium is None:
+            shift = min(max((high - low) / 1.7, 0), 1)
+        else:
+            # The start is lowered already, so it may as well go back up.
+            low += _WIDE_TEE
+            shift = (high - low) / 1.7
         return [low + shift, high - 0.7 * shift]
 
     def _held(self) -> tuple[str, ...]:
@@ -56,14 +62,13 @@ class QuarterWaveCoupled(LineTopology):
         return _build(target, 90.0, *self._impedances(target, self.z_resonator or target.z0))
 
     def _ideal(self, target: Target) -> Tunable:
-        lines, stubs = self._impedances(target, self.z_resonator or self._level(target))
+        lines, stubs = self._start(target, self.z_resonator or self._level(target))
         free = {"lines": Free(lines)} | ({} if self.z_resonator else {"stubs": Free(stubs, reserve=True)})
         return Tunable(
             lambda lines, stubs=stubs: _build(target, quarter_wave(target.band), lines, stubs),
             free,
             symmetric=target.symmetric,
-            obstacle="The quarter-wave inverters are too selective for this band. "
-            "Narrow it, or lower z_resonator.",
+            obstacle="The quarter-wave inverters are too selective for this band.",
         )
 
     def _level(self, target: Target) -> float:
@@ -72,12 +77,20 @@ class QuarterWaveCoupled(LineTopology):
             return target.z0
         band = target.asked or target.band
         least, most = impedance_span(target.medium, band.reference, highest=passes_to(band))
-        share = min(most, self.z_max) / max(self._impedances(target, target.z0)[0])
+        share = min(most, self.z_max) / max(self._start(target, target.z0)[0])
         return (
             target.z0
             if share >= 1
             else min(max(_ROOM * share * target.z0, least / _ROOM, self.z_min), target.z0)
         )
+
+    def _start(self, target: Target, stub: float) -> tuple[list[float], list[float]]:
+        """The textbook's impedances; for a board, where they decide the level, put nearer the truth."""
+        lines, stubs = self._impedances(target, stub)
+        if isinstance(target.medium, Planar):
+            # The two lines beside a stub add their own slope to its resonator, so each must couple more.
+            lines[1:-1] = [max(z - 2 * stub, 0.6 * z) for z in lines[1:-1]]
+        return lines, stubs
 
     def _impedances(self, target: Target, stub: float) -> tuple[list[float], list[float]]:
         slope = math.pi / (4 * stub)

@@ -13,7 +13,6 @@ from ..media.planar.sizing import impedance_span
 from ..network import Circuit, Line
 from ..prototype.base import FORMS
 from ..transforms import Lowpass
-from .board_limits import WaysOut
 from .line_topology import LineTopology
 from .topology import Commission, Free, Target, Topology, Tunable
 
@@ -36,7 +35,6 @@ class SteppedImpedance(LineTopology):
     first: str = "shunt"
     bands = (Lowpass,)
     media = (Microstrip, Stripline, Coplanar)
-    _ways_out = WaysOut(narrow="lower z_high", wide="raise z_low")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -90,8 +88,7 @@ class SteppedImpedance(LineTopology):
             {"degrees": Free([min(math.degrees(angle), 60) for angle in radians], high=90)},
             symmetric=len(impedances) % 2 == 1 and math.isclose(g[1], g[-2]),
             obstacle=(
-                f"The step from z_low = {z_low:g} to z_high = {z_high:g} ohm is too small for this "
-                "response. Widen it, ask for a higher return loss, or use an odd order."
+                f"The step from z_low = {z_low:g} to z_high = {z_high:g} ohm is too small for this response."
             ),
         )
 

@@ -6,11 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from .._support.types import Value
 from ..errors import UnrealizableError
+from ..media.planar.base import Planar
+from ..media.planar.sizing import impedance_span
 from ..network import Circuit, Line, OpenStub, ShortStub, Shunt
 from ..transforms import Band, Bandpass, Bandstop
-from .board_limits import WaysOut
+from .board_limits import passes_to
 from .inverters import interleave
 from .kuroda_stubs import KurodaStubs
 from .line_topology import LineTopology, quarter_wave, width
@@ -22,7 +26,6 @@ class _SpacedStubs(LineTopology):
     """Each stub is a resonator, and each line between two is an inverter."""
 
     _quarters: ClassVar[int]
-    _ways_out = WaysOut(narrow="widen the band", wide="widen a pass band, use CoupledLines")
 
     def inverter_coupled(self, band: Band) -> bool:
         """True for a band-pass, whose middle line can change the impedance level."""
@@ -47,9 +50,25 @@ class _SpacedStubs(LineTopology):
             lambda stubs, lines: self._build(target, quarter_wave(target.band), stubs, lines),
             {"stubs": Free(stubs, high=1e3 * max(stubs)), "lines": Free(lines, reserve=held)},
             symmetric=symmetric,
-            obstacle="The lines alone are too selective for this band, so an end stub would have to vanish. "
-            "Narrow the band, lower the return loss, or raise the order.",
+            obstacle="The lines alone are too selective for this band, so an end stub would have to vanish.",
         )
+
+    def _strain(self, target: Target) -> list[float]:
+        strain, band = super()._strain(target), target.band
+        if not (
+            isinstance(target.medium, Planar) and isinstance(band, Bandpass) and target.prototype.order > 1
+        ):
+            return strain
+        # Each line beside a stub acts as a shorted stub too, and in a wide band leaves it nothing to do.
+        stubs, lines = self._matched(target)
+        angle = math.pi / 2 * (band.high - band.low) / (band.high + band.low)
+        beside = np.convolve(1 / np.array(lines), [1, 1]) * math.tan(angle)
+        left = self._quarters * math.pi * width(band) / 4 / np.array(stubs) - beside
+        asked = target.asked or band
+        most = min(impedance_span(target.medium, asked.reference, highest=passes_to(asked))[1], self.z_max)
+        share = most * float(left.min()) / math.tan(min(self._quarters * angle, 1.5))
+        # On a board, shorter lines make up for much of that.
+        return [strain[0], max(strain[1], -math.log(share) if share > 1 else (1 - share) / 2)]
 
     def _matched(self, target: Target) -> tuple[list[float], list[float]]:
         """Band-pass stub and line impedances, with the far half scaled to end in the load."""

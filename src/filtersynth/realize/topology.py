@@ -218,7 +218,7 @@ class Topology(ABC):
         return []
 
     def _constraints(self, circuit: Circuit, band: Band, medium: Medium | None) -> tuple[str, ...]:
-        """Sentences on which of its own settings hold `circuit` back, with a way out."""
+        """Sentences on which of its own settings hold `circuit` back."""
         return ()
 
     def _accept(self, band: Band, z0: float, z_load: float, medium: Medium | None) -> None:

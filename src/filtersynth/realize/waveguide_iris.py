@@ -170,7 +170,7 @@ class WaveguideIris(Topology):
                 f"the wave impedance, and no aperture gives more than 1. {self._way_out(target)}"
             )
         frequency = guide.cutoff() * math.hypot(1, 2 * guide.a / wavelength)
-        apertures, delays = self._apertures(guide, frequency, wanted)
+        apertures, delays = self._apertures(guide, frequency, wanted, 1e-5 if exact else 1e-2)
         lengths = (math.pi - delays[:-1] - delays[1:]) * wavelength / (2 * math.pi)
         if target.symmetric:
             apertures, lengths = (apertures + apertures[::-1]) / 2, (lengths + lengths[::-1]) / 2
@@ -181,7 +181,9 @@ class WaveguideIris(Topology):
             )
         return apertures.tolist(), np.maximum(lengths, _SHORTEST * guide.a).tolist()
 
-    def _apertures(self, guide: RectangularGuide, frequency: float, wanted: Floats) -> tuple[Floats, Floats]:
+    def _apertures(
+        self, guide: RectangularGuide, frequency: float, wanted: Floats, rtol: float
+    ) -> tuple[Floats, Floats]:
         """The narrowest apertures that act as the inverters `wanted`, and the radians each side adds."""
         # A thick iris resonates, and the sharper the thicker it is; the grid must not step over that.
         wide = np.linspace(0.2, 1, 33 + round(200 * (self.thickness / guide.a) ** 2))
@@ -198,7 +200,7 @@ class WaveguideIris(Topology):
             angles = np.maximum.accumulate(np.unwrap(np.arctan(k), period=math.pi))
             before, apertures = apertures, np.interp(np.arctan(wanted), angles, grid)
             delays = np.interp(apertures, grid, delays)
-            if np.allclose(apertures, before, rtol=1e-5, atol=0):
+            if np.allclose(apertures, before, rtol=rtol, atol=0):
                 break
             # Bracket each answer more closely.
             gaps = np.diff(grid)[np.searchsorted(grid, apertures).clip(1, grid.size - 1) - 1]
@@ -209,8 +211,11 @@ class WaveguideIris(Topology):
     def _obstacle(self, target: Target) -> str:
         low, high = target.band.edges
         if high - low < _FINEST_BAND * high:
-            return "The band is too narrow for the field solution to resolve. Widen it."
-        return f"The irises cannot couple strongly enough over the whole band. {self._way_out(target)}"
+            return "The band is too narrow for the field solution to resolve."
+        return (
+            "The irises cannot couple strongly enough over the whole band, which starts at "
+            f"{low / _guide(target).cutoff():.2f} times the guide's cut-off."
+        )
 
     def _way_out(self, target: Target) -> str:
         guide, (low, high) = _guide(target), target.band.edges

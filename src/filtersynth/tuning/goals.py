@@ -13,6 +13,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from ..network import Circuit, Response
+from ..numerics.least_squares import fit
 from ..numerics.newton import newton
 from ..numerics.roots import vertices
 from ..prototype import ripple_db
@@ -41,6 +42,8 @@ class Goal(ABC):
     tolerance: float = 1e-6
     #: The least share of the way to the limits that is worth a try. A fit gains little from short ones.
     finest_stride: float = 1 / 5
+    #: How far outside its limits, in nepers, a slow model is still worth drawing in.
+    farthest: float = 5.0
 
     def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
         self.band, self.order, self.symmetric = band, order, symmetric
@@ -72,6 +75,15 @@ class Goal(ABC):
     def settle(self, space: Values, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
         """The point near `point` that has the shape and exceeds no limit by more than `slack`, or None."""
         return newton(space, self, point, moving, slack)
+
+    def resume(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
+        """As `approach`, but within the limits, and from a `point` that has nearly the shape."""
+        self.orient(space.build(point))
+        return self.settle(space, point, moving, 0.0)
+
+    def approach_inside(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
+        """As `approach`, but within the limits. It is slower, and finds its way from a worse `point`."""
+        return self.resume(space, point, moving)
 
     def _pinned(self, space: Values, fitted: Floats, moving: np.ndarray, slack: float) -> Floats | None:
         """A fit with its edges put in place, which is too small a move to mend a wrong shape."""
@@ -109,7 +121,12 @@ class Goal(ABC):
 class EqualRipple(Goal):
     """K alternates between +epsilon and -epsilon at the edges and every peak: a Remez exchange."""
 
-    finest_stride = 1 / 80
+    finest_stride, farthest = 1 / 80, 1.0
+
+    def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
+        super().__init__(band, order, epsilon, symmetric=symmetric)
+        self.valley_weight = 1.0
+        self.nodes, self.targets, self.valleys = self._first_reference()
 
     def approach(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
         """Too few values cannot both level the peaks and keep the zeros deep; then the peaks come first."""
@@ -119,6 +136,16 @@ class EqualRipple(Goal):
             if (found := super().approach(space, point, moving)) is not None:
                 return found
         return None
+
+    def approach_inside(self, space: Values, point: Floats, moving: np.ndarray) -> Floats | None:
+        """Least squares at the first nodes, and Newton's method from there if that comes near."""
+        self.orient(space.build(point))
+        near = fit(space, point, lambda built: np.arcsinh(self.residuals(built)), moving=moving, pull=0.01)
+        return (
+            self.settle(space, near, moving, 0.0)
+            if abs(self.residuals(space.build(near))).max() < 0.5
+            else None
+        )
 
     def residuals(self, circuit: Circuit) -> Floats:
         """K less its target at each node, and what asymmetry leaves of it in each valley."""

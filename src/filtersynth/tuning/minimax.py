@@ -11,12 +11,13 @@ from ..network.response import DB_PER_NEPER
 from ..network.scope import scope_of
 from ..numerics.minimax import levelling_basis, lower_peak
 from ..spec import Report, Spec
-from ..spec.checking import judge
 from ..spec.margins import return_loss_of, worst_margin_db
 from ..spec.sweep import shown_end
 from .space import Values
 
 _ROUNDS = 12
+# A miss this small is worth a fresh start.
+_NEARLY_DB = 0.1
 # Keeps the logarithm smooth at a reflection or transmission zero, far from any limit.
 _FLOOR = 1e-3
 
@@ -80,39 +81,39 @@ def _level(ratios: np.ndarray) -> Floats:
 
 
 def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.inf) -> Floats:
-    """The point near `point` with the best worst margin, or the nearest whose margins are all `enough_db`.
+    """The point near `point` with the best worst margin, or the first whose margins are all `enough_db`.
 
     It is never worse than `point`, unless `point` breaks a limit.
     """
 
     def score(at: Floats) -> tuple[float, Report]:
-        circuit = space.build(at)
-        report = judge(spec, circuit)
+        report = space.judged(spec, circuit := space.kept(at))
         outside = float(np.max(space.excess(circuit), initial=0.0))
         return worst_margin_db(report) - 1e4 * outside, report
 
-    ratios = Ratios(
-        spec, min(point.size * (1 + space.tunable.symmetric), 24), scope_of(space.build(point)).known
-    )
     best, report = score(point)
-    # Lines are slow to evaluate, and what they gain comes in the first round.
-    hasty = math.isfinite(enough_db) and scope_of(space.build(point)).distributed
-    patience, steps = (1, 15) if hasty else (3, 40)
-    reach, idle, here = 0.5, 0, point
+    utmost, size = math.isinf(enough_db), min(point.size * (1 + space.tunable.symmetric), 24)
+    # A correction leaves the peaks about where they are, so fewer points do, and it has bounds of its own.
+    ratios = Ratios(spec, size if utmost else 2 * size // 3, scope_of(space.kept(point)).known)
+    reach, idle, here = 0.5 if utmost else 1.2, 0, point
     for _ in range(_ROUNDS):
         if best >= enough_db / 2:
             break
         ratios.include(report)
         try:
-            here, promised = _descend(space, ratios, here, reach, enough_db, steps)
+            origin, (here, promised) = here, _descend(space, ratios, here, reach, enough_db)
             margin, report = score(here)
         except FilterError:
-            margin = promised = -math.inf
+            origin, margin, promised = here, -math.inf, -math.inf
         # When only a pass is wanted, a round that closes little of the gap shows that there will be none.
-        least_gain = 1e-3 if math.isinf(enough_db) else max(-(0.2 if hasty else 0.1) * best, 1e-3)
-        if margin > best + least_gain:
-            idle = 0
-        elif (idle := idle + 1) == patience or abs(promised - best) < least_gain:
+        # So does one that stops short of its reach, with a miss that the sampled mask shows too.
+        least_gain = 1e-3 if utmost else max(-0.15 * best, 1e-3)
+        short = (
+            margin - 0.5 < promised < min(-_NEARLY_DB, margin + 0.5)
+            and abs(here - origin).max() < 0.99 * reach
+        )
+        idle = 0 if margin > best + least_gain else idle + 1
+        if (short and not utmost) or idle == 2 + utmost or (idle and abs(promised - best) < least_gain):
             return here if margin > best else point
         if margin > best:
             point, best = here, margin
@@ -122,10 +123,12 @@ def minimax(space: Values, spec: Spec, point: Floats, enough_db: float = math.in
 
 
 def _descend(
-    space: Values, ratios: Ratios, point: Floats, reach: float, enough_db: float, steps: int
+    space: Values, ratios: Ratios, point: Floats, reach: float, enough_db: float
 ) -> tuple[Floats, float]:
     """The best point within `reach` of `point` on the sampled mask, and its margin there."""
-    utmost = math.isinf(enough_db)
+    utmost, start = math.isinf(enough_db), space.kept(point)
+    # Lines and guides are slow to evaluate, and what they gain comes early. Parts follow long, bent valleys.
+    hasty = not utmost and (scope_of(start).distributed or start.reference_wave is not None)
     found = lower_peak(
         space,
         lambda circuit: _level(ratios(circuit)),
@@ -133,9 +136,9 @@ def _descend(
         # A narrow filter is a thousand times more sensitive to its tuning than to its couplings.
         basis=levelling_basis(space, ratios, point),
         reach=reach,
-        enough=max(-enough_db / DB_PER_NEPER, -1e3),
+        enough=-enough_db / DB_PER_NEPER,
         pull=1e-6 if utmost else 1e-3,
-        tolerance=1e-8 if utmost else 1e-5,
-        steps=steps,
+        tolerance=1e-8 if utmost else 1e-4,
+        patience=3 if hasty else 7,
     )
-    return found, float(-DB_PER_NEPER * _level(ratios(space.build(found))).max())
+    return found, float(-DB_PER_NEPER * _level(ratios(space.kept(found))).max())

@@ -3,6 +3,8 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,18 +20,66 @@ MakeGoal = Callable[[Band, bool], Goal]
 Restart = Callable[[Target], Tunable]
 # A finer model is slow to solve, and after so many failures short of its limits it seldom reaches them.
 _SETBACKS = 2
+# It is given longer for the mask's own band than for one that a search merely tries.
+_PERSISTENCE = 3.0
 
 
-def shape(space: Values, target: Target, make_goal: MakeGoal, restart: Restart | None) -> Floats | None:
-    """The point at which the pass band has the goal's shape, or None.
+class Shaped(NamedTuple):
+    """Where shaping took one model. The model of a drawing nearby will go much the same way."""
+
+    point: Floats
+    #: None if the start was outside the limits, where it says little of the result.
+    correction: Floats | None
+
+    @classmethod
+    def of(cls, space: Values, point: Floats) -> "Shaped":
+        """For a `point` of `space`."""
+        return cls(point, None if _outside(space, space.start) else point - space.start)
+
+
+def shape(
+    space: Values, target: Target, make_goal: MakeGoal, restart: Restart | None, near: Shaped | None = None
+) -> Floats | None:
+    """The point at which the pass band has the goal's shape, or None. Raises if it is outside the limits.
 
     `restart` gives the same structure for a narrower band, where the closed form is closer.
     """
-    everything = np.ones_like(space.reserve)
-    for moving in (~space.reserve, everything)[: 1 + space.reserve.any()]:
+    goal = make_goal(target.band, space.tunable.symmetric)
+    if near and (point := _follow(space, goal, near)) is not None:
+        return point
+    far = math.inf if restart else goal.farthest * (_PERSISTENCE if target.asked is None else 1)
+    everything, point = np.ones_like(space.reserve), None
+    choices = (~space.reserve, everything)[: 1 + space.reserve.any()]
+    for moving in choices if _outside(space, space.start) < far else ():
         if solved := _widen(space, target, make_goal, restart, moving):
-            return _confine(space, *solved, _SETBACKS if restart is None else math.inf)
+            point = solved[0]
+            # What could not be kept inside the limits from nearby will not be drawn in from outside.
+            if restart or (_outside(space, point) < far and not near):
+                point = _confine(space, *solved, math.inf if restart else _SETBACKS)
+            break
+    if restart is None and (point is None or _outside(space, point)):
+        # There is no narrower band to come from, so the limits themselves must guide the way.
+        with suppress(FilterError):
+            goal = make_goal(target.band, space.tunable.symmetric)
+            if (inside := goal.approach_inside(space, space.start, everything)) is not None:
+                return inside
+    if point is not None:
+        enforce(space.tunable.limits, space.build(point))
+    return point
+
+
+def _follow(space: Values, goal: Goal, near: Shaped) -> Floats | None:
+    if near.point.size != space.start.size:
+        return None
+    correction = None if _outside(space, space.start) else near.correction
+    guess = space.clip(near.point if correction is None else space.start + correction)
+    with suppress(FilterError):
+        return goal.resume(space, guess, ~space.reserve | (guess != space.start))
     return None
+
+
+def _outside(space: Values, point: Floats) -> float:
+    return float(np.max(space.excess(space.kept(point)), initial=0.0))
 
 
 def _widen(
@@ -62,8 +112,8 @@ def _widen(
 
 
 def _confine(space: Values, point: Floats, goal: Goal, setbacks: float) -> Floats:
-    """Draw the limits in from where the values are now, using every value that may move."""
-    excess = stride = float(np.max(space.excess(space.build(point)), initial=0.0))
+    """Draw the limits in from where the values are now, as far as they go, using every value."""
+    excess = stride = _outside(space, point)
     everything = np.ones_like(space.reserve)
     while excess > 0 and setbacks and stride > max(goal.finest_stride * excess, min(excess / 2, 2e-3)):
         slack = max(excess - stride, 0.0)
@@ -73,5 +123,4 @@ def _confine(space: Values, point: Floats, goal: Goal, setbacks: float) -> Float
             goal.exchange(space.build(point))
         else:
             point, excess = found, slack
-    enforce(space.tunable.limits, space.build(point))
     return point

@@ -7,6 +7,8 @@ from ..network import Circuit
 from ..numerics.space import Space
 from ..realize import Tunable
 from ..realize.topology import excesses
+from ..spec import Report, Spec
+from ..spec.checking import judge
 
 
 class Values(Space[Circuit]):
@@ -14,6 +16,8 @@ class Values(Space[Circuit]):
 
     def __init__(self, tunable: Tunable) -> None:
         self.tunable = tunable
+        self._kept: dict[bytes, Circuit] = {}
+        self._judged: dict[tuple[Spec, int], tuple[Circuit, Report]] = {}
         self._slots: dict[str, list[int]] = {}
         columns: list[tuple[float, float, float, bool]] = []
         for name, family in tunable.free.items():
@@ -32,6 +36,18 @@ class Values(Space[Circuit]):
         """For each limited value, the logarithm of how far outside it is; negative inside."""
         rows = [excess for *_, excess in excesses(self.tunable.limits, built)]
         return np.stack(np.broadcast_arrays(*rows), axis=-1) if rows else np.empty(0)
+
+    def kept(self, point: Floats) -> Circuit:
+        """The circuit at `point`: the very same one whenever it is asked for."""
+        if (key := point.tobytes()) not in self._kept:
+            self._kept[key] = self.build(point)
+        return self._kept[key]
+
+    def judged(self, spec: Spec, circuit: Circuit) -> Report:
+        """The verdicts on `circuit`. They are kept too, as judging is dear."""
+        if (key := (spec, id(circuit))) not in self._judged:
+            self._judged[key] = circuit, judge(spec, circuit)
+        return self._judged[key][1]
 
     def _circuit(self, point: Floats) -> Circuit:
         values = np.exp(point).tolist() if point.ndim == 1 else np.exp(point)

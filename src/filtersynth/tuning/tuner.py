@@ -1,8 +1,9 @@
 """From a topology's closed form to a circuit of the prototype's shape, and on to one that meets the mask."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, repeat
 
 from .._support.types import Floats
 from ..errors import UnrealizableError
@@ -14,12 +15,13 @@ from ..spec import Spec
 from ..transforms import Bandpass, Lowpass
 from .goals import Goal
 from .minimax import minimax
-from .shaping import shape
+from .shaping import Shaped, shape
 from .space import Values
 
 MAX_TUNED_ORDER = 20
 #: What the minimax stage aims for: clear of the limits, but no more.
 ENOUGH_DB = 0.01
+Trail = tuple[Shaped | None, ...]
 
 
 class OrderTooHighError(UnrealizableError):
@@ -34,11 +36,15 @@ class Draft:
     point: Floats | None
     target: Target
     goal: type[Goal] | None
+    #: Whether shaping failed, in this model or in one before it.
+    misshapen: bool = False
+    #: For each model so far, where shaping took it.
+    trail: Trail = ()
 
     @cached_property
     def circuit(self) -> Circuit:
         """The circuit, which may still break a limit."""
-        return self.space.build(self._values)
+        return self.space.kept(self._values)
 
     @cached_property
     def breach(self) -> str:
@@ -46,11 +52,11 @@ class Draft:
         return breach(self.space.tunable.limits, self.circuit)
 
     def finished(self, spec: Spec) -> Circuit:
-        """The circuit, moved the least distance that meets `spec`, or as near to that as it gets."""
+        """The circuit, moved until it just meets `spec`, or as near to that as it gets."""
         circuit = self.circuit
         if self._can_gain():
             aim = spec if self.goal is None else self.goal.guarded(spec, circuit)
-            circuit = self.space.build(minimax(self.space, aim, self._values, ENOUGH_DB))
+            circuit = self.space.kept(minimax(self.space, aim, self._values, ENOUGH_DB))
         return enforce(self.space.tunable.limits, circuit)
 
     @property
@@ -66,13 +72,17 @@ class Draft:
         )
 
 
-def tune(topology: Topology, target: Target, goal: type[Goal] | None, epsilon: float) -> Draft:
-    """Tune each of the topology's models in turn to the shape `goal`."""
-    draft = _shaped(topology.tunable(target), target, goal, epsilon, topology.tunable)
+def tune(
+    topology: Topology, target: Target, goal: type[Goal] | None, epsilon: float, near: Trail = ()
+) -> Draft:
+    """Tune each of the topology's models in turn to the shape `goal`, along the trail of one `near`."""
+    hints = chain(near, repeat(None))
+    draft = _shaped(topology.tunable(target), target, goal, epsilon, topology.tunable, next(hints))
     while (finer := draft.space.tunable.then) is not None:
-        draft = _shaped(
-            finer(enforce(draft.space.tunable.limits, draft.circuit)), target, goal, epsilon, None
-        )
+        stage = finer(enforce(draft.space.tunable.limits, draft.circuit))
+        then = _shaped(stage, target, goal, epsilon, None, next(hints))
+        misshapen = then.misshapen or (draft.misshapen and then.point is None)
+        draft = replace(then, misshapen=misshapen, trail=draft.trail + then.trail)
     return draft
 
 
@@ -82,9 +92,10 @@ def _shaped(
     goal: type[Goal] | None,
     epsilon: float,
     restart: Callable[[Target], Tunable] | None,
+    near: Shaped | None,
 ) -> Draft:
     space, order = Values(stage), target.prototype.order
-    unmoved = Draft(space, None, target, goal)
+    unmoved = Draft(space, None, target, goal, trail=(None,))
     if stage.shaped or not stage.free:
         return unmoved
     if order > MAX_TUNED_ORDER:
@@ -95,8 +106,10 @@ def _shaped(
     if goal is None or not isinstance(target.band, Lowpass | Bandpass):
         return unmoved
     found = shape(
-        space, target, lambda band, symmetric: goal(band, order, epsilon, symmetric=symmetric), restart
+        space, target, lambda band, symmetric: goal(band, order, epsilon, symmetric=symmetric), restart, near
     )
-    if found is None and stage.obstacle:
-        raise UnrealizableError(f"No tuning gives the response asked for. {stage.obstacle}")
-    return Draft(space, found, target, goal)
+    if found is None:
+        if stage.obstacle:
+            raise UnrealizableError(f"No tuning gives the response asked for. {stage.obstacle}")
+        return replace(unmoved, misshapen=True)
+    return Draft(space, found, target, goal, trail=(Shaped.of(space, found),))

@@ -17,7 +17,7 @@ from filtersynth.media.base import as_made
 from filtersynth.media.planar.board import Board
 from filtersynth.media.planar.piece import Lengths, Run, Site, Spacings, Width
 from filtersynth.media.planar.pieces import Pair
-from filtersynth.realize.board_limits import WaysOut, board_limits
+from filtersynth.realize.board_limits import board_limits
 from filtersynth.realize.topology import breach
 
 MEDIUM = media.Microstrip.laminate("RO4003C", height=0.813e-3)
@@ -92,7 +92,7 @@ def test_they_are_drawn_and_listed():
 
 
 def test_each_of_their_gaps_is_limited():
-    limits = board_limits(MEDIUM, 2.5e9, WaysOut())
+    limits = board_limits(MEDIUM, 2.5e9)
     assert breach(limits, whole_and_split()[0]) == ""
     assert "Section 1 (SC1) needs gap = 0.060 mm" in breach(limits, whole_and_split((2e-4, 6e-5, 3e-4))[0])
 

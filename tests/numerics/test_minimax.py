@@ -1,0 +1,54 @@
+"""The minimax search, on problems whose answers are classical."""
+
+import math
+
+import numpy as np
+import pytest
+
+from filtersynth.numerics.minimax import lower_peak
+from filtersynth.numerics.space import Space
+
+X = np.cos(np.linspace(0, np.pi, 41))
+
+
+class Cubics(Space):
+    """The error of a cubic as a stand-in for x**4. The limit is on its constant term."""
+
+    def __init__(self, least_constant=-math.inf):
+        super().__init__(lambda point: point.T, np.full(4, -5.0), np.full(4, 5.0))
+        self.least_constant = least_constant
+
+    def excess(self, built):
+        return np.maximum(self.least_constant - built[..., :1], -1.0)
+
+
+def error(coefficients):
+    return X**4 - coefficients @ np.vander(X, 4, increasing=True).T
+
+
+def levels(coefficients):
+    return np.log(np.hypot(error(coefficients), 1e-6))
+
+
+START = np.array([0.5, 0.3, -0.2, 0.1])
+
+
+def test_it_finds_the_chebyshev_polynomial():
+    # T4 / 8 = x**4 - x**2 + 1 / 8 deviates least from zero.
+    assert lower_peak(Cubics(), levels, START) == pytest.approx([-1 / 8, 0, 1, 0], abs=1e-4)
+
+
+def test_it_keeps_a_limit_that_the_start_breaks():
+    found = lower_peak(Cubics(least_constant=0.7), levels, START)
+    assert found[0] >= 0.7
+    # The error at x = 0 is the constant term itself.
+    assert abs(error(found)).max() == pytest.approx(0.7, abs=1e-3)
+
+
+def test_it_stops_at_enough():
+    found = lower_peak(Cubics(), levels, START, enough=math.log(0.3))
+    assert 0.25 < abs(error(found)).max() < 0.3 + 1e-5
+
+
+def test_it_stays_within_reach():
+    assert abs(lower_peak(Cubics(), levels, START, reach=0.1) - START).max() <= 0.1 + 1e-12
