@@ -1,7 +1,10 @@
+import math
+
 import pytest
 
 import filtersynth as fs
 from filtersynth import realize
+from tests.support.everyday import ADS_B, FR4
 
 SPEC = fs.Spec.bandpass(2.3e9, 2.5e9, return_loss_db=20, reject=[(2.0e9, 35), (2.8e9, 5e9, 30)])
 
@@ -41,3 +44,12 @@ def test_a_mistake_in_the_call_is_raised_not_listed():
         fs.compare(SPEC, approximation="cauer")
     with pytest.raises(fs.SpecError, match="class Ladder"):
         fs.compare(SPEC, [realize.Ladder])
+
+
+def test_a_board_of_patches_is_not_the_best():
+    comparison = fs.compare(ADS_B, [realize.HalfWaveStubs(), realize.CoupledLines()], medium=FR4)
+    stubs, lines = comparison.rows()
+    assert stubs["passed"]
+    assert math.prod(stubs["size"]) > 10 * math.prod(lines["size"])
+    assert comparison.best.topology == realize.CoupledLines()
+    assert "more patches than lines" in str(comparison)

@@ -1,5 +1,6 @@
 """All the topologies that suit a mask, side by side."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -27,6 +28,8 @@ from .synthesis import check_options, presented
 
 # Ideal lines beyond these impedances cannot be etched on an ordinary board.
 _PRINTABLE = (15.0, 150.0)
+# On a board, a strip of fewer ohms is many times wider than any usual line, and the filter is huge.
+_PATCH = 9.9
 # Losses that are within this many decibels and this share of the least count as equal.
 _SAME_LOSS_DB, _SAME_LOSS = 0.1, 0.1
 
@@ -156,8 +159,12 @@ def _bulk(row: Row) -> tuple[float, float, int]:
 def _doubt(candidate: Candidate, row: Row) -> str:
     """Why a passing design would be hard to make."""
     design = candidate.design
-    if design is None or design.medium is not None:
+    if design is None:
         return ""
+    if design.medium is not None:
+        if (row["z_min"] or math.inf) > _PATCH:
+            return ""
+        return f"Its strips of {row['z_min']:.1f} ohm are so wide that they are more patches than lines."
     if isinstance(design.topology, LumpedTopology):
         parts = unobtainable(design.circuit, design.spec.band.reference)
         return f"No part can be had for {parts[0]}{' and others' * (len(parts) > 1)}." if parts else ""
