@@ -1,6 +1,7 @@
 """Sections on a board against their nominal lengths: python -m tests.benchmarks.section_lengths [count]
 
 Each mask has rejection on its skirts and a free order, which is what tempts a search to bend the structure.
+It fails if any section is further from its nominal length than `LATITUDE` allows.
 """
 
 import dataclasses
@@ -14,6 +15,9 @@ import filtersynth as fs
 from filtersynth import realize
 from filtersynth.transforms import Bandpass, Bandstop
 from tests.support import board_masks
+
+#: A line keeps within a quarter of its length. A wide stub's tee and vias are part of it, and get more room.
+LATITUDE = {"line": 0.25, "coupled_line": 0.25, "open_stub": 0.4, "short_stub": 0.4}
 
 
 def draw(seed):
@@ -62,7 +66,12 @@ def main(count):
     for key, ratios in sorted(found.items()):
         (least, low), (most, high) = min(ratios), max(ratios)
         print(*key, f"{len(ratios)} sections: {least:.2f} (seed {low}) to {most:.2f} (seed {high})", sep=", ")
+    bent = {
+        seed for key, ratios in found.items() for ratio, seed in ratios if abs(ratio - 1) > LATITUDE[key[-1]]
+    }
+    print(f"FAIL: seeds {sorted(bent)}" if bent else "PASS")
+    return bool(bent)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 210)
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 210))
