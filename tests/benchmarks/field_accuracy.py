@@ -79,7 +79,7 @@ def references():
 
 def sweep_of(spec):
     low, high = spec.band.edges[0] if len(spec.band.edges) == 2 else 0.0, spec.band.edges[-1]
-    room = 0.5 * (high - low)
+    room = 0.7 * (high - low)
     return np.linspace(max(low - room, 0.1 * high), max(high + room, spec.passbands[-1][1]), 801)
 
 
@@ -104,8 +104,11 @@ def tuned():
         f = np.union1d(sweep_of(spec), np.ravel(spec.passbands))
         inside = np.any([(f >= low) & (f <= high) for low, high in spec.passbands], axis=0)
         quick = fs.simulate(fs.synthesize(spec, topology, order=order, medium=board), f)
-        fine, own = fs.simulate(design.layout(), f, medium=board, detail=4), design.response(f)
-        edges = [crossings(each, own.insertion_loss_db.min() + 10) for each in (fine, own)]
+        fine, own = (
+            fs.simulate(design.layout(feed_length=2e-5), f, medium=board, detail=4),
+            design.response(f),
+        )
+        edges = [crossings(each, own.insertion_loss_db.min() + 3) for each in (fine, own)]
         shift = max(abs(edges[0] / edge - 1).min() for edge in edges[1]) if edges[1].size else np.nan
         matches = (f"{each.return_loss_db[inside].min():.1f} dB" for each in (quick, own, fine))
         print(name, order, f"{seconds:.0f} s", *matches, f"{shift:.3%}", fine.unknowns, sep=" | ", flush=True)

@@ -311,7 +311,7 @@ Notebook = type("OutStream", (io.StringIO,), {"__module__": "ipykernel.iostream"
 def test_the_progress_bar(stream, progress, quiet_seconds, shown, monkeypatch):
     tqdm = pytest.importorskip("tqdm")
     monkeypatch.setattr(tqdm.tqdm, "monitor_interval", 0)
-    monkeypatch.setattr(runner, "_QUIET_SECONDS", quiet_seconds)
+    monkeypatch.setattr("filtersynth._support.progress._QUIET_SECONDS", quiet_seconds)
     monkeypatch.setattr(sys, "stderr", stream())
     run(trials=100, progress=progress)
     assert "100/100" in sys.stderr.getvalue() if shown else not sys.stderr.getvalue()

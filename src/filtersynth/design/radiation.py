@@ -42,7 +42,7 @@ class Leak(NamedTuple):
 
 def radiation_notes(spec: Spec, circuit: Circuit, report: Report) -> Iterator[str]:
     """A sentence for a design under the board model, if what that leaves out matters."""
-    board = circuit.elements[0]
+    board = circuit.elements[0] if len(circuit.elements) == 1 else None
     if type(board) is not Board or not isinstance(board.medium, Microstrip) or not report.passband_loss_db:
         return
     shown = report.passband_loss_db[1]
