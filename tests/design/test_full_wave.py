@@ -123,12 +123,7 @@ def test_it_needs_a_board_that_the_solver_takes():
 def test_the_board_models_report_names_radiation_only_where_it_matters():
     """Other solvers find 4.3 to 4.9 dB, and 28 to 32 dB, where the board model has 0.04 and 50."""
     mask = fs.Spec.bandpass(10.2e9, 10.55e9, return_loss_db=15, reject=[(9.885e9, 45)])
-    made = fs.synthesize(mask, realize.CoupledLines(), order=5, medium=THIN)
-    (note,) = (
-        n
-        for n in dataclasses.replace(made, circuit=layouts.coupled_sections()).check().notes
-        if "full_wave" in n
-    )
+    (note,) = (each for each in mask.check(layouts.coupled_sections()).notes if "full_wave" in each)
     radiated, rejected = (float(part.split()[0]) for part in note.split("about ")[1:])
     assert 4 < radiated < 5.5
     assert 27 < rejected < 34

@@ -16,13 +16,12 @@ from ..network import Circuit
 from ..network.response import dissipated
 from ..prototype import Prototype
 from ..realize import Topology
-from ..spec import Report, Spec
+from ..spec import Spec
 from ..spec.margins import return_loss_of
 from ..spec.sweep import within_reach
 from ..transforms import Band, Bandpass
 from .approximations import APPROXIMATIONS
 from .finished import Finished
-from .radiation import radiation_notes
 
 # Tuning alone moves the 3 dB width by less than this factor.
 _WIDENED = 1.15
@@ -73,10 +72,9 @@ class Design(Finished):
         """Write the circuit as `.subckt <name> in out` over ground node 0."""
         return write_spice(self.circuit, path, name=name, comment=f"{self._title()}\n{comment}")
 
-    def _notes(self, report: Report) -> tuple[str, ...]:
+    def _notes(self) -> tuple[str, ...]:
         own = APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit)
-        open_board = radiation_notes(self.spec, self.circuit, report)
-        return (*own, *self._redrawing(), *self._widening(), *open_board, *self._adviser())
+        return (*own, *self._redrawing(), *self._widening(), *self._adviser())
 
     def _redrawing(self) -> tuple[str, ...]:
         if self.band == self.spec.band:

@@ -84,9 +84,9 @@ class Finished(Model):
     @cached_property
     def _report(self) -> Report:
         report = self.spec.check(self.circuit)
-        return replace(report, notes=(*report.notes, *self._notes(report)))
+        return replace(report, notes=(*report.notes, *self._notes()))
 
-    def _notes(self, report: Report) -> tuple[str, ...]:
+    def _notes(self) -> tuple[str, ...]:
         return ()
 
     def _parts_table(self) -> Table:

@@ -26,12 +26,12 @@ from ..realize.topology import breach
 from ..spec import Report, Requirement, Spec
 from ..spec.checking import highest, judge
 from ..spec.margins import margin_db, return_loss_of, worst_margin_db
+from ..spec.radiation import out_of_reach
 from ..spec.report import is_floor, missed
 from ..transforms import Bandpass, Bandstop
 from ..tuning.minimax import minimax
 from ..tuning.space import Values
 from .attempt import Attempt, Job
-from .radiation import out_of_reach
 from .request import Request
 
 _MOST_SOLUTIONS, _MOST_IDLE, _SHORTER = 14, 3, 0.4
@@ -73,7 +73,7 @@ def solved_shortfall(request: Request, best: Attempt, tick: Tick) -> str:
     sentences = [f"in the field solver, {miss}."]
     if not best.design.tuned:
         sentences.append("This is the closed form, as tune=False asks.")
-    elif isinstance(job.medium, Microstrip) and (cause := out_of_reach(job.spec, best.design.circuit)):
+    elif isinstance(job.medium, Microstrip) and (cause := out_of_reach(best.design.circuit, best.report)):
         sentences += [cause, next(_other_boards(request, job.medium, tick), "")]
     return " ".join(filter(None, sentences))
 

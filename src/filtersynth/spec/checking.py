@@ -16,6 +16,7 @@ from ..network.response import require_single
 from ..network.scope import scope_of
 from ..transforms import Band
 from . import spurious
+from .radiation import radiation_notes
 from .report import Report, Requirement, is_floor
 from .survey import survey
 
@@ -87,6 +88,7 @@ def check(mask: Mask, subject: Response | Model) -> Report:
     found += _notches(mask, report, response.model, level if report.requirements[-1].relative else 0.0)
     scope = scope_of(response.model)
     notes += [*report.notes, *found, *scope.notes(), *scope.cautions(highest(mask))]
+    notes += radiation_notes(response.model, report)
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(dict.fromkeys(notes)))
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.text import engineering
+from .._support.types import Numeric
 from .._support.warn import muted
 from ..errors import FilterError
 from ..fields.problem import Problem
@@ -16,8 +17,8 @@ from ..media import Microstrip
 from ..media.base import lossless
 from ..media.conductors import SPEED_OF_LIGHT
 from ..media.planar.board import Board
-from ..network import Circuit, Response
-from ..spec import Report, Requirement, Spec
+from ..network import Circuit, Model, Response
+from .report import Report, Requirement
 
 # The least mesh on which thin metal has its resonances in place.
 _ROUGH_RANK = 0.95
@@ -40,19 +41,19 @@ class Leak(NamedTuple):
     short: list[tuple[Requirement, float]]
 
 
-def radiation_notes(spec: Spec, circuit: Circuit, report: Report) -> Iterator[str]:
-    """A sentence for a design under the board model, if what that leaves out matters."""
-    board = circuit.elements[0] if len(circuit.elements) == 1 else None
-    if type(board) is not Board or not isinstance(board.medium, Microstrip) or not report.passband_loss_db:
+def radiation_notes(circuit: Model, report: Report) -> Iterator[str]:
+    """A sentence for a circuit under the board model, if what that leaves out matters to its `report`."""
+    if not (isinstance(circuit, Circuit) and len(circuit.elements) == 1 and report.passband_loss_db):
         return
-    shown = report.passband_loss_db[1]
-    matters = max(_LEAST_DB, _LEAST_SHARE * shown)
-    if spec.max_loss_db is not None:
-        matters = min(matters, max(spec.max_loss_db - shown, _LEAST_DB / 3))
-    if not _may_matter(spec, circuit, board.medium, matters):
+    (board,), shown = circuit.elements, report.passband_loss_db[1]
+    if type(board) is not Board or not isinstance(board.medium, Microstrip):
+        return
+    spare = [max(r.limit - shown, _LEAST_DB / 3) for r in report.requirements if r.name == "insertion loss"]
+    matters = min([max(_LEAST_DB, _LEAST_SHARE * shown), *spare])
+    if not _may_matter(circuit, report, board.medium, matters):
         return
     try:
-        found = leak(spec, circuit)
+        found = leak(circuit, report)
     except FilterError:
         yield "Radiation may matter here, and the layout is beyond the field solver's limits."
         return
@@ -64,36 +65,45 @@ def radiation_notes(spec: Spec, circuit: Circuit, report: Report) -> Iterator[st
     for stop, depth in found.short[:1]:
         facts.append(f"stray coupling leaves about {depth:.0f} dB of rejection near {_place(stop.frequency)}")
     if facts:
-        yield f"Not shown above: {', and '.join(facts)}. full_wave=True allows for that."
+        yield f"Not shown above: {', and '.join(facts)}. synthesize(..., full_wave=True) allows for that."
 
 
-def _may_matter(spec: Spec, circuit: Circuit, medium: Microstrip, loss_db: float) -> bool:
+def _may_matter(circuit: Circuit, report: Report, medium: Microstrip, loss_db: float) -> bool:
     """A bound that spares most boards the solver."""
 
-    def openness(frequency: float) -> float:
+    def openness(frequency: Numeric) -> Numeric:
         return (2 * math.pi * frequency * medium.height / SPEED_OF_LIGHT) ** 2
 
-    with muted():
-        edges = np.array([*spec.band.edges, spec.passbands[-1][1]])
-        radians = 2 * math.pi * edges * circuit.response(edges).group_delay
-    most_db = 4.34 * max(abs(each) * openness(f) for each, f in zip(radians, edges, strict=True)) / _LEAST_Q
-    floors = [
-        (loss, -20 * math.log10(openness(min(high, 2 * low + edges[0])))) for low, high, loss in spec.reject
-    ]
-    return most_db > loss_db or any(loss > min(floor - _STRAY_DB, _STATIC_STRAY_DB) for loss, floor in floors)
+    edges = np.array([end for limits in _passbands(report) for end in limits if end])
+    radians = 2 * math.pi * edges * abs(circuit.response(edges).group_delay)
+    # A strip's Q falls with its impedance.
+    widest = max(row.get("width", 0.0) for row in circuit.parts()) / medium.height
+    most_db = 4.34 * np.max(radians * openness(edges)) * max(widest / 2, 1) / _LEAST_Q
+    return bool(most_db > loss_db) or any(
+        r.limit
+        > min(-20 * math.log10(openness(min(r.high, 2 * r.low + edges[0]))) - _STRAY_DB, _STATIC_STRAY_DB)
+        for r in report.requirements
+        if r.name == "rejection"
+    )
+
+
+def _passbands(report: Report) -> list[tuple[float, float]]:
+    return sorted({(r.low, r.high) for r in report.requirements if r.name != "rejection"})
 
 
 @muted()
-def leak(spec: Spec, circuit: Circuit) -> Leak:
-    """What the board model leaves out for a circuit on one board."""
+def leak(circuit: Circuit, report: Report) -> Leak:
+    """What the board model leaves out for a circuit on one board, over the ranges of `report`."""
     (board,), ohms = circuit.elements, (circuit.z_source, circuit.z_load)
     assert isinstance(board, Board)
     thin = dataclasses.replace(lossless(board.medium), thickness=0.0)
     model = Circuit([Board(thin, board.pieces, board.feeds, board.frequency)], *ohms)
     problem = Problem.of_board(board, ohms, (_ROUGH_RANK, _ROUGH_RANK), thin)
-    top = min(problem.reach, 3 * spec.band.edges[-1])
-    stops = [r for r in spec.requirements if r.name == "rejection" and r.low < top]
-    passing = np.concatenate([np.linspace(low, high, 60)[1:] for low, high in spec.passbands]).clip(max=top)
+    top = min(problem.reach, 3 * _passbands(report)[-1][1])
+    stops = [r for r in report.requirements if r.name == "rejection" and r.low < top]
+    passing = np.concatenate([np.linspace(low, high, 60)[1:] for low, high in _passbands(report)]).clip(
+        max=top
+    )
     # The solver may have the band a little higher or lower: the nearest places come first.
     moved = np.outer(1 + np.array(sorted(np.linspace(-0.03, 0.03, 31), key=abs)), passing).clip(max=top)
     ranges = [np.linspace(r.low, min(r.high, top), 100) for r in stops]
@@ -117,10 +127,10 @@ def leak(spec: Spec, circuit: Circuit) -> Leak:
     return Leak(float(radiated.max()), float(passing[radiated.argmax()]), short)
 
 
-def out_of_reach(spec: Spec, circuit: Circuit) -> str:
+def out_of_reach(circuit: Circuit, report: Report) -> str:
     """Sentences on the radiation and the stray coupling of a design, if it has enough to speak of."""
     with suppress(FilterError):
-        found = leak(spec, circuit)
+        found = leak(circuit, report)
         facts = [f"it radiates about {found.radiated_db:.1f} dB near {_place(found.frequency)}"]
         facts = facts[: found.radiated_db > _LEAST_DB]
         facts += [
