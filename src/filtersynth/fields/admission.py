@@ -10,11 +10,12 @@ from .._support.warn import warn_once
 from ..errors import SpecError
 from ..layout.artwork import Artwork, Port
 from .cells import SNAP, Box
+from .solver import LONGEST_FEED
 from .structure import Terminal, boxes_of
 
 _MOST_CORNERS = 1000
-# In heights: how long the added feeds may be, and how near to one other metal is seen.
-_LONGEST_FEED, _CLEARANCE = 80.0, 6.0
+# The heights within which other metal couples to an added feed.
+_CLEARANCE = 6.0
 
 
 def facings(artwork: Artwork, height: float) -> list[tuple[int, int]]:
@@ -72,7 +73,7 @@ def _terminal(number: int, port: Port, boxes: np.ndarray, slack: float) -> Termi
 
 
 def _check_feeds(terminals: Sequence[Terminal], boxes: np.ndarray, height: float) -> None:
-    feeds = np.array([each.feed(2 * height, _LONGEST_FEED * height) for each in terminals])
+    feeds = np.array([each.feed(2 * height, LONGEST_FEED * height) for each in terminals])
     cautions = []
     for n, (feed, terminal) in enumerate(zip(feeds, terminals, strict=True)):
         shared = _shared(feed, np.concatenate([boxes, feeds[[1 - n]]]))

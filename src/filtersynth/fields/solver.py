@@ -25,6 +25,9 @@ from .system import System
 _SOURCE = 0.13
 # What the kernels' fits and the profiles' steps leave on any mesh.
 _LEAST_ERROR = 1e-4
+# And what the sources' radiation leaves in the open, over k squared: the scatter with the feeds' length.
+_SOURCE_ERROR = 0.025
+LONGEST_FEED = 80.0
 MOST_UNKNOWNS, _MOST_WAVES = 6600, 20
 _MOST_BYTES, _BYTES_AN_ENTRY = 1.9e9, 28
 
@@ -52,7 +55,7 @@ class Setting:
     @property
     def feed(self) -> float:
         """The length of the added feed lines. In the open, their sources must be too far off to be seen."""
-        return 6.0 if self.stack.closed else min(max(2 * math.pi / self.high, 16.0), 80.0)
+        return 6.0 if self.stack.closed else min(2 * math.tau / self.high, LONGEST_FEED)
 
     def basis(self, metal: Sequence[Box], walls: Sequence[Wall], planes: Sequence[float] = ()) -> Basis:
         """The unknowns of this metal."""
@@ -88,6 +91,7 @@ class Solver:
         self.reduced, statics = _reduced(setting, self.basis, tick=tick)
         #: An estimate, as a share of frequency.
         self.error = _LEAST_ERROR + statics.error(setting.low, setting.high)
+        self.error += 0.0 if setting.stack.closed else _SOURCE_ERROR * setting.high**2
         self.resonances = statics.wavenumbers.size
         self._standards = [_standard(setting, round(each.width, 9)) for each in structure.terminals]
         tick(1)
