@@ -92,6 +92,7 @@ def test_a_mask_that_radiation_puts_out_of_reach_is_refused_with_a_board_that_se
     with pytest.raises(fs.UnrealizableError, match=r"it radiates about .* order \d meets the mask") as caught:
         fs.synthesize(mask, realize.CoupledLines(), medium=THIN, full_wave=True)
     assert not caught.value.best.check().passed
+    assert "dB of the loss near 10.2 GHz is radiation" in str(caught.value.best)
 
 
 def test_the_closed_form_is_only_judged():

@@ -47,7 +47,7 @@ _MOST_ADDED_ORDERS, _GAIN_DB = 2, 1.0
 
 
 @muted()
-def solved_answer(request: Request, tick: Tick, added_orders: int = _MOST_ADDED_ORDERS) -> Attempt:
+def solved_answer(request: Request, tick: Tick, added_orders: int = _MOST_ADDED_ORDERS) -> "Solved":
     """The design on the field solver, at a higher order if the real skirts need one. It may miss the mask."""
     best = _Tuner(request.job, request.answer(), tick).run()
     for _ in range(added_orders if request.order is None and request.job.spec.reject else 0):
@@ -115,13 +115,19 @@ def _solved(spec: Spec, circuit: Circuit) -> Circuit:
     return dataclasses.replace(circuit, elements=(element,))
 
 
-def judged(job: Job, quick: Attempt, circuit: Circuit) -> Attempt:
+def judged(job: Job, quick: Attempt, circuit: Circuit) -> "Solved":
     """`quick` with the metal of `circuit`, as the field solver finds it."""
     made = _solved(job.spec, circuit)
-    return _Solved(quick.drawing, dataclasses.replace(quick.design, circuit=made), judge(job.spec, made))
+    design = dataclasses.replace(quick.design, circuit=made)
+    return Solved(quick.drawing, design, judge(job.spec, made), quick=dataclasses.replace(quick, draft=None))
 
 
-class _Solved(Attempt):
+@dataclass(frozen=True, kw_only=True)
+class Solved(Attempt):
+    """An attempt on the field solver, and the one on the board model that it started as."""
+
+    quick: Attempt
+
     @property
     def unearned(self) -> tuple[Requirement, ...]:
         """The board model has answered for this, and radiation cannot be switched off."""
@@ -146,7 +152,7 @@ class _Tuner:
         self.space = Values(self.tunable)
         self._shares = list(_SHARES)
 
-    def run(self) -> Attempt:
+    def run(self) -> Solved:
         """Solve and correct until the aim is met, or nothing more is gained."""
         point = self.space.start
         best = self._solve(point)
@@ -167,7 +173,7 @@ class _Tuner:
                 best, point, step = trial, point + step, None
         return best
 
-    def _solve(self, point: Floats) -> Attempt:
+    def _solve(self, point: Floats) -> Solved:
         attempt = judged(self.job, self.quick, self.space.build(point))
         self.tick(1)
         return attempt

@@ -67,7 +67,7 @@ def synthesize(
         `{"etch": 25e-6, "height": 0.05, "er": 0.015}` for a board and `{"machining": 20e-6}` for a guide.
     full_wave
         On `Microstrip` or `Stripline`, tune on the field solver, whose response the design then gives. It
-        takes some tens of seconds. With `tune=False` the solver only judges the closed form.
+        takes from seconds to a minute. With `tune=False` the solver only judges the closed form.
     progress
         Whether to show a bar for `full_wave`, as for `monte_carlo`.
 
@@ -128,7 +128,14 @@ def _on_the_solver(request: Request, progress: bool | None, *, tune: bool) -> De
             )
         else:
             warn(f"The design misses its mask: {solved_shortfall(request, attempt, tick)}")
-    return attempt.design
+    if not (tune and attempt.passed and attempt.quick.passed):
+        return attempt.design
+    return advised(attempt.design, partial(_model_advice, request, attempt.quick))
+
+
+def _model_advice(request: Request, quick: Attempt) -> list[str]:
+    """Trying advice on the field solver would take many times as long as the design."""
+    return [f"By the board model: {note}" for note in advice(request, quick)]
 
 
 def check_options(

@@ -13,6 +13,7 @@ from .._support.types import Numeric
 from .._support.warn import muted
 from ..errors import FilterError
 from ..fields.problem import Problem
+from ..fields.solved_board import CorrectedBoard, SolvedBoard
 from ..media import Microstrip
 from ..media.base import lossless
 from ..media.conductors import SPEED_OF_LIGHT
@@ -42,11 +43,15 @@ class Leak(NamedTuple):
 
 
 def radiation_notes(circuit: Model, report: Report) -> Iterator[str]:
-    """A sentence for a circuit under the board model, if what that leaves out matters to its `report`."""
+    """A sentence on what an open board leaks, if that matters to its `report`."""
     if not (isinstance(circuit, Circuit) and len(circuit.elements) == 1 and report.passband_loss_db):
         return
     (board,), shown = circuit.elements, report.passband_loss_db[1]
-    if type(board) is not Board or not isinstance(board.medium, Microstrip):
+    if (
+        not isinstance(board, Board)
+        or isinstance(board, CorrectedBoard)
+        or not isinstance(board.medium, Microstrip)
+    ):
         return
     spare = [max(r.limit - shown, _LEAST_DB / 3) for r in report.requirements if r.name == "insertion loss"]
     matters = min([max(_LEAST_DB, _LEAST_SHARE * shown), *spare])
@@ -56,6 +61,11 @@ def radiation_notes(circuit: Model, report: Report) -> Iterator[str]:
         found = leak(circuit, report)
     except FilterError:
         yield "Radiation may matter here, and the layout is beyond the field solver's limits."
+        return
+    if isinstance(board, SolvedBoard):
+        if found.radiated_db > matters:
+            lost = min(found.radiated_db, shown)
+            yield f"About {lost:.1f} dB of the loss near {_place(found.frequency)} is radiation."
         return
     facts = []
     if found.radiated_db > matters:
