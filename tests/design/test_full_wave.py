@@ -67,6 +67,17 @@ def test_monte_carlo_varies_the_solvers_response(design):
     assert 0 <= fs.monte_carlo(design, {"er": 0.03}, trials=200, seed=1).yield_fraction < 0.5
 
 
+def test_trials_are_swept_as_each_would_be_alone(design):
+    estimate = fs.monte_carlo(design, {"er": 0.01}, trials=400, seed=1, frequencies=BAND)
+    ends = [
+        as_made(THIN, design.circuit, lambda kind, _, er=er: er * (kind == "er"))
+        .response(BAND)
+        .insertion_loss_db
+        for er in np.linspace(-0.01, 0.01, 21)
+    ]
+    np.testing.assert_allclose(estimate.insertion_loss_db, [np.min(ends, 0), np.max(ends, 0)], atol=0.01)
+
+
 @pytest.mark.parametrize("spare", ["passband", "balanced", "loss", "yield"])
 def test_what_is_spare_stays_spent(spare):
     mask = fs.Spec.bandpass(5.9e9, 6.1e9, return_loss_db=14, reject=[(4.8e9, 20), (7.2e9, 20)])
@@ -127,7 +138,7 @@ def test_the_board_models_report_names_radiation_only_where_it_matters():
     (note,) = (each for each in mask.check(layouts.coupled_sections()).notes if "full_wave" in each)
     radiated, rejected = (float(part.split()[0]) for part in note.split("about ")[1:])
     assert 4 < radiated < 5.5
-    assert 27 < rejected < 34
+    assert 10 ** (-rejected / 20) == pytest.approx(10 ** (-32.4 / 20), abs=0.105**2 / 2)  # (kh)**2 / 2
     low = fs.Spec.bandpass(0.9e9, 1e9, return_loss_db=15, reject=[(0.7e9, 30)])
     for spec, medium in (low, THIN), (mask, media.Stripline(3.55, 1e-3)):
         assert "full_wave" not in str(fs.synthesize(spec, realize.CoupledLines(), medium=medium))

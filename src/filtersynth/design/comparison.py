@@ -18,6 +18,7 @@ from ..realize.catalogue import CATALOGUE
 from ..realize.lumped import LumpedTopology
 from ..realize.topology import MEDIUM_EXAMPLES
 from ..spec import Spec
+from ..spec.checking import check
 from ..spec.margins import worst_margin_db
 from .attempt import Job
 from .centring import Tolerance
@@ -49,7 +50,9 @@ class Candidate:
 
     def _row(self) -> Row:
         design = self.design
-        parts, report = (design.parts(), design.spec.check(design.circuit)) if design else ([], None)
+        parts, report = (
+            (design.parts(), check(design.spec, design.circuit, radiation=False)) if design else ([], None)
+        )
         impedances = [part[key] for part in parts for key in ("z0", "z_even", "z_odd") if key in part]
         path = [part["degrees"] for part in parts if part["kind"] in ("line", "coupled_line")]
         return {

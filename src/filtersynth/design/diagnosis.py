@@ -12,7 +12,7 @@ from .._support.warn import muted
 from ..errors import FilterError, UnrealizableError
 from ..realize.lumped import LumpedTopology
 from ..spec import Rejection, Requirement, Spec
-from ..spec.checking import judge
+from ..spec.checking import check, judge
 from ..spec.margins import margin_db
 from ..spec.report import missed
 from ..transforms import Bandpass
@@ -167,7 +167,8 @@ def _cause(job: Job, design: Design, miss: Requirement) -> str:
         return cause
     band, where = job.spec.band, miss.frequency
     edge = min(band.edges, key=lambda each: abs(each - where))
-    for low, high in design.check().spurious_bands:
+    report = check(job.spec, design.circuit, radiation=False)
+    for low, high in report.spurious_bands:
         if abs(where - min(max(where, low), high)) < abs(where - edge):
             middle = (low + high) / 2
             multiple = (
@@ -180,7 +181,7 @@ def _cause(job: Job, design: Design, miss: Requirement) -> str:
     # An all-pole skirt only falls, so a worst point inside the range is the response coming back.
     if miss.low < where < miss.high and not design.prototype.zeros:
         return f"The cause is a spurious pass band at {hertz(where)}.{_shorter_range(design, miss)}"
-    if design.tuned and any(each.name != "rejection" for each in design.check().failures):
+    if design.tuned and any(each.name != "rejection" for each in report.failures):
         return "The pass band is missed too: tuning shares the shortfall among the requirements."
     return "The skirt is not steep enough."
 
@@ -195,7 +196,7 @@ def _shorter_range(design: Design, miss: Requirement) -> str:
     if miss.low < spec.band.edges[-1] or miss.frequency is None:
         return ""
     sweep = np.linspace(miss.low, miss.frequency, 400)
-    level = (design.check().passband_loss_db or (0.0,))[0] * miss.relative
+    level = (judge(spec, design.circuit).passband_loss_db or (0.0,))[0] * miss.relative
     good = design.circuit.response(sweep).insertion_loss_db - level >= miss.limit
     digits = 10 ** (math.floor(math.log10(miss.low)) - 2)
     end = math.floor(sweep[max(int(good.argmin()) - 1, 0)] / digits) * digits

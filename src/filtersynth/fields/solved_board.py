@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric, Value
 from ..media.planar.board import Board
+from ..network import Circuit
 from ..network.cascade import scattering
 from ..network.chain import Chain, column
 from ..network.scope import Scope, scope_of
@@ -93,6 +94,9 @@ class _Correction:
     degrees: Value
     ohms: tuple[float, float]
 
+    def at(self, frequencies: Floats) -> Complexes:
+        return np.asarray(self.residual(np.minimum(frequencies, self.residual.x[-1])))
+
 
 @dataclass(frozen=True)
 class CorrectedBoard(Board):
@@ -105,10 +109,14 @@ class CorrectedBoard(Board):
     correction: _Correction
 
     def advance(self, chain: Chain) -> None:
-        residual, ohms = self.correction.residual, self.correction.ohms
-        moved = chain.frequencies * column(_degrees(self.twin) / self.correction.degrees)
-        quick = scattering([self.twin], chain.frequencies, *ohms)
-        _append(chain, quick + residual(np.minimum(moved, residual.x[-1])), ohms)
+        quick = scattering([self.twin], chain.frequencies, *self.correction.ohms)
+        added = self.correction.at(chain.frequencies * column(self.stretch))
+        _append(chain, quick + added, self.correction.ohms)
+
+    @cached_property
+    def stretch(self) -> Value:
+        """Its electrical length, over that of the board that was solved."""
+        return _degrees(self.twin) / self.correction.degrees  # type: ignore[no-any-return]
 
     def reversed(self) -> Any:
         return super(Board, self).reversed()
@@ -142,6 +150,16 @@ def _corrected_scope(board: CorrectedBoard) -> Scope:
     top = float(board.correction.residual.x[-1])
     note = "The response is estimated from the field solver's before the change. fs.simulate solves it anew."
     return Scope((0.0, math.inf), top, distributed=True, notes=lambda: [board.feed_note(), note])
+
+
+def separated(batch: Circuit, trials: int) -> tuple[Circuit, Callable[[Floats, slice], Complexes] | None]:
+    """A batch without any correction, and what that adds to S at some frequencies (rows) in some trials."""
+    board = batch.elements[0] if len(batch.elements) == 1 else None
+    if not isinstance(board, CorrectedBoard) or board.correction.ohms != (batch.z_source, batch.z_load):
+        return batch, None
+    stretch, correction = np.broadcast_to(board.stretch, trials), board.correction
+    twin = dataclasses.replace(batch, elements=(board.twin,))
+    return twin, lambda frequencies, chosen: correction.at(np.outer(frequencies, stretch[chosen]))
 
 
 def plain(board: Board) -> Board:

@@ -14,7 +14,8 @@ from ..numerics.space import Space
 
 # The factors by which a dimension may differ, as logarithms. The models of junctions are off by less.
 _LATITUDE = {"length": 0.15, "width": 0.2, "gap": 0.4}
-_MOST_TAN_DELTA = 0.1
+# With some loss, however little, its chain matrix keeps the phases that a correction is added to.
+_LEAST_TAN_DELTA, _MOST_TAN_DELTA = 1e-12, 0.1
 _PULL = 0.03
 
 
@@ -54,4 +55,4 @@ def _tan_delta(board: Board, ohms: tuple[float, float], frequencies: Floats, s: 
     lossier = dataclasses.replace(board, medium=dataclasses.replace(board.medium, tan_delta=own + step))
     now, then = (kept(scattering([each], frequencies, *ohms)) for each in (board, lossier))
     more = step * (kept(s) - now) / (then - now) if then < now else 0.0
-    return own + min(more, _MOST_TAN_DELTA) if more > 1e-5 else own
+    return own + min(max(more, _LEAST_TAN_DELTA), _MOST_TAN_DELTA)

@@ -11,6 +11,7 @@ from ..network import Model, Response
 from ..network.response import dissipated
 from ..prototype import return_loss_db, ripple_db
 from ..spec import Requirement, Spec
+from ..spec.checking import check
 from ..spec.sweep import default_sweep, shown_end
 from ..transforms import Bandpass
 from .axes import Axes, Subjects, frequency_axis, gather, legend, new_axes, sample, unit_for
@@ -129,7 +130,11 @@ def _gain(loss_db: Floats) -> Floats:
 
 
 def _misses(found: dict[str, Model | Response], spec: Spec | None) -> list[Requirement]:
-    failures = [miss for subject in found.values() for miss in spec.check(subject).failures] if spec else []
+    failures = (
+        [miss for subject in found.values() for miss in check(spec, subject, radiation=False).failures]
+        if spec
+        else []
+    )
     return [miss for miss in failures if (miss.margin or 0) < 0 and miss.name != "delay variation"]
 
 

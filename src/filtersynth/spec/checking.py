@@ -63,8 +63,11 @@ def highest(mask: Mask) -> float:
 
 
 @muted()
-def check(mask: Mask, subject: Response | Model) -> Report:
-    """The full report: the verdicts, and for a model also its spurious bands and notes."""
+def check(mask: Mask, subject: Response | Model, *, radiation: bool = True) -> Report:
+    """The full report: the verdicts, and for a model also its spurious bands and notes.
+
+    The note on `radiation` may take a field solution, so it is left out where nobody will read it.
+    """
     if isinstance(subject, Model):
         subject = subject.response(np.clip(mask.band.edges, *scope_of(subject).known))
     response: Response = instance("response", subject, Response, "circuit.response(frequencies)")
@@ -88,7 +91,7 @@ def check(mask: Mask, subject: Response | Model) -> Report:
     found += _notches(mask, report, response.model, level if report.requirements[-1].relative else 0.0)
     scope = scope_of(response.model)
     notes += [*report.notes, *found, *scope.notes(), *scope.cautions(highest(mask))]
-    notes += radiation_notes(response.model, report)
+    notes += radiation_notes(response.model, report) if radiation else ()
     return dataclasses.replace(report, spurious_bands=tuple(bands), notes=tuple(dict.fromkeys(notes)))
 
 

@@ -10,6 +10,7 @@ from ..design import Design
 from ..errors import SpecError
 from ..network import Model, Response
 from ..spec import Spec
+from ..spec.checking import check
 from ..spec.report import missed
 
 # pytest then shows the failure at the caller's line.
@@ -76,7 +77,7 @@ def assert_meets_spec(subject: Design | Model | Response, spec: Spec | None = No
         spec = spec or subject.spec
         subject = subject.circuit
     checked: Spec = instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20)")
-    report = checked.check(subject)
+    report = check(checked, subject, radiation=False)
     if not report.passed:
         misses = "; ".join(missed(failure) for failure in report.failures)
         raise AssertionError(f"The mask is not met: {misses}.\n{report}")

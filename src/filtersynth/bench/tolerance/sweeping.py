@@ -9,13 +9,14 @@ matrix product gives all the frequencies between. Every trial's fit is checked.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ..._support.types import Floats
+from ..._support.types import Complexes, Floats
+from ...fields.solved_board import separated
 from ...network import Circuit
 from ...network.cascade import product
 from ...network.chain import UNITY
@@ -54,7 +55,9 @@ def panels(
     count = stop - start
     if count < _FEWEST_POINTS:
         return [Panel(slice(start, stop), 0)]
-    sizes = _series_sizes(_terms(pilot, trials, _nodes(frequencies[start:stop], _MOST_NODES)))
+    sizes = _series_sizes(
+        _terms(separated(pilot, trials)[0], trials, _nodes(frequencies[start:stop], _MOST_NODES))
+    )
     # The pilot must fit with room to spare, or some trial of a large block would not.
     tail = float(sizes[-2 * _LAST_TERMS :].max())
     fit, only_rounding = max(50 * tail, _FIT), tail < _ROUNDING * sizes.max()
@@ -68,10 +71,12 @@ def panels(
 
 def tiles(batch: Circuit, trials: int, frequencies: Floats, plan: list[Panel]) -> Iterator[Tile]:
     """Every trial at every frequency, once."""
+    # What the field solver adds to a board is not smooth, but it is cheap to add afterwards.
+    smooth, added = separated(batch, trials)
     for run, nodes, fit in plan:
-        terms = _terms(batch, trials, _nodes(frequencies[run], nodes)) if nodes else None
+        terms = _terms(smooth, trials, _nodes(frequencies[run], nodes)) if nodes else None
         if terms is not None and _series_sizes(terms, -_LAST_TERMS).max() < fit:
-            yield from _interpolated(terms, frequencies[run], run)
+            yield from _interpolated(terms, frequencies[run], run, added)
         else:
             for part in runs(run, trials):
                 yield Tile(part, slice(None), *_direct(batch, trials, frequencies[part]))
@@ -109,7 +114,9 @@ def _series_sizes(terms: np.ndarray, first: int = 0) -> Floats:
     return np.asarray((abs(_product(_to_series(terms.shape[1])[first:], terms)) / floor).max(axis=(0, 2)))
 
 
-def _interpolated(terms: np.ndarray, frequencies: Floats, run: slice) -> Iterator[Tile]:
+def _interpolated(
+    terms: np.ndarray, frequencies: Floats, run: slice, added: Callable[[Floats, slice], Complexes] | None
+) -> Iterator[Tile]:
     _, nodes, trials = terms.shape
     positions = 2 * (frequencies - frequencies[0]) / (frequencies[-1] - frequencies[0]) - 1
     height = math.ceil(positions.size / math.ceil(positions.size / 128))
@@ -119,7 +126,12 @@ def _interpolated(terms: np.ndarray, frequencies: Floats, run: slice) -> Iterato
         rows = slice(run.start + top, run.start + top + len(matrix))
         for left in range(0, trials, width):
             columns = slice(left, left + width)
-            yield Tile(rows, columns, *_levels(_product(matrix, terms[..., columns])))
+            found = _product(matrix, terms[..., columns])
+            if added is not None:
+                more, s21 = added(frequencies[top : top + height], columns), 2 / found[2]
+                s11, s22 = found[0] / found[2] + more[..., 0, 0], found[1] / found[2] + more[..., 1, 1]
+                found = np.stack([s11, s22, np.ones_like(s21)]) * (2 / (s21 + more[..., 1, 0]))
+            yield Tile(rows, columns, *_levels(found))
 
 
 def _direct(batch: Circuit, trials: int, frequencies: Floats) -> tuple[Floats, Floats]:
