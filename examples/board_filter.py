@@ -11,12 +11,13 @@ spec = fs.Spec.bandpass(
 board = media.Microstrip.laminate("RO4003C", height=0.813e-3, min_gap=0.15e-3)
 
 # What the order leaves over becomes room for the errors of etching and of the laminate.
-design = fs.synthesize(spec, realize.CoupledLines(), medium=board, spare="yield")
+# The field solver has the last word on the dimensions.
+design = fs.synthesize(spec, realize.CoupledLines(), medium=board, spare="yield", full_wave=True)
 print(design)
 
 # The same board with every strip 20 um narrow, and so every gap 20 um wide.
 etched = [row | {"width": row["width"] - 20e-6, "gap": row["gap"] + 20e-6} for row in design.parts()]
-print("\nOver-etched:", spec.check(realize.board_circuit(board, etched)), sep="\n")
+print("\nOver-etched:", spec.check(fs.simulate(realize.board_circuit(board, etched), [2e9, 4e9])), sep="\n")
 
 output = Path("output")
 output.mkdir(exist_ok=True)

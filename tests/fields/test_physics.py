@@ -129,6 +129,21 @@ def test_at_zero_hertz_a_line_is_a_wire_and_a_via_a_short():
     assert fs.simulate(layouts.stub("short_stub", 1, 5), [0, 1e9]).s11[0] == pytest.approx(-1, abs=1e-5)
 
 
+def test_a_thin_film_at_a_low_frequency_is_a_resistor():
+    """The strip has 20 squares of 0.5 ohm. The ground is of the same metal, and adds a few."""
+    film = media.Microstrip(9.8, 2e-3, thickness=2e-6, conductivity=1e6)
+    ohms = fs.simulate(line(0.2, 4), [0, 1e6], medium=film).abcd[:, 0, 1].real
+    assert np.all((ohms > 10) & (ohms < 11))
+
+
+def test_a_via_in_air_stripline_only_scales_with_the_permittivity():
+    stub = layouts.stub("short_stub", 1, 8)
+    air, filled = (
+        fs.simulate(stub, 6e9 / index, medium=media.Stripline(index**2, 1e-3)).z * index for index in (1, 2)
+    )
+    np.testing.assert_allclose(air, filled, rtol=1e-3)
+
+
 def test_stubs_resonate_as_in_openems():
     """Its finer meshes give 3.678 GHz, and 4.750 GHz falling from 4.765."""
     frequencies = np.linspace(3.4e9, 5e9, 3201)

@@ -61,6 +61,7 @@ def test_the_result_is_a_response_that_can_be_checked_and_pickled():
         (layout([STRIP], [(0, 3, 1), ENDS[1]]), "Port 1 at .* is not on an edge"),
         (layout([STRIP], [ENDS[0], (5, 0.5, 1)]), "Port 2 at .* is not on an edge"),
         (layout([STRIP], [(0, 0.5, 2), ENDS[1]]), "2.000 mm wide, is not on an edge"),
+        (fs.Layout([STRIP], ENDS), "Was mm meant"),
         (layout([STRIP], ENDS[:1]), "takes two ports"),
         (layout([STRIP], ENDS, [(5, 1, 0.3)]), "Via 1 .* not wholly on the metal"),
         (layout([STRIP, rectangle(-9, -8, -3, 3)], ENDS), "outside port 1, and other metal"),
@@ -107,7 +108,6 @@ def test_metal_beside_an_added_feed_warns():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (([STRIP], [(0, 0.5, 1)]), "Was mm meant"),
         (([], []), "polygons is empty"),
         (([[(0, 0), (0.01, 0)]], []), "three corners"),
         (([[(0, 0), (0.01, 0), (0, np.nan)]], []), r"list of \(x, y\)"),

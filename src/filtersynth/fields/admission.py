@@ -14,6 +14,8 @@ from .solver import LONGEST_FEED
 from .structure import Terminal, boxes_of
 
 _MOST_CORNERS = 1000
+# In heights. A line of 3 ohm is narrower.
+_WIDEST_PORT = 150
 # The heights within which other metal couples to an added feed.
 _CLEARANCE = 6.0
 
@@ -28,6 +30,8 @@ def facings(artwork: Artwork, height: float) -> list[tuple[int, int]]:
         raise SpecError(f"The field solver takes two ports, and the layout has {len(artwork.ports)}.")
     if (corners := sum(map(len, artwork.polygons))) > _MOST_CORNERS:
         raise SpecError(f"The layout has {corners:,} corners, and the field solver takes {_MOST_CORNERS:,}.")
+    if (widest := max(port.width for port in artwork.ports)) > _WIDEST_PORT * height:
+        raise SpecError(f"A layout is in metres, and a port {widest:g} m wide is too large. Was mm meant?")
     slack = SNAP * height
     for number, polygon in enumerate(artwork.polygons, start=1):
         for a, b in pairwise([*polygon, polygon[0]]):

@@ -139,7 +139,9 @@ def _reduced(
     basis.build()
     system = System(basis, kernels.near(stack, setting.high, size))
     tick(1)
-    statics = Statics(system, 1.5 * setting.high)
+    # Where the skin is deep, resistance steers the current as much as inductance does.
+    depth = float(abs(stack.surface_impedance(setting.high))) / setting.high
+    statics = Statics(system, 1.5 * setting.high, depth if depth > 0.1 * stack.foil else 0.0)
     tick(1)
     sources = [basis.ports[n] for n in range(len(basis.ports))]
     sources += [[(ALONG_X, cell, basis.sides[cell][0].count, 0)] for cell in probes]

@@ -1,9 +1,11 @@
 """The equations at rest, factorised: natural modes, and coordinates in which energy is length squared."""
 
+from typing import Any
+
 import numpy as np
 
 from .._support.types import Floats
-from .system import ELASTANCE, INDUCTANCE, System
+from .system import ELASTANCE, INDUCTANCE, SQUARES, System
 
 # Profiles that nearly repeat one another must not make a matrix singular.
 _RIDGE = 1e-8
@@ -13,17 +15,23 @@ _LAST_RANKS = 0.55
 class Statics:
     """Each star is taken with the loops that leave it the least magnetic energy."""
 
-    def __init__(self, system: System, reach: float) -> None:
-        """The modes are those with wavenumbers up to `reach`."""
+    def __init__(self, system: System, reach: float, depth: float) -> None:
+        """The modes are those with wavenumbers up to `reach`. The field enters the metal to this `depth`."""
         from scipy.linalg import eigh
         from scipy.linalg.blas import dsyrk
         from scipy.linalg.lapack import dsygst
 
+        def magnetic(left: Any, right: Any) -> Floats:
+            matrix = system.between(INDUCTANCE, left, right)
+            if depth:
+                matrix += depth * system.between(SQUARES, left, right)
+            return matrix
+
         self.basis = basis = system.basis
         self._stars = _factor(system.between(ELASTANCE, basis.stars, basis.stars))
-        self._loops = _factor(system.between(INDUCTANCE, basis.loops, basis.loops))
-        self._shielding = _solve(self._loops, system.between(INDUCTANCE, basis.stars, basis.loops).T)
-        inductance = system.between(INDUCTANCE, basis.stars, basis.stars)
+        self._loops = _factor(magnetic(basis.loops, basis.loops))
+        self._shielding = _solve(self._loops, magnetic(basis.stars, basis.loops).T)
+        inductance = magnetic(basis.stars, basis.stars)
         inductance = dsyrk(-1.0, self._shielding, 1.0, inductance.T, trans=1, lower=1, overwrite_c=1)
         inductance = dsygst(inductance, self._stars, lower=1, overwrite_a=1)[0]
         periods, modes = eigh(

@@ -88,7 +88,8 @@ class System:
         return self._overlaps(other, one).swapaxes(1, 2)  # type: ignore[no-any-return]
 
     def _filled(self, first: int, second: int, terms: dict[int, Floats]) -> Iterator[Block]:
-        terms = {term: weights for term, weights in terms.items() if weights.any()}
+        if not (terms := {term: weights for term, weights in terms.items() if weights.any()}):
+            return iter(())
         weights = np.array(list(terms.values()))
         rows, columns = self.basis.families[first], self.basis.families[second]
         # Single precision would not do: profiles that nearly repeat one another take large amounts.

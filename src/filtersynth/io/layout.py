@@ -17,9 +17,6 @@ from ..network import Circuit
 from . import dxf, kicad, svg
 from .files import PathLike, write_whole
 
-# No board is this many metres from its origin.
-_LARGEST = 5.0
-
 
 @dataclass(frozen=True, repr=False)
 class Layout(Artwork):
@@ -94,8 +91,6 @@ def _rows(name: str, given: Any, form: str) -> list[list[float]]:
     rows = reals(name, list(instance(name, given, Iterable, f"a list of {form}")))
     if rows.size and (rows.shape[1:] != (form.count(",") + 1,) or not np.isfinite(rows).all()):
         raise SpecError(f"{name} must be a list of {form} in metres, got {given!r:.80}.")
-    if (largest := abs(rows).max(initial=0.0)) > _LARGEST:
-        raise SpecError(f"{name} is in metres, and {largest:g} m is too large. Was mm meant?")
     return list(rows.tolist())
 
 
