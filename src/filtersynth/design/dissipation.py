@@ -12,7 +12,7 @@ from ..network.base import fields_of
 from ..network.circuit import components
 from ..prototype import ripple_db
 from ..spec import Report, Requirement, Spec
-from ..spec.checking import judge
+from ..spec.checking import Restated, judge
 from ..spec.margins import margin_db
 
 # Of each rejection that is asked, dissipation may supply a quarter, and never more than this.
@@ -29,7 +29,7 @@ def unearned(spec: Spec, model: Circuit | CoupledFilter, report: Report) -> tupl
     if not stops or (perfect := _without_loss(model)) == model:
         return ()
     owed = [(r.low, r.high, r.limit - min(_SHARE * r.limit, _MOST_DB)) for r in stops]
-    found = judge(_Stops(spec, tuple(Requirement("rejection", *each) for each in owed)), perfect)
+    found = judge(Restated(spec, tuple(Requirement("rejection", *each) for each in owed)), perfect)
     return tuple(sorted(found.failures, key=margin_db))
 
 
@@ -55,14 +55,6 @@ def heavy_loss(spec: Spec, report: Report) -> str:
 
 def _worst_loss(report: Report) -> float:
     return report.passband_loss_db[1] if report.passband_loss_db else 0.0
-
-
-class _Stops:
-    """A mask of nothing but these requirements."""
-
-    def __init__(self, spec: Spec, requirements: tuple[Requirement, ...]) -> None:
-        self.band, self.z0, self.z_load, self.pass_to = spec.band, spec.z0, spec.z_load, spec.pass_to
-        self.passbands, self.requirements = spec.passbands, requirements
 
 
 def _without_loss(model: Circuit | CoupledFilter) -> Circuit | CoupledFilter:

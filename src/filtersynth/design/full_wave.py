@@ -24,7 +24,7 @@ from ..media.planar.board import board_of
 from ..network import Circuit
 from ..realize.topology import breach
 from ..spec import Report, Requirement, Spec
-from ..spec.checking import highest, judge
+from ..spec.checking import Restated, highest, judge
 from ..spec.margins import margin_db, return_loss_of, worst_margin_db
 from ..spec.radiation import out_of_reach
 from ..spec.report import is_floor, missed
@@ -134,17 +134,6 @@ class Solved(Attempt):
         return ()
 
 
-@dataclass(frozen=True)
-class _Aim:
-    """A mask with other limits and ranges."""
-
-    spec: Spec
-    requirements: tuple[Requirement, ...]
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(self.spec, name)
-
-
 class _Tuner:
     def __init__(self, job: Job, quick: Attempt, tick: Tick) -> None:
         self.job, self.quick, self.tick = job, quick, tick
@@ -211,7 +200,7 @@ class _Tuner:
 
     def _aim(self, latest: Attempt) -> Spec:
         wanted = _kept(self.job.spec, self.quick, latest.report, self._shares[0])
-        return cast(Spec, _Aim(self.job.spec, tuple(wanted)))
+        return cast(Spec, Restated(self.job.spec, tuple(wanted)))
 
 
 def _kept(spec: Spec, quick: Attempt, found: Report, share: float) -> Iterator[Requirement]:

@@ -44,6 +44,14 @@ class Mask(Protocol):
     def requirements(self) -> tuple[Requirement, ...]: ...
 
 
+class Restated:
+    """A mask with other `requirements`, which may have any limits and ranges."""
+
+    def __init__(self, mask: Mask, requirements: tuple[Requirement, ...]) -> None:
+        self.band, self.z0, self.z_load, self.pass_to = mask.band, mask.z0, mask.z_load, mask.pass_to
+        self.passbands, self.requirements = mask.passbands, requirements
+
+
 def quantity(name: str, response: Response) -> Floats:
     """What the requirement called `name` limits, at each frequency; for delay variation, the delay."""
     if name == "delay variation":
