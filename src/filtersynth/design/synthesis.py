@@ -67,7 +67,7 @@ def synthesize(
         `{"etch": 25e-6, "height": 0.05, "er": 0.015}` for a board and `{"machining": 20e-6}` for a guide.
     full_wave
         On `Microstrip` or `Stripline`, tune on the field solver, whose response the design then gives. It
-        takes from seconds to a minute. With `tune=False` the solver only judges the closed form.
+        takes seconds, or minutes at high orders. With `tune=False` the solver only judges the closed form.
     progress
         Whether to show a bar for `full_wave`, as for `monte_carlo`.
 
