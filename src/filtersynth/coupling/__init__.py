@@ -5,15 +5,18 @@ from .chebyshev import generalized_chebyshev
 from .extraction import coefficient_from_resonances, external_q_from_delay, external_q_from_width
 from .loss import insertion_loss_db, required_q
 from .matrix import CouplingMatrix
+from .measured import Extraction, extract
 
 __all__ = [
     "CoupledFilter",
     "CouplingMatrix",
+    "Extraction",
     "coefficient_from_resonances",
     "coefficients",
     "external_q",
     "external_q_from_delay",
     "external_q_from_width",
+    "extract",
     "generalized_chebyshev",
     "insertion_loss_db",
     "required_q",

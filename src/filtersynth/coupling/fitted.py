@@ -1,0 +1,95 @@
+"""A folded matrix of a given order and count of zeros, fitted to a measured band-pass."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from .._support.text import span
+from .._support.types import Floats
+from ..errors import SpecError
+from ..network import Response
+from ..network.fitting import Fit
+from ..network.traces import Traces
+from ..transforms import Bandpass
+from .entries import Entries, folded_pattern
+from .identification import identified
+from .matrix import CouplingMatrix
+from .rational import transmission
+
+# Beyond this normalised frequency, or this share of the centre, other resonances take over.
+_FARTHEST, _WIDEST = 25.0, 1.6
+# The degrees of the polynomial that stands for the delay, and how many poles to spare.
+_STARTS = (((4, 2, 0), 4), ((5, 3, 1, 0), 0), ((5, 3, 1, 0), 2), ((2, 1, 0), 8))
+# A search sees this many points, and nothing below this level; a last fit sees more.
+_FEW, _MANY, _FLOOR = 500, 2000, 1e-3
+# Standard deviations before any data. They only keep finite what the data do not show.
+_TUNING, _COUPLING, _DAMPING = 30.0, 3.0, 1.0
+
+
+def traces_near(response: Response, band: Bandpass, order: int) -> Traces:
+    """The data that a model of this band can explain, from a response in rising frequency."""
+    f = response.frequencies
+    low, high = band.frequency(np.array([-_FARTHEST, _FARTHEST]))
+    near = (f >= max(low, band.low / _WIDEST)) & (f <= min(high, band.high * _WIDEST))
+    inside, least = int(np.count_nonzero((f >= band.low) & (f <= band.high))), 2 * order + 2
+    if not near.any() or f[0] > band.center or f[-1] < band.center:
+        raise SpecError(
+            f"The data cover {span(f[0], f[-1])}, and the band is {span(band.low, band.high)}. "
+            "Check the band's units, or sweep across it, with a bandwidth or so to each side."
+        )
+    if inside < least or near.sum() < least + 24:
+        raise SpecError(
+            f"The data have {inside} points in the band and {near.sum()} near it, too few for {order} "
+            f"resonators. Sweep {span(*band.frequency(np.array([-3.0, 3.0])))} with {40 * order + 1} points."
+        )
+    doubt = 1 + band.omega(f[near]) ** 2 / 4
+    return Traces.of(response, near, doubt, band.center, (band.high - band.low) / 2).thinned(_MANY)
+
+
+def searched(traces: Traces, band: Bandpass, order: int, zeros: int) -> tuple[Entries, Fit]:
+    """The best fit from several starts, with one Q and plain cables."""
+    entries, few = Entries.marked(folded_pattern(order, zeros)), traces.thinned(_FEW).floored(_FLOOR)
+    omega, fits = band.omega(few.frequencies), []
+    for degrees, spare in _STARTS:
+        cables, matrix, damping = identified(few, omega, order, degrees, spare)
+        fit = started(few, band, entries, cables, matrix, damping).improved(60)
+        fits.append((few.misfit(fit.seen), fit))
+        (least, best), *others = sorted(fits, key=lambda each: each[0])
+        if best.is_exact or (others and others[0][0] < 1.001 * least):
+            break
+    return entries, best.improved(30).improved(30)
+
+
+def started(
+    traces: Traces, band: Bandpass, entries: Entries, cables: Floats, matrix: Floats, damping: float
+) -> Fit:
+    """A fit that has not moved yet. Only the entries and the common damping are free."""
+    values = np.concatenate(
+        [entries.values(np.nan_to_num(matrix).clip(-1e3, 1e3), damping), [0] * entries.order]
+    )
+    own = np.arange(values.size) > entries.rows.size
+    prior = np.where(entries.rows == entries.columns, _TUNING, _COUPLING)
+    prior = np.concatenate([prior, [_DAMPING], np.full(entries.order, damping + 1e-3)])
+    return Fit.starting(traces, entries.model(band.omega(traces.frequencies)), cables, values, ~own, prior)
+
+
+def finished(fit: Fit, traces: Traces, band: Bandpass, entries: Entries) -> Fit:
+    """On all of `traces`, with what loss and further terms of the cables they call for."""
+    model, certain = entries.model(band.omega(traces.frequencies)), fit.free.copy()
+    certain[-entries.order - 1] = False
+    fit = fit.moved_to(traces, model).improved(20, np.ones_like(certain)).improved(10)
+    # None of these is reported as a fault, so any that beats the noise is taken.
+    keen = dataclasses.replace(fit, traces=dataclasses.replace(fit.traces, inflation=1.0))
+    return keen.pruned(certain, 20).improved(10)
+
+
+def couplings_of(matrix: Floats) -> CouplingMatrix:
+    """A fitted matrix, which may hold resonators that the data do not show."""
+    return CouplingMatrix._known(matrix, transmission(matrix))
+
+
+def q_of(damping: Floats, band: Bandpass) -> float | tuple[float, ...]:
+    """The unloaded Q of each resonator, or of all if they are alike. Noise cannot make one negative."""
+    each = tuple(1 / (band.fraction * value) if value > 0 else math.inf for value in damping.tolist())
+    return each[0] if len(set(each)) == 1 else each

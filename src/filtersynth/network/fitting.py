@@ -1,0 +1,126 @@
+"""A model fitted to measured traces, with only the parameters that the data call for."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.text import engineering
+from .._support.types import Complexes, Floats
+from .._support.validate import instance
+from ..numerics.inference import Linearized, descend
+from .response import DB_PER_NEPER, Response, require_single, rising
+from .traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
+
+#: Standard deviations of the cables' terms before any data. Phase and delay may be anything.
+CABLE_PRIOR = np.append(np.repeat([np.inf, np.inf, 0.3, 0.1, 0.1], 2), [0.3, 0.1, 0.1])
+#: A model whose error, beyond the noise, is above this does not explain the data.
+POOR = 0.02
+_IN_BAND = 1.25
+
+
+def measurement(name: str, response: Response) -> Response:
+    """A user's data, in rising frequency."""
+    instance(name, response, Response, "read_touchstone('filter.s2p')")
+    return rising(require_single(response, "A fit"))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`x` holds the cables' terms and then the model's values; only the `free` ones have left zero."""
+
+    traces: Traces
+    model: Modelled
+    x: Floats
+    free: np.ndarray
+    prior: Floats
+
+    @classmethod
+    def starting(
+        cls,
+        traces: Traces,
+        model: Modelled,
+        cables: Floats,
+        values: Floats,
+        certain: np.ndarray,
+        prior: Floats,
+    ) -> "Fit":
+        """Of the model's `values`, those marked `certain` are free. Each has the deviation `prior`."""
+        free = np.append(np.arange(CABLE_TERMS) < CERTAIN_TERMS, certain)
+        return cls(traces, model, np.append(cables, values), free, np.append(CABLE_PRIOR, prior))
+
+    @property
+    def cables(self) -> Floats:
+        """The cables' terms."""
+        return self.x[:CABLE_TERMS]
+
+    @property
+    def values(self) -> Floats:
+        """The model's."""
+        return self.x[CABLE_TERMS:]
+
+    @property
+    def seen(self) -> Complexes:
+        """The traces as fitted."""
+        return self.traces.seen(self.model, self.x)
+
+    @property
+    def error(self) -> float:
+        """The root mean square of the error in S, across the band."""
+        doubt = self.traces.doubt
+        left = (self.traces.values - self.seen)[:, doubt <= _IN_BAND * doubt.min()]
+        return math.sqrt(np.mean(abs(left) ** 2))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether nothing is left but noise."""
+        return self.traces.misfit(self.seen) < 1.2 * self._noise + 1e-5
+
+    @property
+    def is_poor(self) -> bool:
+        """Whether the model fails to explain the data."""
+        return self.traces.error > POOR
+
+    @property
+    def _noise(self) -> float:
+        return math.sqrt(np.mean(self.traces.noise**2))
+
+    def remarks(self) -> list[str]:
+        """Sentences on how good it is, and on what was taken for the cables."""
+        first, second = (engineering(delay, "s", 3) for delay in self.traces.delays(self.cables))
+        loss = float(DB_PER_NEPER * (self.cables[4:6].sum() + self.cables[-1]))
+        lossy = f", and {loss:.2f} dB of loss" * (abs(loss) > 0.005)
+        return [
+            f"In the band, the fit's error in S is {self.error:.2g} rms, and the noise {self._noise:.2g}.",
+            f"Taken for cables: {first} at the source and {second} at the load{lossy}.",
+            *["Only S11 and S21 were measured."] * (len(self.traces.values) == 2),
+        ]
+
+    def moved_to(self, traces: Traces, model: Modelled) -> "Fit":
+        """The same values, held against other points of the same data."""
+        return dataclasses.replace(self, traces=traces.reweighed(traces.seen(model, self.x)), model=model)
+
+    def deviations(self, unseen: Floats | float) -> Floats:
+        """The standard deviation of each value, if those that are not free may be off by `unseen`."""
+        further = np.append(np.zeros(CABLE_TERMS), np.broadcast_to(unseen, self.values.shape))
+        covariance = self.linearized().covariance(np.where(self.free, np.inf, further + 1e-12))
+        return np.asarray(np.sqrt(np.diag(covariance))[CABLE_TERMS:])
+
+    def improved(self, steps: int, free: np.ndarray | None = None) -> "Fit":
+        """After a descent in the `free` parameters, by default the same, and with the errors that remain."""
+        free = self.free if free is None else free
+        x, _ = descend(self.traces.errors(self.model), self.x * free, free, self.prior, steps)
+        return Fit(self.traces.reweighed(self.traces.seen(self.model, x)), self.model, x, free, self.prior)
+
+    def linearized(self) -> Linearized:
+        """In every parameter, free or not."""
+        return Linearized.at(self.traces.errors(self.model), self.x, self.prior)
+
+    def pruned(self, certain: np.ndarray, steps: int) -> "Fit":
+        """With the parameters that are needed besides the `certain` ones, judged from this fit of all."""
+        near = self.linearized()
+        needed = near.needed(certain)
+        errors = self.traces.errors(self.model)
+        x, _ = descend(errors, near.best(needed)[0], needed, self.prior, steps)
+        return Fit(self.traces, self.model, x, needed, self.prior)

@@ -1,0 +1,175 @@
+"""A measured two-port as data to fit: its traces, how far each point is trusted, and its cables."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from .._support.types import Complexes, Floats
+from ..numerics.inference import Errors
+from .response import Response
+
+#: S11, S21 and S22 as rows, and a function for their derivatives, along a last axis, in the values marked.
+Modelled: TypeAlias = Callable[[Floats], tuple[Complexes, Callable[[np.ndarray], Complexes]]]
+
+#: The numbers that describe the cables, two of each for the two ports: phase, delay, loss, the slope of the
+#: loss, and dispersion. Then the phase, delay and loss that a through standard left in S21 alone.
+#: The first four are always fitted.
+CABLE_TERMS, CERTAIN_TERMS = 13, 4
+#: How often S11, S21 and S22 pass each port.
+PASSES = np.array([[2, 0], [1, 1], [0, 2]])
+# No model is taken to be better than this, so that exact data still give finite weights.
+_LEAST_ERROR, _DEEPEST = 1e-6, 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """S11, S21 and, if it was measured, S22 as the rows of `values`.
+
+    A point is off by its row's `noise`, and by the error of the model: `error` in the pass band, and `doubt`
+    times as much elsewhere. For S21 that is a share of its level, so a stop band counts in decibels.
+    """
+
+    frequencies: Floats
+    values: Complexes
+    doubt: Floats
+    #: The frequencies at which the cables' terms are zero and one.
+    center: float
+    unit: float
+    noise: Floats
+    error: float = 0.01
+    #: The variance that least squares must allow for, as neighbouring errors are alike.
+    inflation: float = 1.0
+
+    @classmethod
+    def of(cls, response: Response, kept: np.ndarray, doubt: Floats, center: float, unit: float) -> "Traces":
+        """From the points that are `kept` of a response in rising frequency."""
+        rows = [response.s11, response.s21]
+        if not getattr(response, "one_path", False):
+            rows = [response.s11, (response.s21 + response.s12) / 2, response.s22]
+        values = np.array(rows)[:, kept]
+        return cls(response.frequencies[kept], values, doubt, center, unit, _noise(values, values, 4))
+
+    def thinned(self, most: int) -> "Traces":
+        """At most so many points, kept densest where the doubt is least."""
+        if self.frequencies.size <= most:
+            return self
+        share = np.cumsum(self.doubt**-0.5)
+        kept = np.unique(share.searchsorted(np.linspace(share[0], share[-1], most)))
+        return dataclasses.replace(
+            self, frequencies=self.frequencies[kept], values=self.values[:, kept], doubt=self.doubt[kept]
+        )
+
+    def floored(self, level: float) -> "Traces":
+        """As if there were this much noise, which hides the detail of deep stop bands."""
+        return dataclasses.replace(self, noise=np.maximum(self.noise, level))
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """The frequencies from the centre, in units."""
+        return (self.frequencies - self.center) / self.unit
+
+    @cached_property
+    def weights(self) -> Floats:
+        """One over the standard deviation of each real and imaginary part."""
+        variance = self.noise[:, None] ** 2 + (self.error * self._level) ** 2
+        return np.asarray((self.inflation * variance / 2) ** -0.5)
+
+    @cached_property
+    def _level(self) -> Floats:
+        from scipy.ndimage import maximum_filter1d
+
+        level = np.ones(self.values.shape)
+        # A notch is no better known than the lobes beside it.
+        level[1] = maximum_filter1d(abs(self.values[1]), 1 + self.frequencies.size // 50) + _DEEPEST
+        level[1] *= 1 + np.log(level[1].max() / level[1])
+        return np.asarray(level * self.doubt)
+
+    @cached_property
+    def _terms(self) -> Complexes:
+        """The derivatives of the logarithm of `through_cables`."""
+        x = self.offsets
+        shapes = [1j + 0 * x, 1j * x, np.sqrt(self.frequencies / self.center), x, 1j * x * x]
+        terms = -np.einsum("sf,kp->kfsp", shapes, PASSES[: len(self.values)])
+        thru = -np.einsum("sf,k->kfs", shapes[:3], PASSES.prod(axis=1)[: len(self.values)])
+        return np.concatenate([terms.reshape(*self.values.shape, -1), thru], axis=2)
+
+    def through_cables(self, cables: Floats) -> Complexes:
+        """The factor by which these cables multiply each trace."""
+        exponent = self._terms @ cables
+        return np.asarray(np.exp(np.minimum(exponent.real, 50) + 1j * exponent.imag))
+
+    def delays(self, cables: Floats) -> tuple[float, float]:
+        """The seconds of each cable, one way."""
+        first, second = (cables[2:4] / (2 * math.pi * self.unit)).tolist()
+        return first, second
+
+    def seen(self, model: Modelled, x: Floats) -> Complexes:
+        """What would be measured. `x` holds the cables' terms and then the model's values."""
+        return self.through_cables(x[:CABLE_TERMS]) * model(x[CABLE_TERMS:])[0][: len(self.values)]
+
+    def errors(self, model: Modelled) -> Errors:
+        """The misfit of `seen`, for `numerics.inference`."""
+        rows = len(self.values)
+
+        def at(x: Floats) -> tuple[Floats, Callable[[np.ndarray], Floats]]:
+            s, derivatives = model(x[CABLE_TERMS:])
+            factor = self.through_cables(x[:CABLE_TERMS]) * self.weights
+            seen = factor * s[:rows]
+
+            def jacobian(free: np.ndarray) -> Floats:
+                own = factor[..., None] * derivatives(free[CABLE_TERMS:])[:rows]
+                slopes = np.concatenate([seen[..., None] * self._terms[..., free[:CABLE_TERMS]], own], axis=2)
+                return _real(slopes.reshape(seen.size, -1))
+
+            return _real((seen - self.weights * self.values).ravel()), jacobian
+
+        return at
+
+    def reweighed(self, seen: Complexes) -> "Traces":
+        """With the noise and the model's error that this fit shows."""
+        from scipy.optimize import brentq
+
+        left = self.values - seen
+        noise = _noise(left, self.values, 2)
+
+        def excess(log_error: float) -> float:
+            variance = noise[:, None] ** 2 + (math.exp(log_error) * self._level) ** 2
+            # The estimate of the noise is itself a little off.
+            return float(np.mean(abs(left) ** 2 / variance)) - 1.2
+
+        low, high = math.log(_LEAST_ERROR), 30.0
+        error = math.exp(brentq(excess, low, high, xtol=0.02) if excess(low) > 0 > excess(high) else low)
+        plain = dataclasses.replace(self, noise=noise, error=error, inflation=1.0)
+        return dataclasses.replace(plain, inflation=_correlation(left * plain.weights))
+
+    def misfit(self, seen: Complexes) -> float:
+        """The root mean square of the error in S, by the trust in each point."""
+        return math.sqrt(np.average(np.mean(abs(self.values - seen) ** 2, axis=0), weights=self.doubt**-2))
+
+
+def _real(values: Complexes) -> Floats:
+    return np.concatenate([values.real, values.imag])
+
+
+def _noise(rough: Complexes, values: Complexes, order: int) -> Floats:
+    """The white noise in each row, from differences of this order; in S21, where that is weakest."""
+    steps = abs(np.diff(rough, order)) / math.sqrt(math.comb(2 * order, order) * math.log(2))
+    level = np.convolve(abs(values[1]), np.ones(order + 1), "valid")
+    noise = np.median(steps, axis=1)
+    # Picking the weakest points favours those with little noise, so the cut is well above them.
+    noise[1] = np.median(steps[1, level <= 3 * np.quantile(level, 0.15)])
+    return np.asarray(noise)
+
+
+def _correlation(errors: Complexes) -> float:
+    """How many neighbouring errors count as one: the area under their autocorrelation's first lobe."""
+    count = errors.shape[1]
+    lagged = np.fft.ifft((abs(np.fft.fft(errors, 2 * count)) ** 2).sum(axis=0))[:count]
+    alike = abs(lagged[1:]) / (lagged[0].real + 1e-300)
+    faint = np.append(alike < max(0.1, 3 / math.sqrt(errors.size)), True)
+    return 1 + 2 * float(alike[: faint.argmax()].sum())
