@@ -11,33 +11,43 @@ from ..network.traces import Modelled
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """The values are the entries at `rows` and `columns`, then a damping for all resonators, then any that
-    each has of its own. Damping is 1 / (Q times the fractional bandwidth).
+    """The values are what is added to `base` at `rows` and `columns`, then a damping for all resonators,
+    then what each has beyond that. Damping is 1 / (Q times the fractional bandwidth).
     """
 
-    order: int
+    base: Floats
     rows: np.ndarray
     columns: np.ndarray
 
     @classmethod
-    def marked(cls, pattern: np.ndarray) -> "Entries":
+    def marked(cls, base: Floats, pattern: np.ndarray) -> "Entries":
         """Those of a symmetric pattern."""
-        return cls(len(pattern) - 2, *np.nonzero(np.triu(pattern)))
+        return cls(base, *np.nonzero(np.triu(pattern)))
+
+    @property
+    def order(self) -> int:
+        """The number of resonators."""
+        return len(self.base) - 2
 
     def values(self, matrix: Floats, damping: float) -> Floats:
         """Those of this filter."""
-        return np.append(matrix[self.rows, self.columns], damping)
+        return np.concatenate(
+            [(matrix - self.base)[self.rows, self.columns], [damping], np.zeros(self.order)]
+        )
 
     def matrix(self, values: Floats) -> Floats:
         """The (N+2, N+2) matrix."""
-        matrix = np.zeros((self.order + 2,) * 2)
+        return self.base + self.placed(values)
+
+    def placed(self, values: Floats) -> Floats:
+        """A symmetric array with a number for each entry, and zero elsewhere."""
+        matrix = np.zeros(self.base.shape)
         matrix[self.rows, self.columns] = matrix[self.columns, self.rows] = values[: self.rows.size]
         return matrix
 
     def damping(self, values: Floats) -> Floats:
         """That of each resonator."""
-        common, *own = values[self.rows.size :]
-        return np.asarray(common + np.array(own or [0.0] * self.order))
+        return np.asarray(values[self.rows.size] + values[-self.order :])
 
     def model(self, omega: Floats) -> Modelled:
         """S at these normalised frequencies."""
@@ -60,6 +70,11 @@ class Entries:
             return np.array([1 + 2j * u[:, 0], -2j * u[:, -1], 1 + 2j * v[:, -1]]), derivatives
 
         return at
+
+
+def line_signs(matrix: Numeric) -> Floats:
+    """The sign for each node that makes the main line positive."""
+    return np.cumprod(np.append(1.0, np.where(np.diag(matrix, 1).real < 0, -1, 1)))
 
 
 def folded_pattern(order: int, zeros: int) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from .._support.text import span
 from .._support.types import Floats
 from ..errors import SpecError
 from ..network import Response
-from ..network.fitting import Fit
+from ..network.fitting import POOR, Fit
 from ..network.traces import Traces
 from ..transforms import Bandpass
 from .entries import Entries, folded_pattern
@@ -24,7 +26,9 @@ _STARTS = (((4, 2, 0), 4), ((5, 3, 1, 0), 0), ((5, 3, 1, 0), 2), ((2, 1, 0), 8))
 # A search sees this many points, and nothing below this level; a last fit sees more.
 _FEW, _MANY, _FLOOR = 500, 2000, 1e-3
 # Standard deviations before any data. They only keep finite what the data do not show.
-_TUNING, _COUPLING, _DAMPING = 30.0, 3.0, 1.0
+_TUNING, _COUPLING, _DAMPING = 10.0, 0.5, 1.0
+# A typical inner coupling, and the imaginary part beyond which an identified entry is not believed.
+_INNER, _UNREAL = 0.6, 0.05
 
 
 def traces_near(response: Response, band: Bandpass, order: int) -> Traces:
@@ -47,27 +51,48 @@ def traces_near(response: Response, band: Bandpass, order: int) -> Traces:
     return Traces.of(response, near, doubt, band.center, (band.high - band.low) / 2).thinned(_MANY)
 
 
-def searched(traces: Traces, band: Bandpass, order: int, zeros: int) -> tuple[Entries, Fit]:
-    """The best fit from several starts, with one Q and plain cables."""
-    entries, few = Entries.marked(folded_pattern(order, zeros)), traces.thinned(_FEW).floored(_FLOOR)
+def searched(traces: Traces, band: Bandpass, order: int, zeros: int, tries: int = 12) -> tuple[Entries, Fit]:
+    """The best fit from up to so many starts, with one Q and plain cables."""
+    line = np.pad(np.full(order - 1, _INNER), 1, constant_values=1.0)
+    entries = Entries.marked(np.diag(line, 1) + np.diag(line, -1), folded_pattern(order, zeros))
+    few = traces.thinned(_FEW).floored(_FLOOR)
     omega, fits = band.omega(few.frequencies), []
-    for degrees, spare in _STARTS:
-        cables, matrix, damping = identified(few, omega, order, degrees, spare)
-        fit = started(few, band, entries, cables, matrix, damping).improved(60)
+    for cables, matrix, damping in islice(_starts(few, omega, entries), tries):
+        fit = started(few, band, entries, cables, matrix, damping).improved(40)
         fits.append((few.misfit(fit.seen), fit))
         (least, best), *others = sorted(fits, key=lambda each: each[0])
-        if best.is_exact or (others and others[0][0] < 1.001 * least):
+        if best.is_exact or (others and others[0][0] < 1.001 * least and least < POOR):
             break
     return entries, best.improved(30).improved(30)
+
+
+def _starts(traces: Traces, omega: Floats, entries: Entries) -> Iterator[tuple[Floats, Floats, float]]:
+    """Cables, a matrix and a damping. Loss and detuning hide the middle of a filter from its ports, so each
+    identified matrix is followed by one that keeps only its ends, with either sign of S21.
+    """
+    nodes = np.arange(entries.order + 2)
+    depth = np.minimum(nodes, nodes[::-1] + (len(traces.values) == 2) * entries.order)
+    for degrees, spare in _STARTS:
+        cables, matrix = identified(traces, omega, entries.order, degrees, spare)
+        matrix = np.nan_to_num(matrix)
+        yield (
+            cables,
+            matrix.real.clip(-_TUNING, _TUNING),
+            max(float(np.median(-np.diag(matrix)[1:-1].imag)), 0.0),
+        )
+        damping = float(np.clip(-matrix[1, 1].imag, 0, 1))
+        unreal = abs(matrix.imag + damping * np.diag(depth > 0) * np.diag(nodes <= entries.order))
+        deeper = np.maximum.outer(depth, depth)
+        shown = deeper < deeper[unreal > _UNREAL].min(initial=nodes.size)
+        for turn in 0, np.pi:
+            yield cables + turn * np.eye(cables.size)[1], np.where(shown, matrix.real, entries.base), damping
 
 
 def started(
     traces: Traces, band: Bandpass, entries: Entries, cables: Floats, matrix: Floats, damping: float
 ) -> Fit:
     """A fit that has not moved yet. Only the entries and the common damping are free."""
-    values = np.concatenate(
-        [entries.values(np.nan_to_num(matrix).clip(-1e3, 1e3), damping), [0] * entries.order]
-    )
+    values = entries.values(matrix, damping)
     own = np.arange(values.size) > entries.rows.size
     prior = np.where(entries.rows == entries.columns, _TUNING, _COUPLING)
     prior = np.concatenate([prior, [_DAMPING], np.full(entries.order, damping + 1e-3)])

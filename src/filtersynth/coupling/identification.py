@@ -9,48 +9,53 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from ..network.traces import CABLE_TERMS, PASSES, Traces
+from ..numerics.slopes import best_slope, mean_slope
 from ..numerics.vector_fitting import fractions, relocated, residues
+from .entries import line_signs
 
 _ROUNDS = 4
 
 
 def identified(
     traces: Traces, omega: Floats, order: int, degrees: tuple[int, ...], spare: int
-) -> tuple[Floats, Floats, float]:
-    """The cables' terms, a folded matrix with every cross coupling, and the damping.
+) -> tuple[Floats, Complexes]:
+    """The cables' terms, and a folded matrix with every cross coupling. Loss makes its diagonal complex.
 
     The polynomial has each of `degrees` in turn, and `spare` more poles are fitted than are kept.
     """
-    x, weights = traces.offsets, traces.weights
-    delays = _rough_delays(x, traces.values, omega)
+    x, weights, passes = traces.offsets, traces.weights, PASSES[: len(traces.values)]
+    delays = np.resize([_rough_delay(x, row, omega) for row in traces.values[::2]], 2)
     poles = _spread(omega, traces, order + spare)
     for degree in degrees:
-        values = traces.values * np.exp(1j * np.outer(PASSES[: len(weights)] @ delays, x))
-        poles = relocated(omega, values, weights, poles, degree, _ROUNDS)
-        if degree == degrees[-2]:
-            poles = _strongest(omega, values, weights, poles, degree, order)
-        delays = delays + _delays_left(x, omega, values, weights, poles)
-    values = traces.values * np.exp(1j * np.outer(PASSES[: len(weights)] @ delays, x))
-    terms = residues(omega, values, weights, poles, 0)
-    phases, matrix = _realized(poles, terms)
-    cables = np.concatenate([phases, delays, np.zeros(CABLE_TERMS - 4)])
-    return cables, matrix.real, max(float(np.median(-np.diag(matrix)[1:-1].imag)), 0.0)
+        values = traces.values * np.exp(1j * np.outer(passes @ delays, x))
+        # Without S22, the second cable is unknown until there are poles.
+        rows = slice(1 if len(values) == 2 and degree == degrees[0] else 3)
+        poles = relocated(omega, values[rows], weights[rows], poles, degree, _ROUNDS)
+        if degree == degrees[0 if len(values) == 2 else -2]:
+            poles = _strongest(omega, values[rows], weights[rows], poles, degree, order)
+        delays += np.resize(
+            [_delay_left(x, omega, *pair, poles) for pair in zip(values[::2], weights[::2], strict=True)], 2
+        )
+        if len(values) == 2:
+            phase, delay = _through(x, omega, traces.values[1], poles)
+            delays[1] = delay - delays[0]
+    terms = residues(omega, traces.values * np.exp(1j * np.outer(passes @ delays, x)), weights, poles, 0)
+    first = -np.angle(-terms[0, -1]) / 2
+    phases = np.array([first, -np.angle(-terms[2, -1]) / 2 if len(terms) == 3 else phase - first])
+    matrix = _folded(poles, terms * np.exp(1j * passes @ phases)[:, None])
+    signs = line_signs(matrix)
+    phases[1] += np.pi * (signs[-1] < 0)
+    return np.concatenate([phases, delays, np.zeros(CABLE_TERMS - 4)]), matrix * np.outer(signs, signs)
 
 
-def _rough_delays(x: Floats, values: Complexes, omega: Floats) -> Floats:
-    """From the turning of each reflection far from the band, where the filter adds little to it."""
-    outer = abs(omega) >= np.quantile(abs(omega), 0.7)
-
-    def delay(row: Complexes) -> float:
-        slope = 0.0
-        for lag in 1, max(x.size // 60, 1):
-            apart = x[lag:] - x[:-lag]
-            turns = row[lag:] * row[:-lag].conj() * np.exp(1j * slope * apart)
-            slope -= _weighted_median(np.angle(turns) / apart, abs(turns) * (outer[lag:] & outer[:-lag]))
-        return slope / 2
-
-    # Without S22, the two cables are first taken to be alike.
-    return np.broadcast_to([delay(row) for row in values[::2]], 2)
+def _rough_delay(x: Floats, reflection: Complexes, omega: Floats) -> float:
+    """From its turning far from the band, where the filter adds little to it."""
+    outer, slope = abs(omega) >= np.quantile(abs(omega), 0.7), 0.0
+    for lag in 1, max(x.size // 60, 1):
+        apart = x[lag:] - x[:-lag]
+        turns = reflection[lag:] * reflection[:-lag].conj() * np.exp(1j * slope * apart)
+        slope -= _weighted_median(np.angle(turns) / apart, abs(turns) * (outer[lag:] & outer[:-lag]))
+    return slope / 2
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:
@@ -80,33 +85,22 @@ def _strongest(
     return poles
 
 
-def _delays_left(x: Floats, omega: Floats, values: Complexes, weights: Floats, poles: Complexes) -> Floats:
-    """The further delay of each port with which fractions of these poles fit best."""
-    slopes, basis = [], fractions(omega, poles, 0)
-    for k in 0, len(values) - 1:
-        axes = np.linalg.qr(basis * weights[k, :, None])[0].conj()
-        slope, reach = 0.0, 4.0 if k != 1 else 40.0
-        for count in (41 if k != 1 else 401), 21, 21:
-            trials = slope + np.linspace(-reach, reach, count)
-            turned = np.exp(1j * np.outer(trials, x)) * values[k] * weights[k]
-            slope, reach = trials[(abs(turned @ axes) ** 2).sum(axis=1).argmax()], trials[1] - trials[0]
-        slopes.append(slope)
-    return np.linalg.solve(PASSES[[0, len(values) - 1]], slopes)
+def _delay_left(x: Floats, omega: Floats, reflection: Complexes, weights: Floats, poles: Complexes) -> float:
+    """The further delay with which fractions of these poles fit it best."""
+    axes = np.linalg.qr(fractions(omega, poles, 0) * weights[:, None])[0].conj()
+    return best_slope(x, (reflection * weights)[:, None] * axes, 0.0, 4.0) / 2
 
 
-def _realized(poles: Complexes, terms: Complexes) -> tuple[Floats, Complexes]:
-    """The ports' phases, and the folded matrix with these residues, as nearly real as they allow."""
-    phases = -np.angle(-terms[[0, -1], -1]) / 2
-    if len(terms) == 3:
-        return phases, _folded(poles, terms, phases)
-    trials = [np.array([phases[0], phase]) for phase in np.linspace(0, np.pi, 60, endpoint=False)]
-    matrices = [_folded(poles, terms, trial) for trial in trials]
-    best = int(np.argmin([abs(np.triu(matrix.imag, 1)).sum() for matrix in matrices]))
-    return trials[best], matrices[best]
+def _through(x: Floats, omega: Floats, s21: Complexes, poles: Complexes) -> tuple[float, float]:
+    """The phase and the delay of both cables together. S21 times its denominator is imaginary without them."""
+    squared = -((s21 * np.exp(1j * np.angle(omega[:, None] - poles).sum(axis=1))) ** 2)
+    slope = best_slope(x, squared[:, None], mean_slope(x, squared), 4.0)
+    return -float(np.angle(squared @ np.exp(1j * slope * x))) / 2, slope / 2
 
 
-def _folded(poles: Complexes, terms: Complexes, phases: Floats) -> Complexes:
-    turned = terms * np.exp(1j * PASSES[: len(terms)] @ phases)[:, None] / 2j
+def _folded(poles: Complexes, terms: Complexes) -> Complexes:
+    """The folded matrix with these residues and constants. It is as nearly real as they allow."""
+    turned = terms / 2j
     turned[1] *= -1
     first, across, last = turned[0, :-1], turned[1, :-1], turned[-1, :-1] * (len(terms) == 3)
     # Each residue of inv(A) is a column times itself, taken from the port that sees it better.

@@ -17,7 +17,7 @@ from ..network.traces import Traces
 from ..transforms import Bandpass
 from .bandpass import CoupledFilter
 from .chebyshev import MAX_ORDER
-from .entries import Entries
+from .entries import Entries, line_signs
 from .fitted import couplings_of, finished, q_of, searched, traces_near
 from .matrix import CouplingMatrix, node_names
 
@@ -112,9 +112,9 @@ def extract(
     entries, first = searched(traces, band, order, zeros)
     fit = finished(first, traces, band, entries)
     matrix = entries.matrix(fit.values)
-    signs = np.cumprod(np.append(1, np.where(np.diag(matrix, 1) < 0, -1, 1)))
+    signs = line_signs(matrix)
     q, ohms = q_of(entries.damping(fit.values), band), {"z0": response.z_source, "z_load": response.z_load}
-    uncertainty = entries.matrix(fit.deviations(0.0))
+    uncertainty = entries.placed(fit.deviations(0.0))
     uncertainty.flags.writeable = False
     doubts = _doubts(traces, band, entries, zeros, first, fit, uncertainty)
     warn_once(doubts)

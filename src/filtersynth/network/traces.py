@@ -44,6 +44,8 @@ class Traces:
     error: float = 0.01
     #: The variance that least squares must allow for, as neighbouring errors are alike.
     inflation: float = 1.0
+    #: Noise that is made believe, to hide the detail of deep stop bands from a search.
+    floor: float = 0.0
 
     @classmethod
     def of(cls, response: Response, kept: np.ndarray, doubt: Floats, center: float, unit: float) -> "Traces":
@@ -65,8 +67,8 @@ class Traces:
         )
 
     def floored(self, level: float) -> "Traces":
-        """As if there were this much noise, which hides the detail of deep stop bands."""
-        return dataclasses.replace(self, noise=np.maximum(self.noise, level))
+        """With this `floor`."""
+        return dataclasses.replace(self, floor=level)
 
     @cached_property
     def offsets(self) -> Floats:
@@ -76,7 +78,7 @@ class Traces:
     @cached_property
     def weights(self) -> Floats:
         """One over the standard deviation of each real and imaginary part."""
-        variance = self.noise[:, None] ** 2 + (self.error * self._level) ** 2
+        variance = self.noise[:, None] ** 2 + self.floor**2 + (self.error * self._level) ** 2
         return np.asarray((self.inflation * variance / 2) ** -0.5)
 
     @cached_property
@@ -135,7 +137,7 @@ class Traces:
         from scipy.optimize import brentq
 
         left = self.values - seen
-        noise = _noise(left, self.values, 2)
+        noise = np.minimum(_noise(left, self.values, 2), self.noise)  # Either can only be too high.
 
         def excess(log_error: float) -> float:
             variance = noise[:, None] ** 2 + (math.exp(log_error) * self._level) ** 2
@@ -143,8 +145,10 @@ class Traces:
             return float(np.mean(abs(left) ** 2 / variance)) - 1.2
 
         low, high = math.log(_LEAST_ERROR), 30.0
-        error = math.exp(brentq(excess, low, high, xtol=0.02) if excess(low) > 0 > excess(high) else low)
-        plain = dataclasses.replace(self, noise=noise, error=error, inflation=1.0)
+        log_error = (
+            low if excess(low) <= 0 else brentq(excess, low, high, xtol=0.02) if excess(high) < 0 else high
+        )
+        plain = dataclasses.replace(self, noise=noise, error=math.exp(log_error), inflation=1.0, floor=0.0)
         return dataclasses.replace(plain, inflation=_correlation(left * plain.weights))
 
     def misfit(self, seen: Complexes) -> float:
