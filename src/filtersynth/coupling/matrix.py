@@ -1,5 +1,6 @@
 """The N+2 coupling matrix, in normalised frequency."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,8 @@ from .._support.validate import instance, omegas, reals, store
 from ..errors import SpecError
 from ..prototype import Prototype
 from ..prototype.base import MAX_ORDER
-from . import forms, rational
+from . import arrangement, cascades, forms, rational
+from .patterns import Pairs, Pattern
 from .rational import Factors, Rational
 
 # Normalised couplings are near 1; even a resonator detuned on purpose stays far below this.
@@ -104,6 +106,95 @@ class CouplingMatrix(Tabular):
         """The same response from resonators that are coupled to the ports and not to each other."""
         return self._known(forms.transversal(self.matrix), self._through)
 
+    def triplets(
+        self, zeros: ArrayLike | None = None, *, at: Sequence[int | str] | None = None
+    ) -> "CouplingMatrix":
+        """The same response from a main line with one triplet for each zero: a coupling from k to k + 2.
+
+        Parameters
+        ----------
+        zeros
+            The matrix's zeros, to 2 %, in the order of their triplets from the source. By default rising.
+        at
+            Each triplet's first node, a resonator's number or "S". By default they are spread evenly. They
+            share corners, and then take in the ports, only where the order leaves no other way.
+
+        Raises
+        ------
+        UnrealizableError
+            A zero is complex, or the order is too low.
+        """
+        return self._cascaded(1, zeros, at)
+
+    def quadruplets(
+        self, zeros: Sequence[ArrayLike] | None = None, *, at: Sequence[int | str] | None = None
+    ) -> "CouplingMatrix":
+        """The same response from a main line with one quadruplet for each two zeros.
+
+        Each couples k to k + 3 and, unless the response is symmetric, k + 1 to k + 3. An odd zero left over
+        gets a triplet. `at` is as for `triplets`.
+
+        Parameters
+        ----------
+        zeros
+            For each section from the source, a pair of the matrix's zeros, or a single one for a triplet. By
+            default conjugates go together, and so do the notches that best mirror each other.
+        """
+        return self._cascaded(2, zeros, at)
+
+    def arranged(
+        self,
+        pattern: "Pairs | ArrayLike | CouplingMatrix",
+        *,
+        near: "CouplingMatrix | ArrayLike | None" = None,
+    ) -> "CouplingMatrix":
+        """The same response from the couplings of `pattern` alone. Every resonator's tuning is free.
+
+        Parameters
+        ----------
+        pattern
+            Coupled pairs of nodes, such as [(1, 3), (4, "L")], to which the main line is added. A list with
+            a pair of neighbours in it, such as (1, 2) or ("S", 1), is complete instead; only a port that it
+            does not name is coupled to its end resonator. Or a matrix whose non-zero entries mark them all.
+        near
+            Of several solutions, the one nearest to this matrix is taken, with its signs. By default it is
+            `pattern` if that is a `CouplingMatrix`; else the nearest to this one, with a positive main line.
+
+        Raises
+        ------
+        UnrealizableError
+            The pattern cannot hold the response. The message says why, and which couplings would cure it.
+
+        Examples
+        --------
+        >>> from filtersynth.coupling import generalized_chebyshev
+        >>> box = generalized_chebyshev(4, 25, [2.4]).arranged([(1, 2), (1, 3), (2, 4), (3, 4)])
+        >>> box.matrix[2, 3].item(), box.zeros.round(6)
+        (0.0, array([2.4]))
+        """
+        if isinstance(pattern, CouplingMatrix):
+            pattern, near = pattern.matrix, pattern if near is None else near
+        allowed = Pattern.of("pattern", pattern).allowed(self.order)
+        aim = self if near is None else near
+        target = aim.matrix if isinstance(aim, CouplingMatrix) else reals("near", aim)
+        if target.shape != allowed.shape or not (abs(target) <= _LARGEST).all():
+            raise SpecError(
+                f"near must be a normalised matrix of order {self.order}: finite and {allowed.shape}. "
+                f"Its shape is {target.shape}."
+            )
+        matrix = arrangement.arranged(
+            self.folded().matrix,
+            self._through.roots,
+            allowed,
+            (target + target.T) / 2,
+            signed=near is not None,
+        )
+        return self._known(matrix, self._through)
+
+    def _cascaded(self, each: int, shares: Any, at: Any) -> "CouplingMatrix":
+        matrix = cascades.cascaded(self.folded().matrix, self._through.roots, each, shares, at)
+        return self._known(matrix, self._through)
+
     @cached_property
     def _through(self) -> Factors:
         return rational.transmission(self.matrix)
@@ -175,6 +266,6 @@ def _checked(values: ArrayLike) -> Floats:
 def _table(couplings: CouplingMatrix) -> Table:
     names = node_names(couplings.order)
     rows = [[name, *map(_entry, row)] for name, row in zip(names, couplings.matrix.tolist(), strict=True)]
-    zeros = ", ".join(f"{zero if zero.imag else zero.real:z.6g}" for zero in couplings.zeros.tolist())
+    zeros = arrangement.listed(couplings._through.roots)
     remarks = [f"Transmission zeros at w = {zeros}."] if zeros else []
     return Table(["", *(f" {name}" for name in names)], rows, remarks)

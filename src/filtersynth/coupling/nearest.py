@@ -14,7 +14,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from . import rational
-from .rotation import folding, krylov, settled, signs_towards, slopes, turned, with_ports
+from .rotation import folding, krylov, matching, settled, signs_towards, slopes, turned
 from .sections import Section, capacity_of, sections_of
 
 #: A leftover below this is rounding.
@@ -73,7 +73,7 @@ def solutions(
 ) -> Floats:
     """`nearest_in_pattern` as a stack, for a matrix whose `zeros` are known.
 
-    `in_turn` gives the zeros to the sections in the order in which they stand. `effort` multiplies the starts.
+    `in_turn` gives the sections the zeros in the order listed. `effort` multiplies the number of starts.
     """
     return _finished(turned(matrix, _bases(matrix, zeros, near, allowed, in_turn, effort)), near, allowed)
 
@@ -154,11 +154,9 @@ def _fitted(
 ) -> list[_Partial]:
     """The best of `splits`, with the nodes `own` turned into their section's pattern in each way found."""
     whole = turned(matrix, np.array([each.basis for each in splits]))
-    blocks, count = whole[:, own, own], len(near) - 2
-    turns = with_ports(np.tile(np.eye(count), (len(splits), 1, 1, 1)))
-    if count > 1:
-        turns = folding(blocks)[:, None] @ folding(_examples(near, allowed, effort)).swapaxes(1, 2)
-    parents, turns = np.repeat(np.arange(len(splits)), turns.shape[1]), np.concatenate(list(turns))
+    blocks = whole[:, own, own]
+    turns = np.concatenate(_starts(blocks, near, allowed, effort))
+    parents = np.arange(len(turns)) % len(splits)
     turns = turns @ settled(turned(blocks[parents], turns), 1.0 * ~allowed)
     blocks, distances = _aligned(turned(blocks[parents], turns), near)
     # Zeros that the section cannot make show as couplings that reach past its last node.
@@ -179,16 +177,29 @@ def _fitted(
     return result
 
 
-def _examples(near: Floats, allowed: np.ndarray, effort: int) -> Floats:
-    """Matrices in a section's pattern: `near`, with either sign of S21, and ever less orderly others."""
-    size = len(near)
+def _starts(blocks: Floats, near: Floats, allowed: np.ndarray, effort: int) -> list[Floats]:
+    """Stacks of bases that put `blocks` roughly into their pattern: like `near`, and like other examples."""
+    if len(near) < 4:
+        return [np.tile(np.eye(len(near)), (len(blocks), 1, 1))]
+    folds, flip = folding(blocks), np.append(np.ones(len(near) - 1), -1)
+    starts = [folds @ fold.T for fold in folding(_examples(allowed, effort))]
+    for aim in near * allowed, near * allowed * np.outer(flip, flip):
+        for turns in folds @ folding(aim).T, matching(blocks, aim):
+            # Solutions can lie close together, so the one by `near` is approached on a slackening lead.
+            for pull in 1.0, 0.03:
+                turns = turns @ settled(turned(blocks, turns), np.where(allowed, pull, 1.0), aim)
+            starts.append(turns)
+    return starts
+
+
+def _examples(allowed: np.ndarray, effort: int) -> Floats:
+    """Matrices in a pattern, from one with equal couplings to ever less orderly ones."""
+    size = len(allowed)
     count = effort * (2 if size == 4 else min(2 ** (size - 2), 48 if size < 14 else 16))
     rng = np.random.default_rng(0)
     spread = np.linspace(0.02, 1, count)[:, None, None] * rng.normal(0, 0.6, (count, size, size))
     upper = np.triu(rng.choice([-0.6, 0.6], spread.shape), 1) + np.triu(spread)
-    drawn = upper + np.triu(upper, 1).swapaxes(1, 2)
-    flip = np.append(np.ones(size - 1), -1)
-    return np.asarray(np.concatenate([[near, near * np.outer(flip, flip)], drawn]) * allowed)
+    return np.asarray((upper + np.triu(upper, 1).swapaxes(1, 2)) * allowed)
 
 
 def _aligned(matrices: Floats, near: Floats) -> tuple[Floats, Floats]:

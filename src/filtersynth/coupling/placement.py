@@ -39,10 +39,17 @@ def from_line(u: Floats) -> Floats:
     return np.asarray(np.copysign(1 / np.maximum(np.tanh(2 * abs(u)), 1 / FARTHEST_ZERO), u))
 
 
-def place(order: int, count: int, epsilon: float, stops: Sequence[Stop]) -> tuple[Floats, float]:
-    """The best `count` zeros in w, and the least margin they leave in nepers of growth."""
+def place(
+    order: int, count: int, epsilon: float, stops: Sequence[Stop], mirrored: bool = False
+) -> tuple[Floats, float]:
+    """The best `count` zeros in w, in pairs +-w if `mirrored`, and their least margin in nepers of growth."""
     if not stops:
         return np.empty(0), math.inf
+    if mirrored:
+        both = [*stops, *(Stop(-stop.high, -stop.low, stop.loss_db) for stop in stops)]
+        zeros, margin = place(order, count, epsilon, both)
+        upper = np.sort(abs(zeros))[::2]
+        return np.concatenate([-upper[::-1], upper]), margin
     mask = _Mask(order - count, epsilon, stops)
     points, needs = mask.samples(count)
     if points.size <= count:

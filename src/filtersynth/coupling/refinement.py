@@ -44,6 +44,8 @@ class Limits:
     band: Bandpass
     #: Whether rejection counts from the least loss in the pass band.
     relative: bool = False
+    #: Whether the zeros must lie in pairs, symmetric about the middle of the ripple band.
+    mirrored: bool = False
 
     def pace(self, omega: Floats) -> Floats:
         """dw / d(2 pi f), which turns a delay in normalised frequency into seconds."""
@@ -104,12 +106,16 @@ class _Problem:
     def __init__(self, start: Shape, limits: Limits, damping: float) -> None:
         self.start, self.limits, self.damping = start, limits, damping
         self.passing, self.stopping = self._grids(1)
-        self.best, self.best_margin = np.concatenate([[0, 0, 0], to_line(start.zeros)]), -math.inf
+        self.best, self.best_margin = np.concatenate([[0, 0, 0], self.places(start.zeros)]), -math.inf
+
+    def places(self, zeros: Floats) -> Floats:
+        """The coordinates of rising zeros. A mirrored pair has one."""
+        return to_line(zeros[zeros.size // 2 :] if self.limits.mirrored else zeros)
 
     def shape(self, x: Floats) -> Shape:
-        start = self.start
-        epsilon = start.epsilon * math.exp(x[0])
-        return Shape(start.order, epsilon, from_line(x[3:]), -math.exp(x[1]), math.exp(x[2]))
+        start, zeros = self.start, from_line(x[3:])
+        zeros = np.concatenate([-zeros[::-1], zeros]) if self.limits.mirrored else zeros
+        return Shape(start.order, start.epsilon * math.exp(x[0]), zeros, -math.exp(x[1]), math.exp(x[2]))
 
     def margins(self, x: Floats) -> Floats:
         margins = np.concatenate(self._curves(x, self.passing, self.stopping))
@@ -137,15 +143,12 @@ class _Problem:
             edges = np.minimum(share * room, _EDGE_RANGE[1])
             band = self.shape(np.array([0, *edges]))
             moved = [Stop(band.own(s.low), band.own(s.high), s.loss_db) for s in stops]
-            self.margins(
-                np.concatenate(
-                    [[0], edges, to_line(place(start.order, start.zeros.size, start.epsilon, moved)[0])]
-                )
-            )
+            zeros = place(start.order, start.zeros.size, start.epsilon, moved, self.limits.mirrored)[0]
+            self.margins(np.concatenate([[0], edges, self.places(zeros)]))
 
     def climb(self) -> None:
         """Raise the least margin from the best point so far."""
-        bounds = [_RIPPLE_RANGE, _EDGE_RANGE, _EDGE_RANGE, *[_ZERO_RANGE] * self.start.zeros.size]
+        bounds = [_RIPPLE_RANGE, _EDGE_RANGE, _EDGE_RANGE, *[_ZERO_RANGE] * (self.best.size - 3)]
         space = Space(lambda x: np.apply_along_axis(self.margins, 0, x).T, *np.array(bounds).T)
         lower_peak(space, np.negative, space.clip(self.best), pull=0.0, tolerance=1e-5)
 

@@ -20,7 +20,7 @@ def turned(matrices: Floats, bases: Floats) -> Floats:
     return np.asarray(bases.swapaxes(-1, -2) @ matrices @ bases)
 
 
-def with_ports(inner: Floats) -> Floats:
+def _with_ports(inner: Floats) -> Floats:
     """Bases of the resonators alone, as bases of all the nodes."""
     size = inner.shape[-1] + 2
     bases = np.tile(np.eye(size), (*inner.shape[:-2], 1, 1))
@@ -47,7 +47,14 @@ def folding(matrices: Floats) -> Floats:
     """The bases of the folded form."""
     order = matrices.shape[-1] - 2
     columns = krylov(matrices[..., 1:-1, 1:-1], matrices[..., 1:-1, [0, -1]], order)
-    return with_ports(np.concatenate([columns[..., ::2], columns[..., 1::2][..., ::-1]], axis=-1))
+    return _with_ports(np.concatenate([columns[..., ::2], columns[..., 1::2][..., ::-1]], axis=-1))
+
+
+def matching(matrices: Floats, near: Floats) -> Floats:
+    """The bases in which each matrix has the modes of `near`, in their order and with their signs."""
+    modes, aims = np.linalg.eigh(matrices[:, 1:-1, 1:-1])[1], np.linalg.eigh(near[1:-1, 1:-1])[1]
+    agreement = ((matrices[:, [0, -1], 1:-1] @ modes) * (near[[0, -1], 1:-1] @ aims)).sum(axis=1)
+    return _with_ports(modes * np.where(agreement < 0, -1, 1)[:, None] @ aims.T)
 
 
 def signs_towards(matrices: Floats, near: Floats) -> Floats:

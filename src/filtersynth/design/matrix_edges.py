@@ -30,7 +30,7 @@ def placed_shape(order: int, count: int, limits: Limits, q: float, loss_db: floa
         stops = [Stop(float(moved.own(s.low)), float(moved.own(s.high)), s.loss_db) for s in limits.stops]
         if any(stop.low <= 1 and stop.high >= -1 for stop in stops) or np.ptp(ends) < _NARROWEST:
             break
-        zeros, margin = place(order, count, limits.epsilon, stops)
+        zeros, margin = place(order, count, limits.epsilon, stops, limits.mirrored)
         shape = replace(moved, zeros=zeros)
         found = _crossings(shape, CoupledFilter(shape.couplings(), limits.band, q=q), loss_db * (1 - _SHORT))
         if not abs(found - [-1, 1]).max() > _SETTLED:

@@ -2,11 +2,10 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ..coupling import CoupledFilter
-from ..coupling.chebyshev import MAX_ORDER
+from ..coupling import CoupledFilter, CouplingMatrix
 from ..coupling.placement import Stop, place
 from ..coupling.refinement import Limits, Shape, refine
 from ..errors import UnrealizableError
@@ -18,6 +17,7 @@ from ..transforms import Bandpass
 from .dissipation import owing, unearned
 from .drawing import Latitude
 from .matrix_edges import placed_shape
+from .matrix_form import Form
 
 # A miss within this is shared among the limits; see `presentable`.
 _NEAR_DB = 3.0
@@ -50,12 +50,15 @@ class Found(NamedTuple):
 
 @dataclass
 class MatrixSearch:
-    """For a band-pass mask, `count` zeros and resonators of this `q`."""
+    """For a band-pass mask, `count` zeros and resonators of this `q`. Only the result is put into `form`."""
 
     spec: Spec
     count: int
     q: float
-    found: dict[int, Found] = field(default_factory=dict)
+    form: Form = field(default_factory=Form)
+    #: Whether the zeros are placed in symmetric pairs.
+    mirrored: bool = False
+    found: dict[int, Found] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         spec, band = self.spec, self.spec.band
@@ -65,30 +68,37 @@ class MatrixSearch:
         )
         epsilon = Latitude.of(spec).epsilon
         self.limits = Limits(
-            epsilon, stops, spec.max_loss_db, spec.max_delay_variation, band, spec.relative_rejection
+            epsilon,
+            stops,
+            spec.max_loss_db,
+            spec.max_delay_variation,
+            band,
+            spec.relative_rejection,
+            self.mirrored,
         )
 
     def at(self, order: int) -> Found:
         """The lossless optimum if it passes or nothing can improve on it; else the best ripple band."""
         if order not in self.found:
             start = self._start(order)[0]
-            self.found[order] = plain = self._built(start)
+            self.found[order] = plain = self._built(start.couplings())
             inexact = self.q < math.inf or self.limits.delay_variation is not None
             if not plain.passed and inexact and self.spec.edge_loss_db is None:
                 with suppress(UnrealizableError):
                     refined = self._built(
-                        refine(start, self.limits, 1 / (self.limits.band.fraction * self.q))
+                        refine(start, self.limits, 1 / (self.limits.band.fraction * self.q)).couplings()
                     )
                     self.found[order] = max(refined, plain, key=lambda each: each.margin_db)
         return self.found[order]
 
     def least(self) -> Found:
         """The passing filter of the least order, or else the closest."""
-        first = max(self.count, 1)
+        orders = self.form.orders(self.count, None)
+        first, last = orders[0], orders[-1]
         # Without loss, no order below this one has the rejection.
-        order = likely = next((n for n in range(first, MAX_ORDER) if self._start(n)[1] > -1e-6), MAX_ORDER)
+        order = likely = next((n for n in range(first, last) if self._start(n)[1] > -1e-6), last)
         best = self.at(likely)
-        while not best.passed and order < min(MAX_ORDER, best.circuit.order + _PATIENCE):
+        while not best.passed and order < min(last, best.circuit.order + _PATIENCE):
             found = self.at(order := order + 1)
             best = found if found.passed or found.margin_db > best.margin_db + _GAIN_DB else best
         # Loss lowers the reflection, which allows more ripple, so with it a lower order may do.
@@ -101,7 +111,16 @@ class MatrixSearch:
 
     def presentable(self, found: Found) -> Found:
         """A near miss as it is. A wide one, shared among all the limits, would leave no pass band at all."""
-        return found if found.margin_db > -_NEAR_DB else self._built(self._start(found.circuit.order)[0])
+        return (
+            found
+            if found.margin_db > -_NEAR_DB
+            else self._built(self._start(found.circuit.order)[0].couplings())
+        )
+
+    def formed(self, found: Found) -> Found:
+        """The same filter in the form that was asked for, judged again."""
+        couplings = self.form.converted(found.circuit.couplings)
+        return found if couplings is found.circuit.couplings else self._built(couplings)
 
     def explain(self, found: Found) -> str:
         """Every miss, the worst first, and the ways out that were tried and work."""
@@ -112,23 +131,29 @@ class MatrixSearch:
             fault = "; ".join(map(missed, misses)) + "." if misses else owing(found.unearned[0], found.report)
         order = found.circuit.order
         for q in (self.q * factor for factor in (2, 5, 20) if self.q < math.inf):
-            if MatrixSearch(self.spec, self.count, q).at(order).passed:
+            if replace(self, q=q)._passes(order):
                 return f"{fault} The cause is dissipation: raise q to {q:g}, and this order meets the mask."
         for count in range(self.count + 1, min(self.count + 2, order) + 1) if self.spec.reject else ():
-            if MatrixSearch(self.spec, count, self.q).at(order).passed:
+            if not (self.mirrored and count % 2) and replace(self, count=count)._passes(order):
                 return f"{fault} With zeros={count} this order meets the mask."
         return fault
+
+    def _passes(self, order: int) -> bool:
+        with suppress(UnrealizableError):
+            self.form.orders(self.count, order)
+            return self.at(order).passed and self.formed(self.at(order)).passed
+        return False
 
     def _start(self, order: int) -> tuple[Shape, float]:
         """The best lossless response of this order, and its least margin of rejection in nepers."""
         if self.spec.edge_loss_db is not None:
             return placed_shape(order, self.count, self.limits, self.q, self.spec.edge_loss_db)
-        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops)
+        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops, self.mirrored)
         return Shape(order, self.limits.epsilon, zeros), margin
 
-    def _built(self, shape: Shape) -> Found:
+    def _built(self, couplings: CouplingMatrix) -> Found:
         spec = self.spec
-        placed = CoupledFilter(shape.couplings(), self.limits.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
+        placed = CoupledFilter(couplings, self.limits.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
         report = judge(spec, placed)
         edges = [each for each in report.requirements if each.name == "edge loss"]
         adrift = any((each.margin or 0) > _ADRIFT_DB for each in edges)

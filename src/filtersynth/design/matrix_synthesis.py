@@ -1,20 +1,25 @@
 """From a band-pass mask to a coupling matrix: the zeros, and the least order."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
 
 from .._support.types import Complexes, Floats
 from .._support.validate import instance, positive, whole
 from .._support.warn import warn, warn_once
 from ..coupling import CoupledFilter, CouplingMatrix
 from ..coupling.chebyshev import MAX_ORDER
+from ..coupling.patterns import Pairs
 from ..errors import SpecError, UnrealizableError
 from ..spec import Spec
 from ..spec.mask import matched
 from ..transforms import Bandpass
 from .dissipation import heavy_loss
 from .finished import Finished
-from .matrix_search import MatrixSearch
+from .matrix_form import Form
+from .matrix_search import Found, MatrixSearch
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -26,7 +31,7 @@ class MatrixDesign(Finished):
     spec
         As given to `synthesize_matrix`.
     circuit
-        The folded matrix in the mask's band, with the resonators' Q.
+        The matrix in the mask's band, with the resonators' Q.
     """
 
     spec: Spec
@@ -39,7 +44,7 @@ class MatrixDesign(Finished):
 
     @property
     def couplings(self) -> CouplingMatrix:
-        """The folded matrix, normalised to the mask's band."""
+        """The matrix, folded unless another form was asked for, and normalised to the mask's band."""
         return self.circuit.couplings
 
     @property
@@ -52,7 +57,12 @@ class MatrixDesign(Finished):
 
 
 def synthesize_matrix(
-    spec: Spec, zeros: int, *, order: int | None = None, q: float = math.inf
+    spec: Spec,
+    zeros: int,
+    *,
+    order: int | None = None,
+    q: float = math.inf,
+    form: str | Pairs | ArrayLike | CouplingMatrix = "folded",
 ) -> MatrixDesign:
     """The coupled-resonator filter of the least order that meets a band-pass mask with so many zeros.
 
@@ -67,11 +77,16 @@ def synthesize_matrix(
         By default the least that passes, from `zeros` up to 20.
     q
         The resonators' unloaded Q.
+    form
+        "folded", "arrow", "triplets", "quadruplets", or a pattern as for `CouplingMatrix.arranged`. The order
+        is then at least what the sections need. A pattern that cannot hold the best zeros gets them in
+        symmetric pairs.
 
     Raises
     ------
     UnrealizableError
         No order meets the mask. The message gives the shortfall, and `best` holds the closest design.
+        Or the form cannot hold the zeros.
 
     Warns
     -----
@@ -98,26 +113,44 @@ def synthesize_matrix(
             f"Nothing {'places the zeros' if count else 'sets the order'}: "
             "give the Spec reject=[(f_low, f_high, dB)], or use coupling.generalized_chebyshev."
         )
-    search = MatrixSearch(spec, count, q)
-    if order is None:
-        found = search.least()
-    else:
-        found = search.presentable(
-            search.at(whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER))
-        )
+    if order is not None:
+        order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
+    search, found, pairing = _searched(MatrixSearch(spec, count, q, Form.of(form)), order)
     design = MatrixDesign(spec=spec, circuit=found.circuit)
     if found.passed:
         warn_once(filter(None, [heavy_loss(spec, found.report)]))
     elif order is None:
+        formed = "" if search.form == Form() else " in this form"
         raise UnrealizableError(
-            f"No coupling matrix with {_count(count)} meets this mask (orders up to {max(search.found)} were "
-            f"tried). In the best, of order {design.order}, {search.explain(found)} "
+            f"No coupling matrix with {_count(count)}{formed} meets this mask (orders up to "
+            f"{max(search.found)} were tried). In the best, of order {design.order}, "
+            f"{search.explain(found)}{pairing} "
             "The error's `best` holds that design.",
             design,
         )
     else:
-        warn(f"The design misses its mask: {search.explain(found)}")
+        warn(f"The design misses its mask: {search.explain(found)}{pairing}")
     return design
+
+
+def _searched(search: MatrixSearch, order: int | None) -> tuple[MatrixSearch, Found, str]:
+    """The search that gave a filter in its form, that filter, and why its zeros are paired if they are."""
+
+    def best(search: MatrixSearch) -> Found:
+        return search.formed(search.least() if order is None else search.presentable(search.at(order)))
+
+    search.form.orders(search.count, order)
+    try:
+        return search, best(search), ""
+    except UnrealizableError as refusal:
+        why = f"The form cannot hold the best zeros for this mask. {refusal}"
+        if isinstance(search.form.layout, str):
+            raise
+        if search.count % 2 == 0:
+            with suppress(UnrealizableError):
+                paired = replace(search, mirrored=True)
+                return paired, best(paired), f" The zeros were placed in symmetric pairs. {why}"
+        raise UnrealizableError(why) from None
 
 
 def _count(zeros: int) -> str:

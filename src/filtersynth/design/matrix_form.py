@@ -1,0 +1,62 @@
+"""The form that `synthesize_matrix` is asked for: the orders that can have it, and the conversion."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._support.validate import choice
+from ..coupling import CouplingMatrix
+from ..coupling.cascades import least_order
+from ..coupling.chebyshev import MAX_ORDER
+from ..coupling.patterns import Pattern
+from ..coupling.sections import capacity_of
+from ..errors import UnrealizableError
+
+_ZEROS_EACH = {"triplets": 1, "quadruplets": 2}
+
+
+@dataclass(frozen=True)
+class Form:
+    """The name of a method of `CouplingMatrix`, or else a pattern and perhaps a matrix to come near to."""
+
+    layout: str | Pattern = "folded"
+    near: CouplingMatrix | None = None
+
+    @classmethod
+    def of(cls, form: Any) -> "Form":
+        """From the argument."""
+        if isinstance(form, str):
+            return cls(choice("form, unless it is a pattern,", form, ["folded", "arrow", *_ZEROS_EACH]))
+        if isinstance(form, CouplingMatrix):
+            return cls(Pattern.of("form", form.matrix), form)
+        return cls(Pattern.of("form", form))
+
+    def orders(self, count: int, given: int | None) -> range:
+        """The orders that have room for `count` zeros; only the one `given`, if one is."""
+        layout = self.layout
+        if isinstance(layout, Pattern):
+            last = given or layout.order or max(MAX_ORDER, layout.least_order)
+            tried = range(min(given or layout.least_order, last), last + 1)
+            held = {order: capacity_of(layout.allowed(order)) for order in tried}
+            roomy = [order for order in tried if held[order] >= count and order <= MAX_ORDER]
+            if not roomy:
+                raise UnrealizableError(
+                    f"The pattern holds at most {held[last]} of the {count} zeros, in orders up to "
+                    f"{given or MAX_ORDER}: one for each resonator that its shortest path leaves out. Lower "
+                    "zeros, or add a coupling that shortens that path."
+                )
+            return range(roomy[0], roomy[-1] + 1)
+        first, last = max(count, 1), given or MAX_ORDER
+        if layout in _ZEROS_EACH:
+            first = least_order(count, _ZEROS_EACH[layout], ports=given is not None)
+        if first > last:
+            raise UnrealizableError(
+                f"{count} zeros in {layout} need order {first} or more, but the order is at most {last}. "
+                'Lower zeros, or use form="folded".'
+            )
+        return range(given or first, last + 1)
+
+    def converted(self, folded: CouplingMatrix) -> CouplingMatrix:
+        """A folded matrix in this form."""
+        if isinstance(self.layout, Pattern):
+            return folded.arranged(self.layout.allowed(folded.order), near=self.near)
+        return folded if self.layout == "folded" else getattr(folded, self.layout)()
