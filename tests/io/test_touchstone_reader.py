@@ -181,7 +181,6 @@ REFUSALS = [
     (CLEAN.replace("MHz", "MHz GHz"), "line 2: 'ghz' does not belong"),
     (CLEAN.replace("R 75", "R 0"), "line 2: the reference"),
     (CLEAN.replace("R 75", "R"), "line 2: the reference"),
-    (CLEAN + "# GHz\n", "line 6: a second option line"),
     (CLEAN.replace("3.00", "nan"), "line 4: 'nan' is not a number"),
     (CLEAN.replace("3.00", "1e999"), "line 4: a number in this row is not finite"),
     (CLEAN.replace("3.00", "-3.00"), "line 4: a magnitude is negative"),
@@ -216,8 +215,8 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, contents, messa
 
 
 def test_what_is_refused_before_reading(read, tmp_path):
-    with pytest.raises(fs.SpecError, match=r"4-port file \(its name ends in .s4p"):
-        read(FOUR_PORT, "part.s4p")
+    with pytest.raises(fs.SpecError, match=r"ends in .s0p, but a file has from 1 to"):
+        read(FOUR_PORT, "part.s0p")
     with (tmp_path / "huge.s2p").open("wb") as file:
         file.truncate(256_000_001)
     with pytest.raises(fs.SpecError, match=r"huge\.s2p: it is larger than 256 MB"):
@@ -228,6 +227,13 @@ def test_what_is_refused_before_reading(read, tmp_path):
         fs.read_touchstone(tmp_path)
     with pytest.raises(fs.SpecError, match="path"):
         fs.read_touchstone(3)
+
+
+def test_a_second_option_line_is_ignored_with_a_warning(read):
+    with pytest.warns(fs.FilterWarning, match="line 3: a second option line"):
+        response = read(CLEAN.replace(OPTIONS, f"{OPTIONS}\n# GHz RI R 50"))
+    assert (response.frequencies[0], response.z_source) == (100e6, 75)
+    np.testing.assert_allclose(response.s, S, atol=1e-15)
 
 
 def test_segments_that_share_a_frequency(read):

@@ -75,6 +75,17 @@ def crossovers(specs: tuple[Spec, Spec]) -> list[float]:
     return sorted(set(specs[0].band.edges) & set(specs[1].band.edges))
 
 
+def channel_masks(specs: tuple[Spec, Spec], crossover_db: float = CROSSOVER_DB) -> list[Spec]:
+    """What each channel is held to: its mask, and where the two meet, its share of the power."""
+    floors = [Requirement("rejection", f, f, crossover_db, relative=True) for f in crossovers(specs)]
+    return [
+        cast(Spec, Restated(spec, (*replace(spec, edge_loss_db=None).requirements, *floors)))
+        if floors
+        else spec
+        for spec in specs
+    ]
+
+
 def paths(
     specs: tuple[Spec, Spec], circuits: tuple[Circuit, Circuit], crossover_db: float = CROSSOVER_DB
 ) -> list[Path]:
@@ -82,12 +93,5 @@ def paths(
 
     Where they meet they share the power, and no lossless three-port can then match more than its common port.
     """
-    shared = crossovers(specs)
-    floors = [Requirement("rejection", f, f, crossover_db, relative=True) for f in shared]
-    masks = [
-        cast(Spec, Restated(spec, (*replace(spec, edge_loss_db=None).requirements, *floors)))
-        if shared
-        else spec
-        for spec in specs
-    ]
-    return [Path(mask, _View(circuits, index, bool(shared))) for index, mask in enumerate(masks)]
+    masks, shared = channel_masks(specs, crossover_db), bool(crossovers(specs))
+    return [Path(mask, _View(circuits, index, shared)) for index, mask in enumerate(masks)]

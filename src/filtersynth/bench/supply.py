@@ -13,10 +13,11 @@ from .._support.text import hertz, span
 from .._support.types import Floats
 from ..errors import SpecError
 from ..io import read_touchstone
-from ..network import Capacitor, Inductor, Response, Tabulated
+from ..network import Capacitor, Inductor, MultiportResponse, Response, Tabulated
 from ..network.base import fields_of
 from ..network.bought import Bought, BoughtCapacitor, BoughtInductor, Item, Sampled
 from ..network.branches import TAU
+from ..network.multiport import refuse_multiport
 from ..network.tabulated import TabulatedBranch
 from ..spec import Spec
 from .stock import Stock, stock
@@ -112,9 +113,13 @@ def _catalogue(argument: str, given: Any) -> dict[str, Any]:
     if isinstance(given, list) and all(isinstance(each, str | os.PathLike) for each in given):
         given = {Path(each).stem: each for each in given}
     entries = given.items() if isinstance(given, Mapping) else ()
-    return {
-        str(name): each if isinstance(each, Response) else read_touchstone(each) for name, each in entries
+    found: dict[str, Any] = {
+        str(name): each if isinstance(each, Response | MultiportResponse) else read_touchstone(each)
+        for name, each in entries
     }
+    for name, data in found.items():
+        refuse_multiport(f"{name!r} in {argument}", data)
+    return found
 
 
 def _acting(

@@ -8,6 +8,7 @@ from ..tuning.optimization import optimize
 from .comparison import Candidate, Comparison, compare
 from .design import Design
 from .diplexer import Diplexer
+from .diplexer_check import check_diplexer
 from .diplexer_synthesis import synthesize_diplexer
 from .matrix_synthesis import MatrixDesign, synthesize_matrix
 from .synthesis import synthesize
@@ -21,6 +22,7 @@ __all__ = [
     "MatrixDesign",
     "Toroid",
     "YieldEstimate",
+    "check_diplexer",
     "compare",
     "monte_carlo",
     "optimize",

@@ -1,6 +1,6 @@
 """A finished diplexer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.tables import Table, paragraphs, table_of
-from .._support.text import hertz
 from .._support.types import Row
-from ..bench.channels import CROSSOVER_DB, crossovers, paths, pooled
+from ..bench.channels import paths, pooled
 from ..bench.subject import reports
 from ..couplers import diplexer
 from ..io import write_touchstone
@@ -26,6 +25,7 @@ from ..realize import Topology
 from ..realize.availability import unobtainable
 from ..spec import Report, Spec
 from ..spec.sweep import default_sweep
+from .diplexer_check import as_terminated, check_diplexer, joint_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,18 +66,22 @@ class Diplexer(Multiport):
             frequencies = sweep[np.append(True, np.diff(sweep) > 1e-10 * sweep[1:])]
         return diplexer(*self.circuits).response(frequencies)
 
-    def check(self) -> Report:
-        """Both channels held against their masks, the first's requirements first."""
-        return self._report
+    def check(self, measured: MultiportResponse | None = None) -> Report:
+        """Both channels held against their masks, the first's first: the design's, or those `measured`."""
+        return self._report if measured is None else check_diplexer(*self.specs, measured)
 
     def parts(self) -> list[Row]:
         """One plain dict a part, from the common port out, in SI units. `port` is where its channel leads."""
         count, rows = len(self.circuits[0].parts()), pooled(self.circuits).parts()
         return [{**row, "port": 2 + (k >= count)} for k, row in enumerate(rows)]
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """S21, S31 and S11 against the masks. `plot.schematic` draws the circuit. Needs the `plot` extra."""
-        return channels(self.response(), self.specs, self.check(), ax=ax)
+    def plot(self, measured: MultiportResponse | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """S21, S31 and S11 against the masks: the design's, or those `measured`. Needs the `plot` extra.
+
+        `plot.schematic` draws the circuit.
+        """
+        response = self.response() if measured is None else as_terminated(measured, self.specs)[0]
+        return channels(response, self.specs, self.check(measured), ax=ax)
 
     def to_touchstone(
         self, path: PathLike, frequencies: ArrayLike | None = None, *, comment: str = ""
@@ -93,18 +97,8 @@ class Diplexer(Multiport):
 
     @cached_property
     def _report(self) -> Report:
-        first, second = found = reports(paths(self.specs, self.circuits), parts := pooled(self.circuits))
-        notes = [
-            f"{rows} {len(report.requirements)} rows are to port {port}, which loses "
-            "{:z.3f} to {:z.3f} dB.".format(*report.passband_loss_db or (np.nan, np.nan))
-            for rows, port, report in (("The first", 2, first), ("The last", 3, second))
-        ]
-        for frequency in crossovers(self.specs):
-            notes.append(
-                f"The channels cross at {hertz(frequency)}, where the rows of {CROSSOVER_DB:g} dBc hold "
-                "each to its share. Return loss is that of the common port alone."
-            )
-        notes += [*first.notes, *second.notes, *scope_of(self).notes()]
+        found = reports(paths(self.specs, self.circuits), parts := pooled(self.circuits))
+        notes = [*scope_of(self).notes()]
         ports = {row["name"]: row["port"] for row in self.parts()}
         lacking = [
             part
@@ -114,15 +108,7 @@ class Diplexer(Multiport):
         ]
         if lacking:
             notes.append(f"No part can be had for {', '.join(lacking)}.")
-        losses = [loss for report in found for loss in report.passband_loss_db or ()]
-        covered = [*first.covered, *second.covered]
-        return replace(
-            first,
-            requirements=first.requirements + second.requirements,
-            covered=(min(covered), max(covered)),
-            passband_loss_db=(min(losses), max(losses)) if losses else None,
-            notes=tuple(dict.fromkeys(notes)),
-        )
+        return joint_report(self.specs, found, notes)
 
     def _ports(self) -> str:
         first, second = self.circuits

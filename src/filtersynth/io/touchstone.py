@@ -10,8 +10,10 @@ from .._support.validate import instance
 from ..errors import SpecError
 from ..network import Response
 from ..network.multiport import MultiportResponse
+from ..network.one_path import is_one_path
 from ..network.response import require_single
 from .files import PathLike, comment_lines, write_whole
+from .touchstone_scan import PATH_COMMENTS
 
 # Readers act on comments that start with words such as "Port Impedance" or "Gamma"; the bar prevents that.
 _COMMENT = "! | "
@@ -40,6 +42,8 @@ def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, 
     lines = ["! Written by filtersynth", *comment_lines(comment, _COMMENT)]
     if isinstance(response, Response) and (wave := response.reference_wave) is not None:
         lines += comment_lines(f"S is referred to {wave}. The resistance below is nominal.", _COMMENT)
+    if isinstance(response, Response) and (response.one_path or is_one_path(s)):
+        lines.append(f"! {PATH_COMMENTS[response.one_path]}")
     options = f"# Hz S RI R {references[0]!r}"
     data = [f"{f!r} {record}" for f, record in zip(frequencies.tolist(), _records(s), strict=True)]
     if len(set(references)) == 1:

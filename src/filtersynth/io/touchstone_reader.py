@@ -1,8 +1,7 @@
-"""Reading two-port Touchstone files."""
+"""Reading Touchstone files."""
 
 import codecs
 import os
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +9,15 @@ import numpy as np
 from .._support.extras import require
 from .._support.text import hertz
 from .._support.types import Complexes, Floats
-from .._support.validate import instance
+from .._support.validate import flag, instance
 from .._support.warn import warn
-from ..errors import FilterError
-from ..network import Response, y_to_s
+from ..errors import FilterError, SpecError
+from ..network import MultiportResponse, Response
+from ..network.conversions import outgoing_over_incoming
+from ..network.one_path import is_one_path
+from ..network.response import require_same_sweep
 from .files import PathLike
+from .touchstone_ports import are_resistances, port_impedances, renormalized
 from .touchstone_scan import Scan, text_stream
 
 _MAX_BYTES = 256_000_000
@@ -31,26 +34,71 @@ _ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010":
 _DRIVES = {"y": (1, 1), "z": (-1, -1), "h": (-1, 1), "g": (1, -1)}
 
 
-def read_touchstone(path: PathLike) -> Response:
-    """The S-parameters in a two-port Touchstone file of version 1 or 2. Needs the `skrf` extra.
+def read_touchstone(
+    path: PathLike, *, s21: PathLike | None = None, one_path: bool | None = None, renormalize: bool = True
+) -> Response | MultiportResponse:
+    """The S-parameters in a Touchstone file of version 1 or 2. Needs the `skrf` extra.
 
-    The response is in rising frequency and has the file's own reference resistances. Z, Y, H and G data
-    are converted to S, and noise data are skipped. The encoding and the decimal mark are found from the file.
+    A two-port gives a `Response`, and any other number of ports a `MultiportResponse`. It is in rising
+    frequency and has the file's own reference resistances. Z, Y, H and G data are converted to S, and noise
+    data are skipped. The encoding and the decimal mark are found from the file.
+
+    Parameters
+    ----------
+    s21
+        If S11 and S21 were saved as two one-port files, the second. The result is a one-path `Response`.
+    one_path
+        Whether only S11 and S21 were measured. By default it is found from the data.
+    renormalize
+        Whether to convert from a field solver's complex or changing port impedances. For a waveguide give
+        False, and S stays referred to the guide's own wave.
 
     Raises
     ------
     SpecError
-        The file is empty, cut short, ambiguous, not of a two-port, or over 256 MB. The message names the
-        file, the cause and, where there is one, the line.
+        The file is empty, cut short, ambiguous, or over 256 MB. The message names the file, the cause and,
+        where there is one, the line.
     """
-    file = Path(instance("path", path, (str, os.PathLike), "'filter.s2p'"))
+    scan, data, wave = _read("path", path, flag("renormalize", renormalize))
+    frequencies, s, references = data.frequencies, data.s, data.z0
+    if s21 is not None:
+        other, through, _ = _read("s21", s21, renormalize=False)
+        for each in scan, other:
+            if each.ports != 1:
+                raise each.error(f"it has {each.ports} ports, and with s21 both files must be one-ports.")
+        require_same_sweep(frequencies, through.frequencies)
+        s = np.pad(np.concatenate([s, through.s], axis=1), ((0, 0), (0, 0), (0, 1)))
+        references += through.z0
+    elif scan.ports != 2:
+        if one_path is not None:
+            raise SpecError(f"one_path is for two-ports, and {scan.name} has {scan.ports}. Leave it out.")
+        return data
+    if one_path is None:
+        one_path = True if s21 is not None else scan.one_path
+    response = Response(frequencies, s, *references, reference_wave=wave, one_path=one_path)
+    if one_path is None and not response.one_path and is_one_path(s[:, ::-1, ::-1]):
+        warn(
+            f"{scan.name} seems to be swept from port 2 alone: its S11 and S21 are blank. Turn it round with "
+            "Response(measured.frequencies, measured.s[:, ::-1, ::-1], measured.z_load, measured.z_source)."
+        )
+    return response
+
+
+def _read(name: str, path: PathLike, renormalize: bool) -> tuple[Scan, MultiportResponse, str | None]:
+    """A file, its data, and the wave that they are referred to if the resistances are only nominal."""
+    file = Path(instance(name, path, (str, os.PathLike), "'filter.s2p'"))
     scan = Scan(str(file))
-    if ports := re.fullmatch(r"\.[sghyz](\d+)p", file.suffix.lower()):
-        scan.require_two_ports(int(ports[1]), f"its name ends in {file.suffix}")
     scan.read(_decoded(_contents(file, scan)))
     frequencies, s = _parsed(scan)
+    ohms, references, wave = port_impedances(scan), scan.references, None
+    if ohms is not None and are_resistances(ohms):
+        references = tuple(ohms[0].real.tolist()) if scan.parameter == "s" else references
+    elif ohms is not None and (renormalize or scan.parameter != "s"):
+        s = renormalized(scan, s, ohms)
+    elif ohms is not None:
+        wave = "the waves of the field solver's ports"
     keep = _rising(scan, frequencies, s)
-    return Response(frequencies[keep], s[keep], *scan.references)
+    return scan, MultiportResponse(frequencies[keep], s[keep], references), wave
 
 
 def _contents(file: Path, scan: Scan) -> bytes:
@@ -96,12 +144,13 @@ def _parsed(scan: Scan) -> tuple[Floats, Complexes]:
 
 def _as_s(scan: Scan, matrices: Complexes) -> Complexes:
     """S from Z, Y, H or G. scikit-rf misscales version 1's Y, and has no S for a series part's H."""
-    signs = np.array(_DRIVES[scan.parameter])
+    signs = np.resize(_DRIVES[scan.parameter], scan.ports)
     if scan.version_2:  # Version 1 has normalised them already.
         scales = np.sqrt(scan.references) ** signs
         matrices = matrices * np.outer(scales, scales)
     try:
-        return np.asarray(signs[:, None] * y_to_s(matrices, 1.0))
+        unit = np.eye(scan.ports)
+        return np.asarray(signs[:, None] * outgoing_over_incoming(unit - matrices, unit + matrices))
     except FilterError as error:
         raise scan.error(f"its {scan.parameter.upper()} data have no S matrix at some frequency.") from error
 

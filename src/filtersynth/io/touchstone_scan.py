@@ -9,12 +9,17 @@ import math
 import re
 from collections import deque
 
+from .._support.warn import warn
 from ..errors import SpecError
 
-_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?"
+NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?"
 # Minus infinity is how a magnitude of zero is written in decibels.
-_VALUES = re.compile(rf"(?:(?:{_NUMBER}|-inf(?:inity)?)(?:\s++|$))+")
-_PORT_IMPEDANCE = re.compile(rf"\s*port impedance\s*((?:{_NUMBER}\s*+){{4}}|(?:{_NUMBER}\s*+){{8}})")
+_VALUES = re.compile(rf"(?:(?:{NUMBER}|-inf(?:inity)?)(?:\s++|$))+")
+_NUMBERS = re.compile(rf"(?:{NUMBER}\s*+)++")
+_WAVES = re.compile(r"s-parameter uses the (power|pseudo|traveling) definition")
+#: What a written file says of itself, by whether it is one-path, where its numbers leave that in doubt.
+PATH_COMMENTS = {True: "One-path data: S12 and S22 were not measured", False: "S12 and S22 are true values"}
+_PATHS = {comment.lower(): one_path for one_path, comment in PATH_COMMENTS.items()}
 _DOT_IN_DATA = re.compile(r"(?:^|[\r\n])[^!#\[\r\n.]*+\.")
 # Fortran's exponent, a typeset minus, and what spreadsheets put between and around cells.
 _RESPELLED = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-", ";": " ", '"': " "})
@@ -31,7 +36,9 @@ _CHOICES = {
 _COUNTS = ("number of ports", "number of frequencies", "number of noise frequencies")
 _SECTIONS = ("reference", "network data", "noise data", "begin information", "end information", "end")
 _NOISE_WIDTH = 5
-_PORTS_BY_WIDTH = {3: "one-port", 7: "three-port"}
+_MOST_PORTS = 999
+# What a file may be instead, by the numbers on its first line.
+_KINDS = {3: "a one-port file, to be named .s1p", 7: "a three-port file, to be named .s3p"}
 
 
 class _Named(io.BytesIO):
@@ -52,35 +59,36 @@ class Scan:
         self.unit, self.parameter, self.format = (words[0] for words in _OPTIONS.values())
         #: The line on which each row starts.
         self.row_lines: list[int] = []
+        #: Two, unless the name or a keyword says otherwise.
+        self.ports = 2
+        #: The line and the numbers of each "Port Impedance" comment, and the waves that S is defined by.
+        self.port_comments: list[tuple[int, list[float]]] = []
+        self.waves = "traveling"
+        #: Whether a comment says that it is one-path, or that it is not.
+        self.one_path: bool | None = None
+        self._ports_from = ""
+        self._port_line = -1
         self._rows: list[str] = []
         self._pending: list[str] = []
         self._last_words: deque[str] = deque(maxlen=50)
         self._options: list[str] | None = None
         self._keywords: dict[str, str] = {}
         self._resistances = [50.0]
-        self._port_impedances: dict[str, int] = {}
         self._section = "network data"
-        self._width = 9
         self._line = 0
         self._decimal_commas = False
+        if named := re.search(r"\.[sghyz]([0-9]{1,12})p$", name, re.IGNORECASE):
+            self._set_ports(int(named[1]), f"its name ends in {named[0]}")
 
     @property
-    def references(self) -> tuple[float, float]:
+    def references(self) -> tuple[float, ...]:
         """The reference resistance of each port in ohms."""
-        return self._resistances[0], self._resistances[-1]
+        return tuple(self._resistances * (self.ports // len(self._resistances)))
 
     def error(self, cause: str, line: int | None = None) -> SpecError:
         """An error that names the file, and by default the line being read."""
         line = self._line if line is None else line
         return SpecError(f"Cannot read {self.name}{f', line {line}' if line else ''}: {cause}")
-
-    def require_two_ports(self, ports: int, evidence: str) -> None:
-        """Refuse any other number of ports."""
-        if ports != 2:
-            raise self.error(
-                f"it is a {ports}-port file ({evidence}), and only two-ports are read. "
-                "Save the two ports of the filter as .s2p."
-            )
 
     def read(self, text: str) -> None:
         """Take in the whole file."""
@@ -91,8 +99,8 @@ class Scan:
         for self._line, line in enumerate(text_stream(text), start=1):
             content, _, comment = line.lower().partition("!")
             content = content.strip().strip('\ufeff\x1a",; \t')
-            if comment and (found := _PORT_IMPEDANCE.fullmatch(comment)):
-                self._port_impedances.setdefault(found[1], self._line)
+            if comment:
+                self._comment(comment)
             if not content or (self._section == "begin information" and "[end information]" not in content):
                 continue
             if self._section == "end":
@@ -110,12 +118,12 @@ class Scan:
     def standard_form(self) -> str:
         """The same matrices as a plain version 2 file. They are called S, so that none is converted."""
         # Half a matrix is symmetric, and the parser fills it in rightly only in this order.
-        order = self._keywords.get("two-port data order", "21_12") if self._width == 9 else "12_21"
+        order = self._keywords.get("two-port data order", "21_12") if self._full else "12_21"
         header = [
             "[Version] 2.0",
             f"# {self.unit} s {self.format} R 50",
-            "[Number of Ports] 2",
-            f"[Two-Port Data Order] {order}",
+            f"[Number of Ports] {self.ports}",
+            *[f"[Two-Port Data Order] {order}"] * (self.ports == 2),
             f"[Matrix Format] {self._keywords.get('matrix format', 'full')}",
             "[Network Data]",
         ]
@@ -126,17 +134,55 @@ class Scan:
         """Whether the file says that it is of version 2."""
         return self._keywords.get("version", "1").startswith("2")
 
+    @property
+    def _full(self) -> bool:
+        return self._keywords.get("matrix format", "full") == "full"
+
+    @property
+    def _width(self) -> int:
+        """How many numbers a row has."""
+        return 1 + self.ports * (2 * self.ports if self._full else self.ports + 1)
+
+    @property
+    def _count(self) -> str:
+        return {1: "one", 2: "two", 3: "three", 4: "four"}.get(self.ports, str(self.ports))
+
+    def _set_ports(self, ports: int, evidence: str) -> None:
+        if not 1 <= ports <= _MOST_PORTS:
+            raise self.error(f"{evidence}, but a file has from 1 to {_MOST_PORTS} ports.")
+        if self._ports_from and ports != self.ports:
+            raise self.error(f"it is a {ports}-port, but {self._ports_from}. Name it .s{ports}p or .ts.")
+        self.ports, self._ports_from = ports, evidence
+
+    def _comment(self, comment: str) -> None:
+        comment = comment.strip().rstrip('",; \t')
+        self.one_path = _PATHS.get(comment, self.one_path)
+        if waves := _WAVES.match(comment):
+            self.waves = waves[1]
+        starts = comment.startswith("port impedance")
+        # Many ports' impedances run over several lines.
+        if starts or self._port_line == self._line - 1:
+            numbers = self._respelled(comment.removeprefix("port impedance"))
+            if _NUMBERS.fullmatch(numbers):
+                if starts:
+                    self.port_comments.append((self._line, []))
+                self.port_comments[-1][1].extend(map(float, re.findall(NUMBER, numbers)))
+                self._port_line = self._line
+
     def _option_line(self, content: str) -> None:
         content = re.sub(r"(?<=\d),(?=\d)", ".", content)
         words = re.sub(r"\br(?=[\d.])", "r ", re.sub(r'[,;="]|\bohms?\b', " ", content)).split()
         if self._options is not None:
             if words != self._options:
-                raise self.error("a second option line disagrees with the first. Remove the wrong one.")
+                warn(
+                    f"{self.name}, line {self._line}: a second option line differs from the first, and is "
+                    "ignored. If it is the right one, remove the first."
+                )
             return
         self._options, seen, resistances = words, set(), []
         for before, word in zip(["", *words], words, strict=False):
             kind = next((kind for kind, known in _OPTIONS.items() if word in known), None)
-            if re.fullmatch(_NUMBER, word) and (before == "r" or re.fullmatch(_NUMBER, before)):
+            if re.fullmatch(NUMBER, word) and (before == "r" or re.fullmatch(NUMBER, before)):
                 resistances.append(word)
             elif kind is not None and kind not in seen:
                 setattr(self, kind, word)
@@ -149,9 +195,9 @@ class Scan:
             self._set_resistances(resistances)
 
     def _set_resistances(self, words: list[str]) -> None:
-        if len(words) not in (1, 2) or not all(0 < float(word) < math.inf for word in words):
+        if not words or not all(0 < float(word) < math.inf for word in words):
             raise self.error(
-                f"the reference must be one or two positive resistances, got {' '.join(words) or 'none':.60}."
+                f"the reference must be positive resistances, got {' '.join(words) or 'none':.60}."
             )
         self._resistances = [float(word) for word in words]
 
@@ -173,22 +219,23 @@ class Scan:
         if name in _COUNTS and not re.fullmatch("[0-9]{1,12}", value):
             raise self.error(f"[{name.title()}] must be a whole number, got {value!r:.40}.")
         if name == "number of ports":
-            self.require_two_ports(int(value), "says [Number of Ports]")
-        elif name == "matrix format":
-            self._width = 9 if value == "full" else 7
+            self._set_ports(int(value), f"[Number of Ports] is {value}")
         elif name in _SECTIONS:
             self._section = "network data" if name == "end information" else name
             if value:
                 self._numbers(self._words(value))
 
+    def _respelled(self, content: str) -> str:
+        spelled = content.translate(_RESPELLED)
+        if self._decimal_commas and re.search(r"\s", spelled):
+            spelled = re.sub(r",(?=\d)", ".", spelled)
+        return spelled.replace(",", " ").strip()
+
     def _words(self, content: str) -> list[str]:
         """The numbers on a line, each as Python spells it."""
         spelled = content
         if not _VALUES.fullmatch(spelled):
-            spelled = spelled.translate(_RESPELLED)
-            if self._decimal_commas and re.search(r"\s", spelled):
-                spelled = re.sub(r",(?=\d)", ".", spelled)
-            spelled = spelled.replace(",", " ").strip()
+            spelled = self._respelled(spelled)
             if not _VALUES.fullmatch(spelled):
                 word = next((word for word in spelled.split() if not _VALUES.fullmatch(word)), content)
                 if self._options is None:
@@ -202,7 +249,7 @@ class Scan:
     def _numbers(self, words: list[str]) -> None:
         if self._section == "reference":
             self._pending += words
-            if len(self._pending) >= 2:
+            if len(self._pending) >= self.ports:
                 self._set_resistances(self._pending)
                 self._pending, self._section = [], "network data"
             return
@@ -211,7 +258,7 @@ class Scan:
                 "the data start before any option line, so their units and format are unknown. "
                 "Put one above them, such as '# MHz S DB R 50'."
             )
-        if len(words) == _NOISE_WIDTH and self._starts_noise(float(words[0])):
+        if self.ports == 2 and len(words) == _NOISE_WIDTH and self._starts_noise(float(words[0])):
             self._section = "noise data"
         if self._section == "network data":
             self._network_data(words)
@@ -234,8 +281,9 @@ class Scan:
         elif len(self._pending) + len(words) > self._width or (len(words) % 2 and not self.version_2):
             # A row may go on in pairs; an odd count has a frequency, and starts the next row.
             self._require_nothing_pending()
-        row = self._pending = self._pending + words
-        if len(row) > self._width or (len(row) == 8 and self._rows and self._line == self.row_lines[0] + 1):
+        self._pending += words
+        row, second_line = self._pending, self._rows and self._line == self.row_lines[0] + 1
+        if len(row) > self._width or (self.ports == 2 and len(row) == 8 and second_line):
             self._require_nothing_pending()
         if len(row) == self._width:
             if row[0][0] == "-" and float(row[0]) < 0:
@@ -251,18 +299,19 @@ class Scan:
 
     def _require_nothing_pending(self) -> None:
         if self._section == "reference":
-            raise self.error("[Reference] must give a resistance for each of the two ports.")
+            raise self.error(f"[Reference] must give a resistance for each of the {self._count} ports.")
         if not self._pending:
             return
         count, cause = len(self._pending), "The file is damaged or cut short here."
-        if not self._rows and count in _PORTS_BY_WIDTH:
-            cause = f"It is cut short, or a {_PORTS_BY_WIDTH[count]} file; only two-ports are read."
-        elif len(self._rows) == 1 and count == 8:
-            cause = "It is cut short, or has four or more ports; only two-ports are read."
+        if not self._rows and count in _KINDS and count != 1 + 2 * self.ports:
+            cause = f"It is cut short, or {_KINDS[count]}."
+        elif self.ports == 2 and count == 8 and len(self._rows) == 1:
+            cause = "It is damaged here, or has four or more ports and is to be named so, as in .s4p."
         elif count > self._width:
-            cause = "It has more than two ports, an extra column, or marks that group the digits."
+            cause = "It has more ports than its name says, an extra column, or marks that group the digits."
         raise self.error(
-            f"a two-port row has {self._width} numbers, and this has {count}. {cause}", self.row_lines[-1]
+            f"a {self._count}-port row has {self._width} numbers, and this has {count}. {cause}",
+            self.row_lines[-1],
         )
 
     def _require_whole_last_number(self) -> None:
@@ -291,32 +340,22 @@ class Scan:
                 self.row_lines[-1],
             )
         self._line = 0
-        if self.version_2 and self._width == 9 and "two-port data order" not in self._keywords:
+        if self.version_2 and self.ports == 2 and self._full and "two-port data order" not in self._keywords:
             raise self.error(
                 "it does not say if S21 or S12 comes first. Add '[Two-Port Data Order] 21_12' or '12_21'."
             )
-        self._take_port_impedances()
+        if len(self._resistances) not in (1, self.ports):
+            raise self.error(
+                f"it gives {len(self._resistances)} reference resistances for {self.ports} ports. "
+                "Give one, or one for each."
+            )
+        if self.parameter in "hg" and self.ports != 2:
+            raise self.error(f"only a two-port has {self.parameter.upper()} data. Save them as S.")
         if self.parameter != "s" and not self.version_2 and len(set(self.references)) > 1:
             raise self.error(
                 f"its {self.parameter.upper()} data are normalised to two different resistances, which "
                 "programs do in different ways. Save them as S, or as version 2."
             )
-
-    def _take_port_impedances(self) -> None:
-        """Field solvers state in comments what S is really referred to, whatever the option line says."""
-        first: list[float] = []
-        for comment, line in self._port_impedances.items():
-            values = [float(word) for word in re.findall(_NUMBER, comment)]
-            ports = complex(*values[:2]), complex(*values[-2:])
-            first = first or [port.real for port in ports]
-            if not all(abs(port - ohms) < 1e-6 * ohms for port, ohms in zip(ports, first, strict=True)):
-                raise self.error(
-                    "S is referred to port impedances that are complex or change with frequency. "
-                    "Export it renormalised to a fixed resistance, such as 50 ohm.",
-                    line,
-                )
-        if first and self.parameter == "s":
-            self._resistances = first
 
 
 def _digits(word: str) -> tuple[int, int, int]:

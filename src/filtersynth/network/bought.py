@@ -12,7 +12,7 @@ from .._support.validate import positive_values, store
 from .base import Branch
 from .chain import Chain, column
 from .equivalent import equivalent
-from .scope import Scope, scope_of
+from .scope import Scope, joint_scope, scope_of
 from .tabulated import TabulatedBranch, smooth_curve
 
 # In nepers of frequency from the nearest edge: where a fit's weight has halved.
@@ -150,4 +150,5 @@ def _scope(part: Bought) -> Scope:
     firsts, lasts = zip(*(item.data.span for item in part.items), strict=True)
     first, last = max(firsts), min(lasts)
     note = f"Below their data, which start at {hertz(first)}, the {part.kind}s are taken to keep their value."
-    return Scope(known=(0.0, last), notes=lambda: [note])
+    tables = joint_scope(item.data.table for item in part.items)
+    return Scope(known=(0.0, last), notes=lambda: [note, *tables.notes()])

@@ -4,6 +4,7 @@ S is taken against the real references `z_source` and `z_load` (ohms; `z_load` d
 Where the wanted matrix does not exist, such as Z of a lone series branch, a `FilterError` says so.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -185,6 +186,36 @@ def pi_equivalent(y: ArrayLike) -> PiEquivalent:
     """The pi network that has the admittance matrix `y` (siemens)."""
     y11, y12, y22 = _mutual("y", y)
     return PiEquivalent(y11 + y12, -y12, y22 + y12)
+
+
+def impedance_of(reflection: Complexes, z0: float) -> Complexes:
+    """The ohms that reflect this against `z0`; infinite for an open circuit."""
+    with np.errstate(all="ignore"):
+        impedance = z0 * (1 + reflection) / (1 - reflection)
+    return np.where(np.isfinite(impedance), impedance, np.inf)
+
+
+def rereferenced(s: Complexes, old: ArrayLike, new: Sequence[float], waves: str = "traveling") -> Complexes:
+    """S of any number of ports against the resistances `new`, from S against the impedances `old`.
+
+    Where `old` is complex, it matters whether its `waves` are "traveling", "pseudo" or "power" waves.
+    """
+    ohms = np.asarray(old, dtype=np.complex128)[..., None]
+    unit, level = np.eye(s.shape[-1]), np.sqrt(new)[:, None]
+    # The voltage and the current at each port, for a unit wave into each.
+    scale = np.sqrt(ohms) if waves == "traveling" else np.sqrt(ohms.real)
+    scale = scale * ohms / abs(ohms) if waves == "pseudo" else scale
+    amperes = (unit - s) / scale
+    volts = ((ohms.conj() if waves == "power" else ohms) * unit + ohms * s) / scale
+    return outgoing_over_incoming(volts / level - amperes * level, volts / level + amperes * level)
+
+
+def outgoing_over_incoming(outgoing: Complexes, incoming: Complexes) -> Complexes:
+    """S from the waves at every port, with a column for each way of driving them."""
+    try:
+        return np.asarray(outgoing @ np.linalg.inv(incoming))
+    except np.linalg.LinAlgError as error:
+        raise FilterError("This network has no S matrix between these resistances: it oscillates.") from error
 
 
 def renormalize(s: Complexes, old: tuple[float, float], new: tuple[float, float]) -> Complexes:

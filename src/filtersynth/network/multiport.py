@@ -13,6 +13,8 @@ from .._support.text import span
 from .._support.types import Complexes, Floats
 from .._support.validate import frequency_axis, positive, store, whole
 from ..errors import SpecError
+from .conversions import impedance_of, rereferenced
+from .one_path import is_one_path
 from .response import Derived, Response, skrf_network
 
 
@@ -79,7 +81,8 @@ class MultiportResponse:
 
     def __repr__(self) -> str:
         covered = span(self.frequencies.min(), self.frequencies.max())
-        return f"<MultiportResponse: {len(self.z0)} ports, {self.frequencies.size} points, {covered}>"
+        ports = f"{len(self.z0)} port{'s' * (len(self.z0) > 1)}"
+        return f"<MultiportResponse: {ports}, {self.frequencies.size} points, {covered}>"
 
     def parameter(self, out_port: int, in_port: int) -> Complexes:
         """The wave out of one port for a unit wave into another: `parameter(2, 1)` is S21."""
@@ -89,6 +92,11 @@ class MultiportResponse:
         """-20 log10 of that parameter's magnitude: an insertion loss, an isolation or a return loss."""
         with np.errstate(divide="ignore"):
             return np.asarray(0.0 - 20 * np.log10(abs(self.parameter(out_port, in_port))))
+
+    def input_impedance(self, port: int = 1) -> Complexes:
+        """Ohms seen into a port, with any others matched; infinite for an open circuit."""
+        index = self._index("port", port)
+        return impedance_of(self.s[:, index, index], self.z0[index])
 
     def two_port(self, *, source: int, load: int) -> Response:
         """The path between two ports, with the others matched. `Spec.check` and plots take the result."""
@@ -105,3 +113,27 @@ class MultiportResponse:
 
     def _index(self, name: str, port: int) -> int:
         return whole(name, port, 1, len(self.z0)) - 1
+
+
+def between(response: MultiportResponse, z0: Sequence[float]) -> MultiportResponse:
+    """Its samples against other resistances, without its model."""
+    changed = np.flatnonzero(~np.isclose(z0, response.z0, rtol=1e-12, atol=0))
+    for port in changed[changed > 0] if response.model is None else ():
+        if is_one_path(response.s[:, [0, port]][:, :, [0, port]]):
+            raise SpecError(
+                f"Changing port {port + 1} to {z0[port]:g} ohm needs its column of S, but these are one-path "
+                "data, driven only at port 1. Sweep from every port."
+            )
+    s = rereferenced(response.s, response.z0, z0) if changed.size else response.s
+    return MultiportResponse(response.frequencies, s, z0)
+
+
+def refuse_multiport(name: str, subject: object) -> None:
+    """Where a two-port is needed, say how to get one from a `MultiportResponse`."""
+    if isinstance(subject, MultiportResponse):
+        advice = "Choose a path with .two_port(source=1, load=2)."
+        if len(subject.z0) == 1:
+            advice = "If S21 is in a file of its own, use read_touchstone('s11.s1p', s21='s21.s1p')."
+        elif len(subject.z0) == 3:
+            advice += " For a diplexer's verdict, use check_diplexer(first, second, measured)."
+        raise SpecError(f"{name} must be a two-port, got {subject!r}. {advice}")

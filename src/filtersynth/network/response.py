@@ -1,8 +1,9 @@
 """S-parameters over frequency, and what is read from them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, singledispatch
 from operator import methodcaller
 from typing import Any
@@ -13,9 +14,11 @@ from numpy.typing import ArrayLike
 from .._support.extras import require
 from .._support.text import span
 from .._support.types import Complexes, Floats, Numeric
-from .._support.validate import frequency_axis, number
+from .._support.validate import flag, frequency_axis, instance, number
+from .._support.warn import warn
 from ..errors import FilterError, SpecError
 from . import conversions
+from .one_path import WAYS_OUT, doubt_symmetry, is_one_path
 from .scope import Scope, scope_of
 
 DB_PER_NEPER = 20 / np.log(10)
@@ -48,6 +51,9 @@ class Response:
         the samples.
     reference_wave
         The guided wave that S is referred to, if the resistances are only nominal.
+    one_path
+        Whether only S11 and S21 were measured. S12 and S22 then mean nothing, and what needs them is
+        refused; see `symmetric` and `joined`. By default it is found from `s`, if there is no `model`.
     """
 
     frequencies: Floats
@@ -56,6 +62,7 @@ class Response:
     z_load: float
     model: Model | None
     reference_wave: str | None
+    one_path: bool
 
     def __init__(
         self,
@@ -66,6 +73,7 @@ class Response:
         *,
         model: Model | None = None,
         reference_wave: str | None = None,
+        one_path: bool | None = None,
     ) -> None:
         axis, matrices = frequency_axis(frequencies), conversions.matrices("s", s)
         if matrices.shape[-3:] != (axis.size, 2, 2):
@@ -73,11 +81,17 @@ class Response:
                 f"s must be shaped ({axis.size}, 2, 2) to match frequencies, got {matrices.shape}."
             )
         z_source, z_load = conversions.references(z_source, z_load)
-        vars(self).update(vars(computed(model, axis, matrices, z_source, z_load, reference_wave)))
+        if one_path is None:
+            one_path = model is None and is_one_path(matrices)
+        elif flag("one_path", one_path) and model is not None:
+            raise SpecError("A model gives all four S-parameters. Leave out model or one_path.")
+        made = computed(model, axis, matrices, z_source, z_load, reference_wave)
+        vars(self).update(vars(made), one_path=bool(one_path))
 
     def __repr__(self) -> str:
         covered = span(self.frequencies.min(), self.frequencies.max())
-        return f"<Response: {self.frequencies.size} points, {covered}, {self.z_source:g}/{self.z_load:g} ohm>"
+        ports = f"{self.z_source:g}/{self.z_load:g} ohm" + ", one-path: S11 and S21 only" * self.one_path
+        return f"<Response: {self.frequencies.size} points, {covered}, {ports}>"
 
     @property
     def s11(self) -> Complexes:
@@ -91,12 +105,12 @@ class Response:
 
     @property
     def s12(self) -> Complexes:
-        """Transmission from load to source."""
+        """Transmission from load to source. In `one_path` data, only a filler."""
         return self.s[..., 0, 1]
 
     @property
     def s22(self) -> Complexes:
-        """Reflection at the load."""
+        """Reflection at the load. In `one_path` data, only a filler."""
         return self.s[..., 1, 1]
 
     @property
@@ -139,9 +153,7 @@ class Response:
     @property
     def input_impedance(self) -> Complexes:
         """Ohms seen from the source with the load in place; infinite for an open circuit."""
-        with np.errstate(all="ignore"):
-            impedance = self.z_source * (1 + self.s11) / (1 - self.s11)
-        return np.where(np.isfinite(impedance), impedance, np.inf)
+        return conversions.impedance_of(self.s11, self.z_source)
 
     @cached_property
     def group_delay(self) -> Floats:
@@ -155,40 +167,70 @@ class Response:
     @property
     def abcd(self) -> Complexes:
         """The chain matrix, shaped like `s`."""
-        return conversions.s_to_abcd(self.s, self.z_source, self.z_load)
+        return conversions.s_to_abcd(both_paths(self, "The chain matrix").s, self.z_source, self.z_load)
 
     @property
     def z(self) -> Complexes:
         """The impedance matrix in ohms, shaped like `s`."""
-        return conversions.s_to_z(self.s, self.z_source, self.z_load)
+        return conversions.s_to_z(both_paths(self, "The impedance matrix").s, self.z_source, self.z_load)
 
     @property
     def y(self) -> Complexes:
         """The admittance matrix in siemens, shaped like `s`."""
-        return conversions.s_to_y(self.s, self.z_source, self.z_load)
+        return conversions.s_to_y(both_paths(self, "The admittance matrix").s, self.z_source, self.z_load)
 
     def renormalized(self, z_source: float, z_load: float | None = None) -> "Response":
         """The same two-port between other resistances (ohms)."""
         new = conversions.references(z_source, z_load)
         if self.reference_wave is not None:
             raise FilterError(f"S is referred to {self.reference_wave}, so it has no resistance to change.")
-        s = conversions.renormalize(self.s, (self.z_source, self.z_load), new)
+        if not math.isclose(new[1], self.z_load, rel_tol=1e-12):
+            both_paths(self, f"Changing the load from {self.z_load:g} to {new[1]:g} ohm")
+        s = conversions.renormalize(self._known, (self.z_source, self.z_load), new)
         model = None if self.model is None else Derived(self.model, methodcaller("renormalized", *new))
-        return Response(self.frequencies, s, *new, model=model)
+        return replace(self, s=s, z_source=new[0], z_load=new[1], model=model)
 
     def shifted(self, source_delay: float = 0.0, load_delay: float = 0.0) -> "Response":
         """Move the reference planes outward along matched lines of these delays (s); negative is inward."""
         delays = number("source_delay", source_delay), number("load_delay", load_delay)
         turn = np.exp(-2j * np.pi * np.outer(self.frequencies, delays))
-        s = self.s * turn[:, :, None] * turn[:, None, :]
+        s = self._known * turn[:, :, None] * turn[:, None, :]
         model = None if self.model is None else Derived(self.model, methodcaller("shifted", *delays))
-        wave = self.reference_wave
-        return Response(self.frequencies, s, self.z_source, self.z_load, model=model, reference_wave=wave)
+        return replace(self, s=s, model=model)
+
+    def symmetric(self) -> "Response":
+        """The whole two-port from S11 and S21, for a part that is the same from both ends, leads included.
+
+        It warns if the data show that it is not.
+        """
+        if self.z_source != self.z_load:
+            forward = replace(self, model=None, one_path=True).renormalized(self.z_load)
+            return forward.symmetric().renormalized(self.z_source, self.z_load)
+        doubt_symmetry(self.frequencies, self.s11, self.s21)
+        return self.joined(self)
+
+    def joined(self, reverse: "Response") -> "Response":
+        """The whole two-port from this sweep and one of the part turned round, whose S11 and S21 are used."""
+        instance("reverse", reverse, Response, "read_touchstone('reverse.s2p')")
+        require_same_sweep(self.frequencies, reverse.frequencies)
+        if (reverse.z_load, reverse.z_source, reverse.s.shape) != (self.z_source, self.z_load, self.s.shape):
+            raise SpecError(
+                f"reverse must be one sweep from {self.z_load:g} into {self.z_source:g} ohm, so that each "
+                f"end of the part keeps its reference, got {reverse!r}."
+            )
+        s = np.stack([self.s[..., 0], reverse.s[..., ::-1, 0]], axis=-1)
+        return replace(self, s=s, model=None, one_path=False)
 
     def to_skrf(self) -> Any:
         """A `skrf.Network`. Needs the `skrf` extra."""
         require_single(self, "to_skrf")
+        if self.one_path:
+            warn(f"S12 and S22 were not measured, but scikit-rf will take them as true. {WAYS_OUT}")
         return skrf_network(self.frequencies, self.s, (self.z_source, self.z_load))
+
+    @property
+    def _known(self) -> Complexes:
+        return self.s * [1, 0] if self.one_path else self.s
 
     @property
     def _passed(self) -> Floats:
@@ -261,7 +303,13 @@ def computed(
     s.flags.writeable = False
     made = Response.__new__(Response)
     vars(made).update(
-        frequencies=axis, s=s, z_source=z_source, z_load=z_load, model=model, reference_wave=wave
+        frequencies=axis,
+        s=s,
+        z_source=z_source,
+        z_load=z_load,
+        model=model,
+        reference_wave=wave,
+        one_path=False,
     )
     return made
 
@@ -269,8 +317,7 @@ def computed(
 def rising(response: Response) -> Response:
     """One two-port's samples in rising frequency, with only the first of any that is repeated."""
     axis, index = np.unique(response.frequencies, return_index=True)
-    s, model, wave = response.s[index], response.model, response.reference_wave
-    return Response(axis, s, response.z_source, response.z_load, model=model, reference_wave=wave)
+    return replace(response, frequencies=axis, s=response.s[index])
 
 
 def require_single(response: Response, action: str) -> Response:
@@ -281,6 +328,24 @@ def require_single(response: Response, action: str) -> Response:
             "Build the circuit with plain numbers."
         )
     return response
+
+
+def both_paths(response: Response, action: str) -> Response:
+    """`response`, unless it lacks the S12 and S22 that `action` needs."""
+    if response.one_path:
+        raise SpecError(
+            f"{action} needs S12 and S22, but these are one-path data, with only S11 and S21. {WAYS_OUT}"
+        )
+    return response
+
+
+def require_same_sweep(first: Floats, second: Floats) -> None:
+    """Refuse to make one network of sweeps that differ by more than a file's rounding."""
+    if first.size != second.size or not np.allclose(first, second, rtol=1e-7, atol=0):
+        one, other = (f"{f.size} points, {span(f.min(), f.max())}" for f in (first, second))
+        raise SpecError(
+            f"The sweeps must have the same frequencies, got {one} and {other}. Take both with one setting."
+        )
 
 
 def dissipated(response: Response) -> Floats:

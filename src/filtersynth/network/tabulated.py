@@ -1,6 +1,6 @@
 """A measured two-port, or a vendor's, as part of a circuit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,8 @@ from .._support.validate import choice, instance, store
 from ..errors import SpecError
 from .base import Branch, Element
 from .chain import Chain
-from .response import Response, require_single, rising
+from .multiport import refuse_multiport
+from .response import Response, both_paths, require_single, rising
 from .scope import Scope, scope_of
 
 # A frequency that misses the end of the data by rounding is still inside.
@@ -46,6 +47,7 @@ class Tabulated(Element):
     data: Response
 
     def __post_init__(self) -> None:
+        refuse_multiport("data", self.data)
         data: Response = instance("data", self.data, Response, "read_touchstone('part.s2p')")
         require_single(data, "Tabulated")
         if data.reference_wave is not None:
@@ -53,7 +55,7 @@ class Tabulated(Element):
         ordered = rising(data)
         if ordered.frequencies.size < max(data.frequencies.size, 2):
             raise SpecError(f"data must have two or more frequencies, each once, got {data!r}.")
-        store(self, data=Response(ordered.frequencies, ordered.s, data.z_source, data.z_load))
+        store(self, data=replace(ordered, model=None))
 
     def parts(self) -> list[Row]:
         """One row, with the range of the data in hertz."""
@@ -64,12 +66,14 @@ class Tabulated(Element):
         """The two-terminal part that was `measured` in "series" with the line, or in "shunt" across it.
 
         `Series` and `Shunt` place it either way. The fixture's other arms, such as its pads, are left out.
+        Of one-path data, this is the only use: the fixture is then taken to be the same from both ends.
         """
         return TabulatedBranch(self, choice("measured", measured, ("series", "shunt")))
 
     @cached_property
     def _curve(self) -> Any:
-        return smooth_curve(self.data.frequencies, self.data.s)
+        whole = self.data.symmetric() if self.data.one_path else self.data
+        return smooth_curve(whole.frequencies, whole.s)
 
     def _s(self, frequencies: Floats) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         """S11, S12, S21 and S22."""
@@ -84,6 +88,7 @@ class Tabulated(Element):
         return s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1]
 
     def _advance(self, chain: Chain) -> None:
+        both_paths(self.data, "A tabulated two-port in a circuit, unlike its .branch(),")
         chain.scatter(*self._s(chain.frequencies), self.data.z_source, self.data.z_load)
 
 
@@ -107,5 +112,6 @@ class TabulatedBranch(Branch):
 
 @scope_of.register
 def _scope(part: Tabulated | TabulatedBranch) -> Scope:
-    frequencies = (part if isinstance(part, Tabulated) else part.two_port).data.frequencies
-    return Scope(known=(float(frequencies[0]), float(frequencies[-1])))
+    data = (part if isinstance(part, Tabulated) else part.two_port).data
+    notes = ["A part is known from one-path data, so its fixture is taken to be symmetric."] * data.one_path
+    return Scope(known=(float(data.frequencies[0]), float(data.frequencies[-1])), notes=notes.copy)

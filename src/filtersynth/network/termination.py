@@ -8,7 +8,8 @@ from .._support.types import Complexes
 from .._support.validate import instance
 from ..errors import FilterError, SpecError
 from .base import Branch
-from .response import Response
+from .conversions import impedance_of
+from .response import Response, both_paths
 
 
 def input_reflection(response: Response, load: ArrayLike | Branch) -> Complexes:
@@ -25,6 +26,8 @@ def input_reflection(response: Response, load: ArrayLike | Branch) -> Complexes:
     if response.reference_wave is not None:
         raise FilterError(f"S is referred to {response.reference_wave}, so a load has no value in ohms.")
     ohms = _ohms(load, response)
+    if (ohms != response.z_load).any():
+        both_paths(response, f"A load other than {response.z_load:g} ohm")
     with np.errstate(all="ignore"):
         at_load = np.where(np.isinf(ohms), 1.0, (ohms - response.z_load) / (ohms + response.z_load))
         echo, loop = response.s12 * response.s21 * at_load, 1 - response.s22 * at_load
@@ -39,10 +42,7 @@ def input_impedance(response: Response, load: ArrayLike | Branch) -> Complexes:
     >>> input_impedance(Circuit([Line(50, 90, 1e9)]).response(1e9), 25 + 25j).round(9)
     array([50.-50.j])
     """
-    reflection = input_reflection(response, load)
-    with np.errstate(all="ignore"):
-        impedance = response.z_source * (1 + reflection) / (1 - reflection)
-    return np.where(np.isfinite(impedance), impedance, np.inf)
+    return impedance_of(input_reflection(response, load), response.z_source)
 
 
 def _ohms(load: ArrayLike | Branch, response: Response) -> Complexes:

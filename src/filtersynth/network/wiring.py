@@ -19,7 +19,7 @@ from .base import Branch, Element
 from .circuit import Circuit
 from .elements import Series
 from .multiport import Multiport, MultiportResponse, port_references
-from .response import Model, Response, require_single
+from .response import Model, Response, both_paths, require_single
 from .scope import Scope, joint_scope, scope_of
 
 Block: TypeAlias = Branch | Element | Model | Multiport
@@ -144,7 +144,7 @@ def _scattering(model: Model | Multiport, axis: Floats, count: int) -> tuple[Com
     if not isinstance(response, Response):
         _check_count(model, len(response.z0), count)
         return response.s, response.z0
-    require_single(response, "Wiring")
+    both_paths(require_single(response, "Wiring"), "Wiring")
     if response.reference_wave is not None:
         raise SpecError(
             f"A block's S is referred to {response.reference_wave}, and junctions of such guides are not "

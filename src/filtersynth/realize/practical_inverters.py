@@ -9,7 +9,7 @@ from .._support.types import Floats
 from .._support.validate import choice, instance, positive
 from ..errors import SpecError, UnrealizableError
 from ..network import Capacitor, Circuit, Element, Inductor, Line, Negative, Response, Series, Shunt
-from ..network.response import dissipated
+from ..network.response import both_paths, dissipated
 from .inverters import INVERTER_FORMS
 
 _STRUCTURES = (
@@ -72,6 +72,7 @@ def equivalent_inverter(response: Response, *, form: str) -> EquivalentInverter:
     below the reference admittance. A negative length shortens the resonator beside it.
     """
     instance("response", response, Response, "circuit.response(frequency)")
+    both_paths(response, "equivalent_inverter")
     impedance_form = choice("form", form, INVERTER_FORMS) == "k"
     s11, s21, z0 = response.s11, response.s21, response.z_source
     asymmetry = max(abs(s11 - response.s22).max(), abs(s21 - response.s12).max())

@@ -12,7 +12,9 @@ from .._support.types import Floats, Numeric
 from .._support.validate import instance
 from .._support.warn import muted
 from ..network import Model, Response
-from ..network.response import require_single
+from ..network.multiport import refuse_multiport
+from ..network.one_path import is_blank
+from ..network.response import require_single, rising
 from ..network.scope import scope_of
 from ..prototype.terminations import mismatch_db
 from ..transforms import Band, can_match
@@ -74,7 +76,7 @@ def quantity(name: str, response: Response) -> Floats:
         return response.group_delay
     if name in ("rejection", "insertion loss"):
         return response.insertion_loss_db
-    reflection = np.maximum(abs(response.s11), abs(response.s22))
+    reflection = np.maximum(abs(response.s11), 0.0 if response.one_path else abs(response.s22))
     with np.errstate(divide="ignore"):
         if name == "return loss":
             return np.asarray(0.0 - 20 * np.log10(reflection))
@@ -100,6 +102,7 @@ def check(mask: Mask, subject: Response | Model, *, radiation: bool = True) -> R
     """
     if isinstance(subject, Model):
         subject = subject.response(np.clip(mask.band.edges, *scope_of(subject).known))
+    refuse_multiport("response", subject)
     response: Response = instance("response", subject, Response, "circuit.response(frequencies)")
     require_single(response, "Spec.check")
     notes = []
@@ -208,14 +211,22 @@ def _inside_skirts_of(model: Model, requirements: list[Requirement]) -> list[Req
 
 
 def _judge_data(mask: Mask, response: Response) -> Report:
-    frequencies, index = np.unique(response.frequencies, return_index=True)
-    response = Response(frequencies, response.s[index], response.z_source, response.z_load)
+    response = rising(response)
+    frequencies = response.frequencies
     first, last = float(frequencies[0]), float(frequencies[-1])
     requirements, notes = _closed_ends(mask, first, last, last)
     if edges_of(requirements):
         requirements = _inside_skirts(requirements, response)
     judged = f"Judged on {frequencies.size} samples, {span(first, last)}."
+    if _lacks_s11(response):
+        notes.append("Only S21 was measured: S11 is blank too.")
+    elif response.one_path:
+        notes.append("One-path data: only S11 and S21 were measured, so the match at port 2 is not judged.")
     return _report(mask, requirements, response, [judged, *notes])
+
+
+def _lacks_s11(response: Response) -> bool:
+    return response.one_path and is_blank(response.s11)
 
 
 def _closed_ends(mask: Mask, first: float, last: float, reach: float) -> tuple[list[Requirement], list[str]]:
@@ -282,7 +293,8 @@ def _report(mask: Mask, requirements: Sequence[Requirement], response: Response,
     for requirement in requirements:
         curve = curves[measure(requirement)]
         points, values = _within(frequencies, curve, requirement.low, requirement.high)
-        if points.size and (losses.size or not requirement.relative):
+        blind = measure(requirement) in ("return loss", "ripple") and _lacks_s11(response)
+        if points.size and (losses.size or not requirement.relative) and not blind:
             values = values - losses.min() if requirement.relative else values
             at = values.argmin() if is_floor(requirement) else values.argmax()
             worst = np.ptp(values) if requirement.name == "delay variation" else values[at]

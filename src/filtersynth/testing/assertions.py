@@ -9,6 +9,7 @@ from .._support.validate import instance, non_negative
 from ..design import Design
 from ..errors import SpecError
 from ..network import Model, Response
+from ..network.response import both_paths
 from ..spec import Spec
 from ..spec.checking import check
 from ..spec.mask import as_met_by
@@ -18,9 +19,9 @@ from ..spec.report import missed
 __tracebackhide__ = True
 
 
-def _s(response: Response, name: str = "response") -> Any:
-    instance(name, response, Response, "circuit.response(frequencies)")
-    return response.s
+def _s(response: Response, claim: str) -> Any:
+    instance("response", response, Response, "circuit.response(frequencies)")
+    return both_paths(response, f"Showing that it is {claim}").s
 
 
 def _require_small(miss: np.ndarray, response: Response, atol: float, claim: str, measure: str) -> None:
@@ -35,20 +36,20 @@ def _require_small(miss: np.ndarray, response: Response, atol: float, claim: str
 
 def assert_lossless(response: Response, *, atol: float = 1e-9) -> None:
     """S is unitary: no entry of its power matrix differs from the identity's by more than `atol`."""
-    s = _s(response)
+    s = _s(response, "lossless")
     miss = abs(s.conj().swapaxes(-1, -2) @ s - np.eye(s.shape[-1])).max(axis=(-1, -2))
     _require_small(miss, response, atol, "lossless", "the power balance is off")
 
 
 def assert_passive(response: Response, *, atol: float = 1e-9) -> None:
     """No combination of incident waves comes out with more than 1 + `atol` times its power."""
-    gain = np.linalg.svd(_s(response), compute_uv=False)[..., 0] ** 2
+    gain = np.linalg.svd(_s(response, "passive"), compute_uv=False)[..., 0] ** 2
     _require_small(gain - 1, response, atol, "passive", "the power gain exceeds 1")
 
 
 def assert_reciprocal(response: Response, *, atol: float = 1e-9) -> None:
     """S equals its transpose to within `atol`."""
-    s = _s(response)
+    s = _s(response, "reciprocal")
     miss = abs(s - s.swapaxes(-1, -2)).max(axis=(-1, -2))
     _require_small(miss, response, atol, "reciprocal", "S differs from its transpose")
 
@@ -57,8 +58,12 @@ def assert_equivalent(first: Response, second: Response, *, atol: float = 1e-9, 
     """Two responses have the same S to within `atol`.
 
     With `phase=False` only magnitudes count, and the references may differ, as they do for a dual ladder.
+    If either is one-path, only S11 and S21 are compared.
     """
-    one, other = _s(first, "first"), _s(second, "second")
+    for name, response in ("first", first), ("second", second):
+        instance(name, response, Response, "circuit.response(frequencies)")
+    known = slice(1 if first.one_path or second.one_path else 2)
+    one, other = first.s[..., known], second.s[..., known]
     if one.shape[-3:] != other.shape[-3:] or not np.allclose(first.frequencies, second.frequencies, 1e-12, 0):
         raise SpecError(
             "first and second must have the same ports and frequencies. Evaluate both on one sweep."
