@@ -20,6 +20,8 @@ _WAVES = re.compile(r"s-parameter uses the (power|pseudo|traveling) definition")
 #: What a written file says of itself, by whether it is one-path, where its numbers leave that in doubt.
 PATH_COMMENTS = {True: "One-path data: S12 and S22 were not measured", False: "S12 and S22 are true values"}
 _PATHS = {comment.lower(): one_path for one_path, comment in PATH_COMMENTS.items()}
+# A spreadsheet's error in place of a frequency must not pass for a second option line.
+_SHEET_ERROR = re.compile(r"#(?:n/a|div/0|value|ref|num|name|null|#)")
 _DOT_IN_DATA = re.compile(r"(?:^|[\r\n])[^!#\[\r\n.]*+\.")
 # Fortran's exponent, a typeset minus, and what spreadsheets put between and around cells.
 _RESPELLED = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-", ";": " ", '"': " "})
@@ -107,7 +109,7 @@ class Scan:
                 raise self.error("there is more after [End]. Give each network its own file.")
             if content[0] == "[":
                 self._keyword(content)
-            elif content[0] == "#":
+            elif content[0] == "#" and not _SHEET_ERROR.match(content):
                 self._option_line(content[1:])
             else:
                 self._numbers(self._words(content))
@@ -155,7 +157,7 @@ class Scan:
         self.ports, self._ports_from = ports, evidence
 
     def _comment(self, comment: str) -> None:
-        comment = comment.strip().rstrip('",; \t')
+        comment = " ".join(comment.split()).rstrip('",; ')
         self.one_path = _PATHS.get(comment, self.one_path)
         if waves := _WAVES.match(comment):
             self.waves = waves[1]

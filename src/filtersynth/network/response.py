@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from functools import cached_property, singledispatch
 from operator import methodcaller
 from typing import Any
@@ -188,7 +188,7 @@ class Response:
             both_paths(self, f"Changing the load from {self.z_load:g} to {new[1]:g} ohm")
         s = conversions.renormalize(self._known, (self.z_source, self.z_load), new)
         model = None if self.model is None else Derived(self.model, methodcaller("renormalized", *new))
-        return replace(self, s=s, z_source=new[0], z_load=new[1], model=model)
+        return altered(self, s=s, z_source=new[0], z_load=new[1], model=model)
 
     def shifted(self, source_delay: float = 0.0, load_delay: float = 0.0) -> "Response":
         """Move the reference planes outward along matched lines of these delays (s); negative is inward."""
@@ -196,7 +196,7 @@ class Response:
         turn = np.exp(-2j * np.pi * np.outer(self.frequencies, delays))
         s = self._known * turn[:, :, None] * turn[:, None, :]
         model = None if self.model is None else Derived(self.model, methodcaller("shifted", *delays))
-        return replace(self, s=s, model=model)
+        return altered(self, s=s, model=model)
 
     def symmetric(self) -> "Response":
         """The whole two-port from S11 and S21, for a part that is the same from both ends, leads included.
@@ -204,7 +204,7 @@ class Response:
         It warns if the data show that it is not.
         """
         if self.z_source != self.z_load:
-            forward = replace(self, model=None, one_path=True).renormalized(self.z_load)
+            forward = altered(self, model=None, one_path=True).renormalized(self.z_load)
             return forward.symmetric().renormalized(self.z_source, self.z_load)
         doubt_symmetry(self.frequencies, self.s11, self.s21)
         return self.joined(self)
@@ -219,7 +219,7 @@ class Response:
                 f"end of the part keeps its reference, got {reverse!r}."
             )
         s = np.stack([self.s[..., 0], reverse.s[..., ::-1, 0]], axis=-1)
-        return replace(self, s=s, model=None, one_path=False)
+        return altered(self, s=s, model=None, one_path=False)
 
     def to_skrf(self) -> Any:
         """A `skrf.Network`. Needs the `skrf` extra."""
@@ -314,10 +314,15 @@ def computed(
     return made
 
 
+def altered(response: Response, **changes: Any) -> Response:
+    """A plain `Response`, whatever the subclass of `response`, with some of its fields changed."""
+    return Response(**{each.name: getattr(response, each.name) for each in fields(Response)} | changes)
+
+
 def rising(response: Response) -> Response:
     """One two-port's samples in rising frequency, with only the first of any that is repeated."""
     axis, index = np.unique(response.frequencies, return_index=True)
-    return replace(response, frequencies=axis, s=response.s[index])
+    return altered(response, frequencies=axis, s=response.s[index])
 
 
 def require_single(response: Response, action: str) -> Response:

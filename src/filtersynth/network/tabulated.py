@@ -1,6 +1,6 @@
 """A measured two-port, or a vendor's, as part of a circuit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..errors import SpecError
 from .base import Branch, Element
 from .chain import Chain
 from .multiport import refuse_multiport
-from .response import Response, both_paths, require_single, rising
+from .response import Response, altered, both_paths, require_single, rising
 from .scope import Scope, scope_of
 
 # A frequency that misses the end of the data by rounding is still inside.
@@ -55,7 +55,7 @@ class Tabulated(Element):
         ordered = rising(data)
         if ordered.frequencies.size < max(data.frequencies.size, 2):
             raise SpecError(f"data must have two or more frequencies, each once, got {data!r}.")
-        store(self, data=replace(ordered, model=None))
+        store(self, data=altered(ordered, model=None))
 
     def parts(self) -> list[Row]:
         """One row, with the range of the data in hertz."""
