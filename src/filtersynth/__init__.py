@@ -1,6 +1,7 @@
 """RF and microwave filter synthesis: from a mask to a checked filter and the numbers to build it."""
 
 from . import couplers, coupling, matching, media, network, plot, prototype, realize, transforms
+from .bench.diagnosing.diagnosis import Diagnosis, diagnose
 from .design import (
     AirCore,
     Comparison,
@@ -29,6 +30,7 @@ __all__ = [
     "Circuit",
     "Comparison",
     "Design",
+    "Diagnosis",
     "Diplexer",
     "FilterError",
     "FilterWarning",
@@ -46,6 +48,7 @@ __all__ = [
     "compare",
     "couplers",
     "coupling",
+    "diagnose",
     "matching",
     "media",
     "monte_carlo",

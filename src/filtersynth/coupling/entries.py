@@ -18,6 +18,7 @@ class Entries:
     base: Floats
     rows: np.ndarray
     columns: np.ndarray
+    base_damping: Numeric = 0.0
 
     @classmethod
     def marked(cls, base: Floats, pattern: np.ndarray) -> "Entries":
@@ -47,7 +48,7 @@ class Entries:
 
     def damping(self, values: Floats) -> Floats:
         """That of each resonator."""
-        return np.asarray(values[self.rows.size] + values[-self.order :])
+        return np.asarray(self.base_damping + values[self.rows.size] + values[-self.order :])
 
     def model(self, omega: Floats) -> Modelled:
         """S at these normalised frequencies."""

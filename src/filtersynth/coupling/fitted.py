@@ -95,7 +95,9 @@ def started(
     values = entries.values(matrix, damping)
     own = np.arange(values.size) > entries.rows.size
     prior = np.where(entries.rows == entries.columns, _TUNING, _COUPLING)
-    prior = np.concatenate([prior, [_DAMPING], np.full(entries.order, damping + 1e-3)])
+    prior = np.concatenate(
+        [prior, [_DAMPING], np.full(entries.order, abs(damping + np.mean(entries.base_damping)) + 1e-3)]
+    )
     return Fit.starting(traces, entries.model(band.omega(traces.frequencies)), cables, values, ~own, prior)
 
 

@@ -92,7 +92,7 @@ def _delay_left(x: Floats, omega: Floats, reflection: Complexes, weights: Floats
 
 
 def _through(x: Floats, omega: Floats, s21: Complexes, poles: Complexes) -> tuple[float, float]:
-    """The phase and the delay of both cables together. S21 times its denominator is imaginary without them."""
+    """The phase and the delay of both cables together. Without them, S21 E(w) is imaginary."""
     squared = -((s21 * np.exp(1j * np.angle(omega[:, None] - poles).sum(axis=1))) ** 2)
     slope = best_slope(x, squared[:, None], mean_slope(x, squared), 4.0)
     return -float(np.angle(squared @ np.exp(1j * slope * x))) / 2, slope / 2

@@ -114,7 +114,7 @@ def extract(
     matrix = entries.matrix(fit.values)
     signs = line_signs(matrix)
     q, ohms = q_of(entries.damping(fit.values), band), {"z0": response.z_source, "z_load": response.z_load}
-    uncertainty = entries.placed(fit.deviations(0.0))
+    uncertainty = entries.placed(np.sqrt(np.diag(fit.covariance(0.0))))
     uncertainty.flags.writeable = False
     doubts = _doubts(traces, band, entries, zeros, first, fit, uncertainty)
     warn_once(doubts)

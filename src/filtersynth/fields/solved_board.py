@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric, Value
+from ..media.planar.base import Planar
 from ..media.planar.board import Board
 from ..network import Circuit
 from ..network.cascade import scattering
@@ -160,6 +161,17 @@ def separated(batch: Circuit, trials: int) -> tuple[Circuit, Callable[[Floats, s
     stretch, correction = np.broadcast_to(board.stretch, trials), board.correction
     twin = dataclasses.replace(batch, elements=(board.twin,))
     return twin, lambda frequencies, chosen: correction.at(np.outer(frequencies, stretch[chosen]))
+
+
+def rebased(board: Board, medium: Planar, etch: float) -> Board:
+    """The same drawing on another laminate, with strips wider by `etch`. What was solved is carried over."""
+    made = board.made(etch, 0.0, 0.0)
+    if isinstance(made, CorrectedBoard):
+        # The twin's own loss stands for what the solver radiates.
+        loss = made.twin.medium.tan_delta - made.medium.tan_delta + medium.tan_delta
+        twin = dataclasses.replace(made.twin, medium=dataclasses.replace(medium, tan_delta=loss))
+        made = dataclasses.replace(made, twin=twin)
+    return dataclasses.replace(made, medium=medium)
 
 
 def plain(board: Board) -> Board:

@@ -17,7 +17,6 @@ from .traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
 CABLE_PRIOR = np.append(np.repeat([np.inf, np.inf, 0.3, 0.1, 0.1], 2), [0.3, 0.1, 0.1])
 #: A model whose error, beyond the noise, is above this does not explain the data.
 POOR = 0.02
-_IN_BAND = 1.25
 
 
 def measurement(name: str, response: Response) -> Response:
@@ -68,8 +67,7 @@ class Fit:
     @property
     def error(self) -> float:
         """The root mean square of the error in S, across the band."""
-        doubt = self.traces.doubt
-        left = (self.traces.values - self.seen)[:, doubt <= _IN_BAND * doubt.min()]
+        left = (self.traces.values - self.seen)[:, self.traces.in_band]
         return math.sqrt(np.mean(abs(left) ** 2))
 
     @property
@@ -101,11 +99,11 @@ class Fit:
         """The same values, held against other points of the same data."""
         return dataclasses.replace(self, traces=traces.reweighed(traces.seen(model, self.x)), model=model)
 
-    def deviations(self, unseen: Floats | float) -> Floats:
-        """The standard deviation of each value, if those that are not free may be off by `unseen`."""
+    def covariance(self, unseen: Floats | float) -> Floats:
+        """That of the model's values, if those that are not free may be off by `unseen`."""
         further = np.append(np.zeros(CABLE_TERMS), np.broadcast_to(unseen, self.values.shape))
         covariance = self.linearized().covariance(np.where(self.free, np.inf, further + 1e-12))
-        return np.asarray(np.sqrt(np.diag(covariance))[CABLE_TERMS:])
+        return covariance[CABLE_TERMS:, CABLE_TERMS:]
 
     def improved(self, steps: int, free: np.ndarray | None = None) -> "Fit":
         """After a descent in the `free` parameters, by default the same, and with the errors that remain."""

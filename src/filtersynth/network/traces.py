@@ -11,6 +11,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from ..numerics.inference import Errors
+from ..numerics.slopes import best_slope, mean_slope
 from .response import Response
 
 #: S11, S21 and S22 as rows, and a function for their derivatives, along a last axis, in the values marked.
@@ -24,6 +25,7 @@ CABLE_TERMS, CERTAIN_TERMS = 13, 4
 PASSES = np.array([[2, 0], [1, 1], [0, 2]])
 # No model is taken to be better than this, so that exact data still give finite weights.
 _LEAST_ERROR, _DEEPEST = 1e-6, 1e-7
+_IN_BAND = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Traces:
     def of(cls, response: Response, kept: np.ndarray, doubt: Floats, center: float, unit: float) -> "Traces":
         """From the points that are `kept` of a response in rising frequency."""
         rows = [response.s11, response.s21]
-        if not getattr(response, "one_path", False):
+        if not response.one_path:
             rows = [response.s11, (response.s21 + response.s12) / 2, response.s22]
         values = np.array(rows)[:, kept]
         return cls(response.frequencies[kept], values, doubt, center, unit, _noise(values, values, 4))
@@ -74,6 +76,11 @@ class Traces:
     def offsets(self) -> Floats:
         """The frequencies from the centre, in units."""
         return (self.frequencies - self.center) / self.unit
+
+    @cached_property
+    def in_band(self) -> np.ndarray:
+        """The points that are trusted most."""
+        return np.asarray(self.doubt <= _IN_BAND * self.doubt.min())
 
     @cached_property
     def weights(self) -> Floats:
@@ -104,6 +111,23 @@ class Traces:
         """The factor by which these cables multiply each trace."""
         exponent = self._terms @ cables
         return np.asarray(np.exp(np.minimum(exponent.real, 50) + 1j * exponent.imag))
+
+    def located(self, s: Complexes, whole: "Traces") -> Floats:
+        """The cables that turn these traces of a model most nearly into the data.
+
+        They are a few points of `whole`, whose closer spacing tells a long delay from its aliases.
+        """
+        x, rows = self.offsets, [0, len(self.values) - 1]
+        products, slopes = self.values * s[: len(self.values)].conj() / self.doubt, []
+        for k in rows:
+            around = mean_slope(whole.offsets, whole.values[k]) - mean_slope(x, s[k])
+            slopes.append(best_slope(x, products[k, :, None], around, 5 + 20 / float(np.ptp(x))))
+        delays = np.linalg.solve(PASSES[rows], slopes)
+        sums = (products * np.exp(1j * np.outer(PASSES[: len(products)] @ delays, x))).sum(axis=1)
+        phases = np.linalg.solve(PASSES[rows], -np.angle(sums[rows]))
+        # The reflections leave the sign of S21 open.
+        phases[1] += math.pi * ((sums[1] * np.exp(1j * phases.sum())).real < 0)
+        return np.concatenate([phases, delays, np.zeros(CABLE_TERMS - CERTAIN_TERMS)])
 
     def delays(self, cables: Floats) -> tuple[float, float]:
         """The seconds of each cable, one way."""

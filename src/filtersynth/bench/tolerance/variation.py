@@ -69,7 +69,9 @@ class Variation:
         """Draw `trials` circuits. The function returned builds those at an index or a slice."""
         dice, parts = Dice(seed, trials, self.distribution), components(self.circuit)
         errors = {
-            (name, field): dice.draw(name if len(_fields(parts[name])) == 1 else f"{name}.{field}", tolerance)
+            (name, field): dice.draw(
+                name if len(varied_fields(parts[name])) == 1 else f"{name}.{field}", tolerance
+            )
             for (name, field), tolerance in self.of_parts.items()
         }
         making: list[Value] = []
@@ -85,7 +87,7 @@ class Variation:
             def chosen(error: Value) -> Value:
                 return error[index] if isinstance(error, np.ndarray) else error
 
-            circuit = self.circuit.with_values(_moved(parts, {k: chosen(e) for k, e in errors.items()}))
+            circuit = self.circuit.with_values(moved(parts, {k: chosen(e) for k, e in errors.items()}))
             replay = map(chosen, making)
             made = circuit if self.medium is None else as_made(self.medium, circuit, lambda *_: next(replay))
             return self.view(made)
@@ -99,9 +101,9 @@ def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribut
     parts = components(circuit)
     # The keys that can set each value's tolerance, the most particular first.
     keys = {
-        (name, field): [f"{name}.{field}", name, f"{_kind(part)}.{field}", _kind(part)]
+        (name, field): [f"{name}.{field}", name, f"{kind_of(part)}.{field}", kind_of(part)]
         for name, part in parts.items()
-        for field in _fields(part)
+        for field in varied_fields(part)
     }
     if not keys and not kinds:
         raise SpecError(
@@ -159,24 +161,33 @@ def _length(name: str, value: Any) -> float:
     return size
 
 
-def _kind(part: Component) -> str:
+def kind_of(part: Component) -> str:
+    """As in its row of the parts list."""
     return str(next(iter(part.parts()), {}).get("kind", type(part).__name__))
 
 
-def _fields(part: Component) -> list[str]:
+def varied_fields(part: Component) -> list[str]:
+    """The values that making it can get wrong, each by itself."""
     if isinstance(part, CoupledLine):
         return list(_COUPLED_FIELDS)
     return [field for field in fields_of(part) if field in _FIELDS]
 
 
-def _moved(parts: Mapping[str, Any], errors: Mapping[tuple[str, str], Value]) -> dict[str, Value]:
+def varied_value(part: Any, field: str) -> Any:
+    """One of those."""
+    if isinstance(part, CoupledLine) and field != "degrees":
+        return (part.z_even * part.z_odd) ** 0.5 if field == "z0" else part.z_even / part.z_odd - 1
+    return getattr(part, field)
+
+
+def moved(parts: Mapping[str, Any], errors: Mapping[tuple[str, str], Value]) -> dict[str, Value]:
     """The values with their relative errors, as `Circuit.with_values` takes them."""
     values = {}
     for (name, field), error in errors.items():
         part = parts[name]
         if isinstance(part, CoupledLine) and field != "degrees":
-            level = (part.z_even * part.z_odd) ** 0.5 * (1 + errors.get((name, "z0"), 0.0))
-            split = (1 + (part.z_even / part.z_odd - 1) * (1 + errors.get((name, "coupling"), 0.0))) ** 0.5
+            level = varied_value(part, "z0") * (1 + errors.get((name, "z0"), 0.0))
+            split = (1 + varied_value(part, "coupling") * (1 + errors.get((name, "coupling"), 0.0))) ** 0.5
             values[f"{name}.z_even"], values[f"{name}.z_odd"] = level * split, level / split
         else:
             values[f"{name}.{field}"] = getattr(part, field) * (1 + error)

@@ -136,6 +136,11 @@ def depth(medium: Planar) -> float:
     return float(medium._depth)
 
 
+def depth_name(medium: Planar) -> str:
+    """The field that holds it."""
+    return medium._depth_name
+
+
 def height_of(medium: Planar) -> float:
     """The metres from the metal to the nearest ground plane."""
     return float(medium._height)

@@ -1,0 +1,1 @@
+"""From a measurement back to what was built."""

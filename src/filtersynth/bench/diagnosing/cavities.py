@@ -1,0 +1,139 @@
+"""The fit of a coupling matrix, in the pattern that it was built in."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._support.text import engineering
+from ..._support.types import Floats, Numeric
+from ...coupling import CoupledFilter
+from ...coupling.entries import Entries
+from ...coupling.fitted import couplings_of, q_of, searched, started
+from ...coupling.matrix import node_names
+from ...coupling.nearest import nearest_in_pattern
+from ...coupling.sections import capacity_of
+from ...network.fitting import Fit
+from ...network.traces import CABLE_TERMS, Traces
+from .causes import Cause, Quality, show_q
+
+# The couplings that are looked for where the design has none skip up to so many resonators.
+_STRAY_SKIPS, _STRAY_SIZE = 2, 0.03
+# Another arrangement of the same response is a rival unless it is this many nepers less likely.
+_RIVAL = 2.0
+
+
+class Cavities(NamedTuple):
+    """The design's entries and the strays that may join them, with a fit of the first."""
+
+    design: CoupledFilter
+    entries: Entries
+    fit: Fit
+    remarks: list[str]
+
+    @classmethod
+    def fitted(cls, design: CoupledFilter, traces: Traces) -> "Cavities":
+        """From an extraction, turned into the design's pattern, or from the design if that does better."""
+        base, band, order = design.matrix, design.band, design.order
+        inner = np.pad(np.ones((order, order), dtype=bool), 1)
+        apart = abs(np.subtract.outer(*[np.arange(order + 2)] * 2))
+        built = (base != 0) | (inner & (apart == 0))
+        entries = Entries.marked(base, built | (inner & (apart <= _STRAY_SKIPS + 1)))
+        entries = dataclasses.replace(entries, base_damping=1 / (band.fraction * np.asarray(design.q)))
+        folded, first = searched(traces, band, order, min(capacity_of(built), order))
+        few, stray = first.traces, ~built[entries.rows, entries.columns]
+
+        def fit_from(cables: Floats, matrix: Floats) -> Fit:
+            added = folded.damping(first.values)[0] - float(np.mean(entries.base_damping))
+            fit = started(few, band, entries, cables, matrix * built, added)
+            own = slice(CABLE_TERMS, CABLE_TERMS + stray.size)
+            fit.free[own], fit.prior[own] = ~stray, np.where(stray, _STRAY_SIZE, fit.prior[own])
+            return fit.improved(40).improved(20)
+
+        # The sign of S21 goes with the load's cable.
+        found = nearest_in_pattern(folded.matrix(first.values), base, built)
+        solutions = [(_load_turned(m), math.pi) if m[-1] @ base[-1] < 0 else (m, 0.0) for m in found]
+        (nearest, turn), *others = sorted(solutions, key=lambda each: _surprise(each[0] - base, built))
+        fit, remarks = fit_from(first.cables + turn * np.eye(CABLE_TERMS)[1], nearest), []
+        if not fit.is_exact:
+            plain = fit_from(few.located(fit.model(0 * fit.values)[0], traces), base)
+            fit = plain if few.misfit(plain.seen) < 0.9 * few.misfit(fit.seen) else fit
+        if others and _surprise(others[0][0] - base, built) < _surprise(nearest - base, built) + _RIVAL:
+            moved = np.flatnonzero(abs(others[0][0] - nearest).max(axis=1) > 0.02)
+            names = ", ".join(node_names(order)[k] for k in moved)
+            remarks.append(
+                f"The data cannot tell which section makes which zero: other values at {names} give the same "
+                "response, and are nearly as close to the design. Bring the zeros nearer to their places."
+            )
+        return cls(design, entries, fit, remarks)
+
+    def circuit(self, values: Floats) -> CoupledFilter:
+        """The filter with these values."""
+        design, entries = self.design, self.entries
+        couplings, q = couplings_of(entries.matrix(values)), q_of(entries.damping(values), design.band)
+        return CoupledFilter(couplings, design.band, q=q, z0=design.z0, z_load=design.z_load)
+
+    def causes(self, values: Floats) -> list[Cause]:
+        """One for each of these values."""
+        design, entries, names = self.design, self.entries, node_names(self.design.order)
+        band, causes = design.band, list[Cause]()
+        for i, j in zip(entries.rows.tolist(), entries.columns.tolist(), strict=True):
+            m = float(design.matrix[i, j])
+            if i == j and 0 < i <= design.order:
+                causes.append(
+                    _Tuning(
+                        f"resonator {i}",
+                        float(band.frequency(-m)),
+                        _hertz,
+                        design,
+                        m,
+                        unit="Hz",
+                        spread=0.0,
+                        blunder=1.0,
+                        certain=True,
+                    )
+                )
+            else:
+                name = f"{'coupling' if m else 'stray coupling'} {names[i]}-{names[j]}"
+                unit = "%" if m else ""
+                causes.append(
+                    Cause(name, m, "{:z.4f}".format, unit=unit, spread=0.0, blunder=1.0, certain=bool(m))
+                )
+        each = np.broadcast_to(entries.base_damping, design.order)
+        common = values[entries.rows.size]
+        for name, damping in zip(
+            ["the resonators", *names[1:-1]], [each.mean(), *(each + common)], strict=True
+        ):
+            q = 1 / (band.fraction * damping) if damping > 0 else math.inf
+            causes.append(Quality(f"Q of {name}", q, show_q, scale=band.fraction, spread=0.0, blunder=1.0))
+        return causes
+
+
+@dataclasses.dataclass(frozen=True)
+class _Tuning(Cause):
+    """A resonator's frequency, where x is added to the `entry` on the diagonal."""
+
+    design: CoupledFilter
+    entry: float
+
+    def built(self, x: Numeric) -> Numeric:
+        return self.design.band.frequency(-self.entry - x)
+
+    def slope(self, x: float) -> float:
+        return float(self.built(x - 1e-6) - self.built(x)) / 1e-6
+
+
+def _hertz(frequency: float) -> str:
+    return engineering(frequency, "Hz", 6)
+
+
+def _surprise(errors: Floats, built: np.ndarray) -> float:
+    """Minus the log of how likely these errors are, if tunings and couplings each have a spread of their own."""
+    kinds = abs(np.diag(errors)[1:-1]), abs(errors[np.triu(built, 1)])
+    return sum(each.size * math.log(each.mean() + 1e-4) for each in kinds)
+
+
+def _load_turned(matrix: Floats) -> Floats:
+    signs = np.append(np.ones(len(matrix) - 1), -1)
+    return np.asarray(matrix * np.outer(signs, signs))

@@ -1,0 +1,213 @@
+"""`diagnose`, and what it returns."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import plot
+from ..._support.tables import Table, Tabular, table_of
+from ..._support.types import Floats, Row
+from ..._support.validate import instance
+from ..._support.warn import muted, warn
+from ...coupling import CoupledFilter
+from ...coupling.fitted import traces_near
+from ...errors import SpecError
+from ...media import Medium
+from ...network import Circuit, Model, Response
+from ...network.circuit import terminated
+from ...network.fitting import Fit, measurement
+from ...network.listing import is_batch
+from ...network.traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
+from ...plot.axes import Axes, Designed
+from ...spec import Spec
+from ..subject import Joined
+from .causes import Cause
+from .cavities import Cavities
+from .changes import changes_of, table
+from .searching import model_of, searched
+from .suspects import suspects_of
+from .window import cut, traces_for
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Diagnosis(Model, Tabular):
+    """How a built filter differs from its design. `print` it for the few changes that matter.
+
+    Attributes
+    ----------
+    circuit
+        The filter as it was built, without its cables.
+    medium
+        The board or the guide as it proved to be, to design the next one with; else None.
+    changes
+        A plain dict for each error found, largest first, in SI units: its `name`; the values `designed` and
+        `built`; the standard deviation of that, `uncertainty`; its `effect` on S; and the names of the causes
+        that would explain the data as well `instead`.
+    delays
+        The seconds of cable that were removed at each port.
+    error
+        The root mean square of the error in S across the band, noise included.
+    """
+
+    circuit: Circuit | CoupledFilter
+    medium: Medium | None
+    changes: tuple[Row, ...]
+    delays: tuple[float, float]
+    error: float
+    _table: Table
+    _curves: dict[str, Response]
+    _spec: Spec | None
+
+    def __repr__(self) -> str:
+        largest = f"led by {self._table.rows[0][0]}" if self._table.rows else "as designed"
+        return f"<Diagnosis: {largest}, error {self.error:.2g}>"
+
+    def response(self, frequencies: ArrayLike) -> Response:
+        """S-parameters of `circuit`, at a number, list or array of hertz."""
+        return self.circuit.response(frequencies)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """S21 and S11 as measured, as fitted and as designed. Needs the `plot` extra."""
+        return plot.response(self._curves, self._spec, ax=ax)
+
+
+@table_of.register
+def _table(diagnosis: Diagnosis) -> Table:
+    return diagnosis._table
+
+
+class _Found(NamedTuple):
+    fit: Fit
+    causes: list[Cause]
+    circuit: Circuit | CoupledFilter
+    medium: Medium | None
+    remarks: list[str]
+
+
+def diagnose(
+    design: Designed | Circuit | CoupledFilter,
+    measured: Response,
+    *,
+    within: tuple[float, float] | None = None,
+) -> Diagnosis:
+    """Fit a design's own model to a measurement of it, and say what differs.
+
+    The delay, phase and loss of the cables are found and removed. One-path data will do.
+
+    Parameters
+    ----------
+    design
+        A design or its circuit. A coupling matrix gives each resonator's and coupling's error; a circuit of
+        parts, their values, Q and strays; a board, its permittivity, etch and loss; an iris filter, its
+        apertures and lengths.
+    measured
+        The two-port as built, over the pass band and both skirts.
+    within
+        The lowest and the highest hertz to use. By default, the data count for less the further they are
+        from the pass band.
+
+    Warns
+    -----
+    FilterWarning
+        No such errors explain the data.
+
+    Examples
+    --------
+    >>> import filtersynth as fs
+    >>> design = fs.synthesize(fs.Spec.lowpass(100e6, return_loss_db=20), order=5)
+    >>> built = design.circuit.with_values({"C2": 47e-12})
+    >>> found = diagnose(design, built.response(np.linspace(1e6, 300e6, 201)).shifted(1e-9, 2e-9))
+    >>> found.changes[0]["name"], round(found.changes[0]["built"] * 1e12, 2)
+    ('C2', 47.0)
+    """
+    circuit, spec = _subject(design)
+    measured = cut(measurement("measured", measured), within)
+    with muted():
+        found = _found(circuit, spec, measured)
+        doubts = [_poor(found.fit, circuit, spec, measured)] if found.fit.is_poor else []
+        changes = changes_of(found.fit, found.causes)
+        curves = _curves(found, circuit, measured)
+    for doubt in doubts:
+        warn(doubt)
+    ohms = measured.z_source, measured.z_load
+    return Diagnosis(
+        circuit=found.circuit,
+        medium=found.medium,
+        changes=tuple(change.row() for change in changes),
+        delays=found.fit.traces.delays(found.fit.cables),
+        error=found.fit.error,
+        _table=table(changes, [*found.remarks, *found.fit.remarks(), *doubts]),
+        _curves=curves,
+        _spec=spec if spec and ohms == (spec.z0, spec.z_load) else None,
+    )
+
+
+def _subject(design: Any) -> tuple[Circuit | CoupledFilter, Spec | None]:
+    if isinstance(design, Joined):
+        raise SpecError(
+            "diagnose takes a two-port, and this is a diplexer. Measure one of its circuits with the other "
+            "lifted from the common port, and pass that circuit."
+        )
+    circuit, spec = (design.circuit, design.spec) if isinstance(design, Designed) else (design, None)
+    instance("design", circuit, (Circuit, CoupledFilter), "synthesize(spec), ahead of the measurement")
+    if is_batch(circuit.parts()):
+        raise SpecError("design is a batch, where one circuit is needed. Build it with plain numbers.")
+    return circuit, spec
+
+
+def _found(circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response) -> _Found:
+    if isinstance(circuit, CoupledFilter):
+        traces = traces_near(measured, circuit.band, circuit.order)
+        cavities = Cavities.fitted(circuit, traces)
+        model = cavities.entries.model(circuit.band.omega(traces.frequencies))
+        fit = _settled(cavities.fit, traces, model, cavities.causes(cavities.fit.values))
+        return _Found(fit, cavities.causes(fit.values), cavities.circuit(fit.values), None, cavities.remarks)
+    # The cables are matched to the instrument, so the fit is between its resistances.
+    tested = terminated(circuit, measured.z_source, measured.z_load)
+    traces = traces_for(tested, spec, measured)
+    suspects = suspects_of(tested, traces.center)
+    fit = _settled(
+        searched(suspects, traces), traces, model_of(suspects, traces.frequencies), suspects.causes
+    )
+    x = np.maximum(fit.values, [cause.lowest for cause in suspects.causes])
+    built = terminated(suspects.build(x), circuit.z_source, circuit.z_load)
+    return _Found(fit, list(suspects.causes), built, suspects.medium(x), list(suspects.remarks))
+
+
+def _settled(fit: Fit, traces: Traces, model: Modelled, causes: Any) -> Fit:
+    """On all of `traces`, with only the causes that they call for."""
+    certain = np.append(np.arange(CABLE_TERMS) < CERTAIN_TERMS, [cause.certain for cause in causes])
+    fit = fit.moved_to(traces, model).improved(12, np.ones_like(certain)).improved(12)
+    # A large error that was shared between two causes is only seen in one after it has moved there.
+    return fit.pruned(certain, 12).pruned(certain, 12)
+
+
+def _poor(fit: Fit, circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response) -> str:
+    opening = f"The fit is poor, with an error of {fit.error:.2g} in S, so its figures are rough."
+    if len(fit.traces.values) == 3:
+        turned = Response(measured.frequencies, measured.s[:, ::-1, ::-1], measured.z_load, measured.z_source)
+        if (
+            isinstance(circuit, Circuit)
+            and circuit != circuit.reversed()
+            and not _found(circuit, spec, turned).fit.is_poor
+        ):
+            return f"{opening} With the two ports swapped it is good: was the filter turned round?"
+    return (
+        f"{opening} Something that the model lacks is at work, such as a connector, a joint, an enclosure or "
+        "the calibration. Look at plot(), and leave out with within= what is plainly not the filter."
+    )
+
+
+def _curves(found: _Found, circuit: Circuit | CoupledFilter, measured: Response) -> dict[str, Response]:
+    """The three responses of the plot, between the instrument's resistances. The fit has its cables."""
+    f: Floats = found.fit.traces.frequencies
+    ohms, seen = (measured.z_source, measured.z_load), found.fit.seen
+    if isinstance(circuit, Circuit):
+        circuit = terminated(circuit, *ohms)
+    s = np.moveaxis(seen[[[0, 1], [1, -1]]], -1, 0)
+    drawn = {"fit": s, "design": circuit.response(f).s}
+    return {"measured": cut(measured, (f[0], f[-1]))} | {
+        k: Response(f, each, *ohms) for k, each in drawn.items()
+    }

@@ -1,0 +1,145 @@
+"""Filters with known errors, measured through cables with noise."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import filtersynth as fs
+from filtersynth import coupling, media, realize
+from filtersynth.transforms import Bandpass
+
+
+def measured(circuit, frequencies, dice, noise=1e-3, longest=3e-9, one_path=False, any_phase=False):
+    """Behind cables of random delay, with complex noise of this rms size."""
+    clean = circuit.response(frequencies).shifted(*dice.uniform(0, longest, 2))
+    turns = np.exp(1j * dice.uniform(0, 2 * np.pi, 2) * any_phase)
+    hiss = noise * (dice.normal(size=clean.s.shape) + 1j * dice.normal(size=clean.s.shape)) / 2**0.5
+    s = (clean.s * np.outer(turns, turns) + hiss) * [1, not one_path]
+    return fs.Response(frequencies, s, clean.z_source, clean.z_load)
+
+
+def detuned(matrix, dice, tuning, share):
+    """Resonators off by up to `tuning` in w, couplings by a standard deviation of `share`; a positive main line."""
+    errors = np.triu(dice.normal(0, share, matrix.shape), 1)
+    built = matrix * (1 + errors + errors.T) + np.diag(np.pad(dice.uniform(-tuning, tuning, len(matrix) - 2), 1))
+    signs = np.cumprod(np.append(1, np.sign(np.diag(built, 1))))
+    return built * np.outer(signs, signs)
+
+
+def cavities(seed, tuning, damping=(0.005, 0.05), one_path=False):
+    """A detuned filter of order 3 to 12 with up to four zeros, and its measurement."""
+    dice = np.random.default_rng(seed)
+    order = 3 + seed % 10
+    zeros = dice.choice([-1, 1], count := dice.integers(min(order - 1, 5))) * dice.uniform(1.15, 2.5, count)
+    ideal = coupling.generalized_chebyshev(order, return_loss_db=22, zeros=zeros)
+    band = Bandpass.centered(10 ** dice.uniform(8.5, 10.3), 10 ** dice.uniform(-2.2, -1.2))
+    q = 1 / (band.fraction * np.exp(dice.uniform(*np.log(damping))))
+    matrix = coupling.CouplingMatrix(detuned(ideal.matrix, dice, tuning, min(0.1, tuning / 3)))
+    built, reach = coupling.CoupledFilter(matrix, band, q=q), dice.choice([2, 3, 5]) + tuning
+    sweep = np.linspace(*band.frequency(np.array([-reach, reach])), dice.choice([401, 801, 1601]))
+    noise, longest = dice.choice([1e-4, 1e-3, 3e-3]), min(10e-9, 30 / band.center)
+    return built, int(count), measured(built, sweep, dice, noise, longest, one_path, any_phase=True)
+
+
+class Case(NamedTuple):
+    """A design, what was built, the true value of each cause by name, and where it is measured."""
+
+    design: Any
+    built: Any
+    truth: dict
+    sweep: np.ndarray
+
+
+def _sweep(band, reach=3.5):
+    if isinstance(band, Bandpass):
+        return np.linspace(*band.frequency(np.array([-reach, reach])), 401)
+    return np.linspace(0.01, 3, 401) * band.edges[-1]
+
+
+def _lumped(seed, dice):
+    f = 10 ** dice.uniform(7, 8.7)
+    ladder, limits = realize.Ladder(inductor_q=100), {"return_loss_db": 20}
+    spec, topology, options = [
+        (fs.Spec.lowpass(f, **limits), ladder, {"order": 3 + seed % 7}),
+        (fs.Spec.highpass(f, **limits), ladder, {"order": 3 + seed % 5}),
+        (fs.Spec.bandpass(f, 1.4 * f, **limits), ladder, {"order": 3 + seed % 3}),
+        (fs.Spec.bandstop(f, 1.5 * f, **limits), ladder, {"order": 3}),
+        (fs.Spec.lowpass(f, reject=[(1.5 * f, 5 * f, 45)], **limits), ladder, {"approximation": "elliptic"}),
+        (fs.Spec.bandpass(f, 1.08 * f, **limits), realize.CoupledResonators(inductor_q=200), {"order": 2 + seed % 4}),
+    ][seed % 6]
+    return fs.synthesize(spec, topology, **options)
+
+
+def one_part(seed):
+    """An LC filter with one part off by 5 % up to a factor of ten."""
+    design = _lumped(seed, dice := np.random.default_rng(seed))
+    row = dice.choice(design.parts())
+    truth = {row["name"]: row["value"] * dice.choice([1.05, 1.2, 2.2, 10]) ** dice.choice([-1, 1])}
+    return Case(design, design.circuit.with_values(truth), truth, _sweep(design.spec.band))
+
+
+def all_parts(seed):
+    """An LC filter with every part off by up to 5 %."""
+    design = _lumped(seed, dice := np.random.default_rng(seed))
+    truth = {row["name"]: row["value"] * dice.uniform(0.95, 1.05) for row in design.parts()}
+    return Case(design, design.circuit.with_values(truth), truth, _sweep(design.spec.band))
+
+
+def etched(circuit, medium, etch):
+    """The same drawing on another laminate, with wider strips."""
+    signs = {"width": 1, "widths": 1, "gap": -1, "gaps": -1}
+    rows = [
+        {key: (np.array(value) + signs[key] * etch).tolist() if key in signs else value for key, value in row.items()}
+        for row in circuit.parts()
+    ]
+    feed = fs.Layout.of(circuit).ports[0].width + etch
+    return realize.board_circuit(medium, rows, feed_width=feed)
+
+
+def board(seed):
+    """A printed filter on a laminate whose er is off by up to 10 %, with up to 40 um of etch."""
+    dice = np.random.default_rng(seed)
+    medium = media.Microstrip.laminate(*(("FR-4",), ("RO4003C",))[seed // 6 % 2], height=1.5e-3)
+    f = dice.uniform(1e9, 3e9)
+    spec, topology = [
+        (fs.Spec.bandpass(f, 1.06 * f, return_loss_db=15), realize.CoupledLines()),
+        (fs.Spec.lowpass(f, return_loss_db=15), realize.SteppedImpedance()),
+        (fs.Spec.bandpass(f, 1.08 * f, return_loss_db=15), realize.Hairpin()),
+        (fs.Spec.bandpass(f, 1.1 * f, return_loss_db=15), realize.Interdigital()),
+        (fs.Spec.bandpass(f, 1.8 * f, return_loss_db=15), realize.QuarterWaveStubs()),
+        (fs.Spec.bandpass(f, 1.03 * f, return_loss_db=15), realize.CoupledLines()),
+    ][seed % 6]
+    design = fs.synthesize(spec, topology, medium=medium, order=3 + 2 * (seed % 4 == 1))
+    real = {"er": medium.er * dice.uniform(0.9, 1.1), "tan_delta": medium.tan_delta * dice.uniform(0.7, 1.5)}
+    etch = dice.uniform(-40e-6, 40e-6)
+    built = etched(design.circuit, dataclasses.replace(medium, **real), etch)
+    return Case(design, built, real | {"etch": etch}, _sweep(spec.band, 2 if seed % 6 == 4 else 7))
+
+
+def iris(seed):
+    """An iris filter with every aperture and length off by up to 0.1 mm, in WR-90."""
+    dice, guide = np.random.default_rng(seed), media.RectangularGuide.standard("WR-90", conductivity=3.5e7)
+    f = dice.uniform(9e9, 11e9)
+    spec = fs.Spec.bandpass(f, f * dice.uniform(1.008, 1.04), return_loss_db=20)
+    design = fs.synthesize(spec, realize.WaveguideIris(2e-3), medium=guide, order=3 + seed % 5)
+    truth = {
+        f"{row['name']}.{key}": row[key] + dice.uniform(-1e-4, 1e-4)
+        for row in design.parts()
+        for key in {"aperture", "length"} & set(row)
+    }
+    return Case(design, design.circuit.with_values(truth), truth, _sweep(spec.band))
+
+
+def matrix(seed):
+    """Cavities in triplets, quadruplets or the folded form, off by up to a quarter of the band."""
+    dice, band = np.random.default_rng(seed), Bandpass(1.92e9, 1.98e9)
+    order, form = 4 + seed % 9, ("triplets", "quadruplets", "folded")[seed // 3 % 3]
+    zeros = [1.3, -1.3] if form == "quadruplets" else [1.3, -1.6, 2.0][: order // 3]
+    ideal = getattr(coupling.generalized_chebyshev(order, return_loss_db=22, zeros=zeros), form)()
+    design = coupling.CoupledFilter(ideal, band, q=3000)
+    errors = np.triu(dice.normal(0, 0.05, ideal.matrix.shape), 1)
+    off = ideal.matrix * (1 + errors + errors.T) + np.diag(np.pad(dice.uniform(-0.5, 0.5, order), 1))
+    built = coupling.CoupledFilter(coupling.CouplingMatrix(off), band, q=2500)
+    truth = {f"{row['kind'].split('_')[-1]} {row['name']}": row.get("frequency", row["m"]) for row in built.parts()}
+    return Case(design, built, truth, _sweep(band))
