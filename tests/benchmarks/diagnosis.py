@@ -34,7 +34,9 @@ def diagnosis(seed, make, one_path=False):
     seconds, rows = time.process_time() - start, {row["name"]: row for row in found.changes}
     rivals = {name for row in found.changes for name in row["instead"]}
     seen = {name: value for name, value in case.truth.items() if name in rows and not rows[name]["instead"]}
-    sigmas = max((abs(rows[k]["built"] - value) / rows[k]["uncertainty"] for k, value in seen.items()), default=0)
+    sigmas = max(
+        (abs(rows[k]["built"] - value) / rows[k]["uncertainty"] for k, value in seen.items()), default=0
+    )
     named = len(case.truth) > 1 or set(case.truth) <= {found.changes[0]["name"], *rivals}
     return found.error < 1.2e-3 and named and sigmas < 4, sigmas, seconds, f"{case.design!r} {found!r}"
 
@@ -63,7 +65,10 @@ def main(count=60, first=0, *kinds):
                 good, sigmas, seconds, words = KINDS[kind](seed)
             results.append((good, not good and (bool(caught) or sigmas < 4), seconds))
             if not good or caught:
-                print(f"  seed {seed}: {words}, {sigmas:.1f} sigma, {seconds:.1f} s", *(str(w.message)[:60] for w in caught))
+                print(
+                    f"  seed {seed}: {words}, {sigmas:.1f} sigma, {seconds:.1f} s",
+                    *(str(w.message)[:60] for w in caught),
+                )
         good, flagged, seconds = np.transpose(results)
         print(
             f"{kind}: {good.sum():.0f} of {count} right, {flagged.sum():.0f} more warned of or within their "

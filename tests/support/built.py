@@ -12,7 +12,9 @@ from filtersynth.transforms import Bandpass
 
 def measured(circuit, frequencies, dice, noise=1e-3, longest=3e-9, one_path=False, any_phase=False):
     """Behind cables of random delay, with complex noise of this rms size."""
-    clean = circuit.response(frequencies).shifted(*dice.uniform(0, longest, 2))
+    clean = fs.Response(
+        frequencies, (own := circuit.response(frequencies)).s, own.z_source, own.z_load
+    ).shifted(*dice.uniform(0, longest, 2))
     turns = np.exp(1j * dice.uniform(0, 2 * np.pi, 2) * any_phase)
     hiss = noise * (dice.normal(size=clean.s.shape) + 1j * dice.normal(size=clean.s.shape)) / 2**0.5
     s = (clean.s * np.outer(turns, turns) + hiss) * [1, not one_path]
@@ -22,7 +24,9 @@ def measured(circuit, frequencies, dice, noise=1e-3, longest=3e-9, one_path=Fals
 def detuned(matrix, dice, tuning, share):
     """Resonators off by up to `tuning` in w, couplings by a standard deviation of `share`; a positive main line."""
     errors = np.triu(dice.normal(0, share, matrix.shape), 1)
-    built = matrix * (1 + errors + errors.T) + np.diag(np.pad(dice.uniform(-tuning, tuning, len(matrix) - 2), 1))
+    built = matrix * (1 + errors + errors.T) + np.diag(
+        np.pad(dice.uniform(-tuning, tuning, len(matrix) - 2), 1)
+    )
     signs = np.cumprod(np.append(1, np.sign(np.diag(built, 1))))
     return built * np.outer(signs, signs)
 
@@ -66,7 +70,11 @@ def _lumped(seed, dice):
         (fs.Spec.bandpass(f, 1.4 * f, **limits), ladder, {"order": 3 + seed % 3}),
         (fs.Spec.bandstop(f, 1.5 * f, **limits), ladder, {"order": 3}),
         (fs.Spec.lowpass(f, reject=[(1.5 * f, 5 * f, 45)], **limits), ladder, {"approximation": "elliptic"}),
-        (fs.Spec.bandpass(f, 1.08 * f, **limits), realize.CoupledResonators(inductor_q=200), {"order": 2 + seed % 4}),
+        (
+            fs.Spec.bandpass(f, 1.08 * f, **limits),
+            realize.CoupledResonators(inductor_q=200),
+            {"order": 2 + seed % 4},
+        ),
     ][seed % 6]
     return fs.synthesize(spec, topology, **options)
 
@@ -90,7 +98,10 @@ def etched(circuit, medium, etch):
     """The same drawing on another laminate, with wider strips."""
     signs = {"width": 1, "widths": 1, "gap": -1, "gaps": -1}
     rows = [
-        {key: (np.array(value) + signs[key] * etch).tolist() if key in signs else value for key, value in row.items()}
+        {
+            key: (np.array(value) + signs[key] * etch).tolist() if key in signs else value
+            for key, value in row.items()
+        }
         for row in circuit.parts()
     ]
     feed = fs.Layout.of(circuit).ports[0].width + etch
@@ -141,5 +152,7 @@ def matrix(seed):
     errors = np.triu(dice.normal(0, 0.05, ideal.matrix.shape), 1)
     off = ideal.matrix * (1 + errors + errors.T) + np.diag(np.pad(dice.uniform(-0.5, 0.5, order), 1))
     built = coupling.CoupledFilter(coupling.CouplingMatrix(off), band, q=2500)
-    truth = {f"{row['kind'].split('_')[-1]} {row['name']}": row.get("frequency", row["m"]) for row in built.parts()}
+    truth = {
+        f"{row['kind'].split('_')[-1]} {row['name']}": row.get("frequency", row["m"]) for row in built.parts()
+    }
     return Case(design, built, truth, _sweep(band))

@@ -9,7 +9,7 @@ import numpy as np
 from .._support.text import engineering
 from .._support.types import Complexes, Floats
 from .._support.validate import instance
-from ..numerics.inference import Linearized, descend
+from ..numerics.inference import SIGNIFICANT, Linearized, descend
 from .response import DB_PER_NEPER, Response, require_single, rising
 from .traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
 
@@ -116,9 +116,10 @@ class Fit:
         return Linearized.at(self.traces.errors(self.model), self.x, self.prior)
 
     def pruned(self, certain: np.ndarray, steps: int) -> "Fit":
-        """With the parameters that are needed besides the `certain` ones, judged from this fit of all."""
-        near = self.linearized()
+        """With only the parameters that are needed besides the `certain` ones, if the data agree."""
+        errors, near = self.traces.errors(self.model), self.linearized()
         needed = near.needed(certain)
-        errors = self.traces.errors(self.model)
-        x, _ = descend(errors, near.best(needed)[0], needed, self.prior, steps)
-        return Fit(self.traces, self.model, x, needed, self.prior)
+        x, cost = descend(errors, near.best(needed)[0], needed, self.prior, steps)
+        before = descend(errors, self.x, self.free, self.prior, 0)[1]
+        holds = cost < 1.1 * before + SIGNIFICANT * np.count_nonzero(self.free & ~needed)
+        return Fit(self.traces, self.model, x, needed, self.prior) if holds else self

@@ -1,6 +1,7 @@
 """`diagnose`, and what it returns."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -176,10 +177,15 @@ def _found(circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Respon
     return _Found(fit, list(suspects.causes), built, suspects.medium(x), list(suspects.remarks))
 
 
-def _settled(fit: Fit, traces: Traces, model: Modelled, causes: Any) -> Fit:
+def _settled(fit: Fit, traces: Traces, model: Modelled, causes: Sequence[Cause]) -> Fit:
     """On all of `traces`, with only the causes that they call for."""
     certain = np.append(np.arange(CABLE_TERMS) < CERTAIN_TERMS, [cause.certain for cause in causes])
     fit = fit.moved_to(traces, model).improved(12, np.ones_like(certain)).improved(12)
+    # No error is to be explained away by others that are far larger than any found.
+    spread = np.append(np.zeros(CABLE_TERMS), [cause.spread for cause in causes])
+    usual = (spread > 0) & ~certain
+    size = max(3.0, 2 * np.max(abs(fit.x[usual]) / spread[usual], initial=0))
+    fit = replace(fit, prior=np.where(usual, np.minimum(fit.prior, size * spread), fit.prior))
     # A large error that was shared between two causes is only seen in one after it has moved there.
     return fit.pruned(certain, 12).pruned(certain, 12)
 
