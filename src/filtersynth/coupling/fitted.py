@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from .._support.text import span
 from .._support.types import Floats
 from ..errors import SpecError
 from ..network import Response
-from ..network.fitting import POOR, Fit
+from ..network.fitting import Fit, best_of
 from ..network.traces import Traces
 from ..transforms import Bandpass
-from .entries import Entries, folded_pattern
+from .entries import Entries, folded_pattern, line_signs
 from .identification import identified
 from .matrix import CouplingMatrix
 from .rational import transmission
@@ -24,7 +25,7 @@ _FARTHEST, _WIDEST = 25.0, 1.6
 # The degrees of the polynomial that stands for the delay, and how many poles to spare.
 _STARTS = (((4, 2, 0), 4), ((5, 3, 1, 0), 0), ((5, 3, 1, 0), 2), ((2, 1, 0), 8))
 # A search sees this many points, and nothing below this level; a last fit sees more.
-_FEW, _MANY, _FLOOR = 500, 2000, 1e-3
+_FEW, _MANY, _FLOOR = 300, 2000, 1e-3
 # Standard deviations before any data. They only keep finite what the data do not show.
 _TUNING, _COUPLING, _DAMPING = 10.0, 0.5, 1.0
 # A typical inner coupling, and the imaginary part beyond which an identified entry is not believed.
@@ -51,19 +52,29 @@ def traces_near(response: Response, band: Bandpass, order: int) -> Traces:
     return Traces.of(response, near, doubt, band.center, (band.high - band.low) / 2).thinned(_MANY)
 
 
-def searched(traces: Traces, band: Bandpass, order: int, zeros: int, tries: int = 12) -> tuple[Entries, Fit]:
-    """The best fit from up to so many starts, with one Q and plain cables."""
+class Searched(NamedTuple):
+    """The best `fit` of `entries`, and how far each entry differs in others that are nearly as good."""
+
+    entries: Entries
+    fit: Fit
+    scatter: Floats
+
+
+def searched(traces: Traces, band: Bandpass, order: int, zeros: int, tries: int = 12) -> Searched:
+    """From up to so many starts, with one Q and plain cables."""
     line = np.pad(np.full(order - 1, _INNER), 1, constant_values=1.0)
     entries = Entries.marked(np.diag(line, 1) + np.diag(line, -1), folded_pattern(order, zeros))
-    few = traces.thinned(_FEW).floored(_FLOOR)
-    omega, fits = band.omega(few.frequencies), []
-    for cables, matrix, damping in islice(_starts(few, omega, entries), tries):
-        fit = started(few, band, entries, cables, matrix, damping).improved(40)
-        fits.append((few.misfit(fit.seen), fit))
-        (least, best), *others = sorted(fits, key=lambda each: each[0])
-        if best.is_exact or (others and others[0][0] < 1.001 * least and least < POOR):
-            break
-    return entries, best.improved(30).improved(30)
+    few = traces.thinned(max(_FEW, 30 * order)).floored(_FLOOR)
+    starts = islice(_starts(few, band.omega(few.frequencies), entries), tries)
+    best, *others = best_of((started(few, band, entries, *start).improved(40) for start in starts), few)
+    matrices = [upright(entries.matrix(fit.values)) for fit in (best, *others)]
+    return Searched(entries, best.improved(30).improved(30), np.ptp(matrices, axis=0) / 2)
+
+
+def upright(matrix: Floats) -> Floats:
+    """With the signs that make its main line positive."""
+    signs = line_signs(matrix)
+    return np.asarray(matrix * np.outer(signs, signs))
 
 
 def _starts(traces: Traces, omega: Floats, entries: Entries) -> Iterator[tuple[Floats, Floats, float]]:

@@ -17,13 +17,12 @@ from ..network.traces import Traces
 from ..transforms import Bandpass
 from .bandpass import CoupledFilter
 from .chebyshev import MAX_ORDER
-from .entries import Entries, line_signs
-from .fitted import couplings_of, finished, q_of, searched, traces_near
+from .fitted import couplings_of, finished, q_of, searched, traces_near, upright
 from .matrix import CouplingMatrix, node_names
 
 # Real cavities leave a weighted error of up to 0.008. Above the first, other sizes are tried, and one that
 # leaves so many times less is the right one.
-_FAIR, _CLEARLY = 0.002, 4.0
+_FAIR, _CLEARLY = 0.003, 3.0
 # An entry that is less sure than this is no ground to turn a screw on.
 _VAGUE = 0.05
 
@@ -109,17 +108,15 @@ def extract(
     order = whole("order", order, 1, MAX_ORDER)
     zeros = whole(f"zeros, a count for {order} resonators,", zeros, 0, order)
     traces = traces_near(response, band, order)
-    entries, first = searched(traces, band, order, zeros)
+    entries, first, scatter = searched(traces, band, order, zeros)
     fit = finished(first, traces, band, entries)
-    matrix = entries.matrix(fit.values)
-    signs = line_signs(matrix)
     q, ohms = q_of(entries.damping(fit.values), band), {"z0": response.z_source, "z_load": response.z_load}
-    uncertainty = entries.placed(np.sqrt(np.diag(fit.covariance(0.0))))
+    uncertainty = np.maximum(entries.placed(np.sqrt(np.diag(fit.covariance(0.0)))), scatter)
     uncertainty.flags.writeable = False
-    doubts = _doubts(traces, band, entries, zeros, first, fit, uncertainty)
+    doubts = _doubts(traces, band, order, zeros, fit, uncertainty)
     warn_once(doubts)
     return Extraction(
-        circuit=CoupledFilter(couplings_of(matrix * np.outer(signs, signs)), band, q=q, **ohms),
+        circuit=CoupledFilter(couplings_of(upright(entries.matrix(fit.values))), band, q=q, **ohms),
         uncertainty=uncertainty,
         delays=fit.traces.delays(fit.cables),
         error=fit.error,
@@ -136,25 +133,18 @@ def _band(band: Bandpass | tuple[float, float]) -> Bandpass:
 
 
 def _doubts(
-    traces: Traces, band: Bandpass, entries: Entries, zeros: int, first: Fit, fit: Fit, uncertainty: Floats
+    traces: Traces, band: Bandpass, order: int, zeros: int, fit: Fit, uncertainty: Floats
 ) -> list[str]:
-    """What to warn of. Sizes are compared by their `first` fits, which have nothing to spare."""
-    order, error = entries.order, first.traces.error
-    poor, vague = fit.is_poor, uncertainty.max() > _VAGUE
-    orders = range(order - 4, order + 5) if poor else range(order - 4 * vague, order + 2 * (error > _FAIR))
-    goal = max(_FAIR, min(error / _CLEARLY, POOR / 2))
-    size = _least_size(traces, band, orders, goal) if orders else None
-    if size not in (None, (order, zeros)) and size and (poor or error > _FAIR or size[0] < order):
-        hidden = " Any other resonator is too far off tune, or too weakly coupled, to show." * (
-            size[0] < order
-        )
-        verdict = (
-            f"leaves an error of {fit.error:.2g} in S" if poor or error > _FAIR else "is more than needed"
-        )
-        return [
-            f"A fit with order={order}, zeros={zeros} {verdict}. "
-            f"These data fit order={size[0]}, zeros={size[1]}.{hidden}"
-        ]
+    """What to warn of."""
+    error, poor, vague = fit.traces.error, fit.is_poor, bool(uncertainty.max() > _VAGUE)
+    rough = error > _FAIR
+    orders = range(order - 4 * (poor or vague), order + (5 if poor else 2 * rough))
+    size = _least_size(traces, band, orders, min(max(error, _FAIR) / _CLEARLY, POOR / 2))
+    if size and size != (order, zeros):
+        asked, found = f"order={order}, zeros={zeros}", f"order={size[0]}, zeros={size[1]}"
+        opening = f"With {asked}, an error of {fit.error:.2g} in S is left. " * rough
+        hidden = " Any other resonator is too far off tune to show, and its entries mean little."
+        return [f"{opening}These data fit {found}.{hidden * (size[0] < order)}"]
     if poor:
         return [
             f"The fit is poor, with an error of {fit.error:.2g} in S, so do not act on it. No order from "
@@ -174,7 +164,7 @@ def _least_size(traces: Traces, band: Bandpass, orders: range, goal: float) -> t
     """The least of `orders`, and then the fewest zeros, whose fit leaves no more error than `goal`."""
 
     def fits(order: int, zeros: int) -> bool:
-        return searched(traces, band, order, zeros)[1].traces.error <= goal
+        return searched(traces, band, order, zeros, tries=2).fit.traces.error <= goal
 
     for order in orders:
         if 1 <= order <= MAX_ORDER and fits(order, order):

@@ -121,8 +121,10 @@ def _determinant(pencil: Numeric) -> Factors:
     values = np.linalg.det(probed)
 
     def error(factors: Factors) -> float:
-        found = factors.lead * (_PROBES[:, None] - factors.roots).prod(axis=1)
-        return float((abs(found - values) / (abs(found) + abs(values))).max())
+        # Roots that are mere rounding can lie so far out that their product overflows.
+        with np.errstate(all="ignore"):
+            found = factors.lead * (_PROBES[:, None] - factors.roots).prod(axis=1)
+            return float(np.nan_to_num(abs(found - values) / (abs(found) + abs(values)), nan=1.0).max())
 
     if error(plain) < 1e-11:
         return plain

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ from .traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
 CABLE_PRIOR = np.append(np.repeat([np.inf, np.inf, 0.3, 0.1, 0.1], 2), [0.3, 0.1, 0.1])
 #: A model whose error, beyond the noise, is above this does not explain the data.
 POOR = 0.02
+# The factors in misfit within which two fits are one, and nearly as good.
+_SAME, _NEARLY = 1.005, 1.3
 
 
 def measurement(name: str, response: Response) -> Response:
@@ -123,3 +126,18 @@ class Fit:
         before = descend(errors, self.x, self.free, self.prior, 0)[1]
         holds = cost < 1.1 * before + SIGNIFICANT * np.count_nonzero(self.free & ~needed)
         return Fit(self.traces, self.model, x, needed, self.prior) if holds else self
+
+
+def best_of(fits: Iterable[Fit], traces: Traces) -> list[Fit]:
+    """The best of `fits` to these traces, and those nearly as good.
+
+    They are made until one leaves only noise, or others have come to the same end: one if that is good.
+    """
+    ranked: list[tuple[float, Fit]] = []
+    for fit in fits:
+        ranked = sorted([*ranked, (traces.misfit(fit.seen), fit)], key=lambda each: each[0])
+        (least, best), *others = ranked
+        agreed = sum(misfit < _SAME * least for misfit, _ in others)
+        if best.is_exact or agreed >= (1 if least < POOR else 3):
+            break
+    return [fit for misfit, fit in ranked if misfit <= _NEARLY * ranked[0][0]]

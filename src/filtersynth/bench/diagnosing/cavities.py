@@ -19,7 +19,7 @@ from ...network.traces import CABLE_TERMS, Traces
 from .causes import Cause, Quality, show_q
 
 # The couplings that are looked for where the design has none skip up to so many resonators.
-_STRAY_SKIPS, _STRAY_SIZE = 2, 0.03
+_STRAY_SKIPS, _STRAY_SIZE, _NONE = 2, 0.05, 1e-9
 # Another arrangement of the same response is a rival unless it is this many nepers less likely.
 _RIVAL = 2.0
 
@@ -41,14 +41,14 @@ class Cavities(NamedTuple):
         built = (base != 0) | (inner & (apart == 0))
         entries = Entries.marked(base, built | (inner & (apart <= _STRAY_SKIPS + 1)))
         entries = dataclasses.replace(entries, base_damping=1 / (band.fraction * np.asarray(design.q)))
-        folded, first = searched(traces, band, order, min(capacity_of(built), order))
+        folded, first, _ = searched(traces, band, order, min(capacity_of(built), order))
         few, stray = first.traces, ~built[entries.rows, entries.columns]
 
         def fit_from(cables: Floats, matrix: Floats) -> Fit:
             added = folded.damping(first.values)[0] - float(np.mean(entries.base_damping))
             fit = started(few, band, entries, cables, matrix * built, added)
             own = slice(CABLE_TERMS, CABLE_TERMS + stray.size)
-            fit.free[own], fit.prior[own] = ~stray, np.where(stray, _STRAY_SIZE, fit.prior[own])
+            fit.free[own], fit.prior[own] = ~stray, np.where(stray, _NONE, fit.prior[own])
             return fit.improved(40).improved(20)
 
         # The sign of S21 goes with the load's cable.
@@ -67,6 +67,12 @@ class Cavities(NamedTuple):
                 "response, and are nearly as close to the design. Bring the zeros nearer to their places."
             )
         return cls(design, entries, fit, remarks)
+
+    def with_strays(self) -> Fit:
+        """The fit, where couplings that the design lacks may come in too."""
+        return dataclasses.replace(
+            self.fit, prior=np.where(self.fit.prior == _NONE, _STRAY_SIZE, self.fit.prior)
+        )
 
     def circuit(self, values: Floats) -> CoupledFilter:
         """The filter with these values."""
@@ -129,7 +135,7 @@ def _hertz(frequency: float) -> str:
 
 
 def _surprise(errors: Floats, built: np.ndarray) -> float:
-    """Minus the log of how likely these errors are, if tunings and couplings each have a spread of their own."""
+    """Minus the log of how likely these errors are, if tunings and couplings each have their own spread."""
     kinds = abs(np.diag(errors)[1:-1]), abs(errors[np.triu(built, 1)])
     return sum(each.size * math.log(each.mean() + 1e-4) for each in kinds)
 

@@ -9,19 +9,20 @@ from numpy.typing import ArrayLike
 
 from ... import plot
 from ..._support.tables import Table, Tabular, table_of
-from ..._support.types import Floats, Row
+from ..._support.types import Row
 from ..._support.validate import instance
 from ..._support.warn import muted, warn
 from ...coupling import CoupledFilter
 from ...coupling.fitted import traces_near
 from ...errors import SpecError
 from ...media import Medium
+from ...media.planar.base import Planar
 from ...network import Circuit, Model, Response
 from ...network.circuit import terminated
 from ...network.fitting import Fit, measurement
 from ...network.listing import is_batch
 from ...network.traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
-from ...plot.axes import Axes, Designed
+from ...plot.axes import Axes, Designed, legend
 from ...spec import Spec
 from ..subject import Joined
 from .causes import Cause
@@ -30,6 +31,12 @@ from .changes import changes_of, table
 from .searching import model_of, searched
 from .suspects import suspects_of
 from .window import cut, traces_for
+
+_CLEARLY = 3.0
+# The connectors of a board alone leave an error of 0.02 or so.
+_POOR_BOARD = 0.05
+# A plot shows the points whose doubt is below this, which is up to a normalised frequency of 6.
+_SHOWN = 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -71,7 +78,13 @@ class Diagnosis(Model, Tabular):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """S21 and S11 as measured, as fitted and as designed. Needs the `plot` extra."""
-        return plot.response(self._curves, self._spec, ax=ax)
+        ax = plot.response(self._curves, self._spec, ax=ax)
+        # A good fit would hide the data.
+        for line in ax.get_lines():
+            if str(line.get_label()).startswith("measured"):
+                line.set(linewidth=3 * line.get_linewidth(), alpha=0.4)
+        legend(ax)
+        return ax
 
 
 @table_of.register
@@ -85,6 +98,10 @@ class _Found(NamedTuple):
     circuit: Circuit | CoupledFilter
     medium: Medium | None
     remarks: list[str]
+
+    @property
+    def is_poor(self) -> bool:
+        return self.fit.traces.error > _POOR_BOARD if isinstance(self.medium, Planar) else self.fit.is_poor
 
 
 def diagnose(
@@ -127,7 +144,7 @@ def diagnose(
     measured = cut(measurement("measured", measured), within)
     with muted():
         found = _found(circuit, spec, measured)
-        doubts = [_poor(found.fit, circuit, spec, measured)] if found.fit.is_poor else []
+        doubts = [_poor(found.fit, circuit, spec, measured)] if found.is_poor else []
         changes = changes_of(found.fit, found.causes)
         curves = _curves(found, circuit, measured)
     for doubt in doubts:
@@ -163,7 +180,12 @@ def _found(circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Respon
         traces = traces_near(measured, circuit.band, circuit.order)
         cavities = Cavities.fitted(circuit, traces)
         model = cavities.entries.model(circuit.band.omega(traces.frequencies))
-        fit = _settled(cavities.fit, traces, model, cavities.causes(cavities.fit.values))
+        causes = cavities.causes(cavities.fit.values)
+        fit = _settled(cavities.fit, traces, model, causes)
+        if not fit.is_exact:
+            # Strays take up any small flaw of the model, and blur all else, so they must explain much.
+            wider = _settled(cavities.with_strays(), traces, model, causes)
+            fit = wider if wider.traces.error < fit.traces.error / _CLEARLY else fit
         return _Found(fit, cavities.causes(fit.values), cavities.circuit(fit.values), None, cavities.remarks)
     # The cables are matched to the instrument, so the fit is between its resistances.
     tested = terminated(circuit, measured.z_source, measured.z_load)
@@ -197,7 +219,7 @@ def _poor(fit: Fit, circuit: Circuit | CoupledFilter, spec: Spec | None, measure
         if (
             isinstance(circuit, Circuit)
             and circuit != circuit.reversed()
-            and not _found(circuit, spec, turned).fit.is_poor
+            and not _found(circuit, spec, turned).is_poor
         ):
             return f"{opening} With the two ports swapped it is good: was the filter turned round?"
     return (
@@ -208,8 +230,9 @@ def _poor(fit: Fit, circuit: Circuit | CoupledFilter, spec: Spec | None, measure
 
 def _curves(found: _Found, circuit: Circuit | CoupledFilter, measured: Response) -> dict[str, Response]:
     """The three responses of the plot, between the instrument's resistances. The fit has its cables."""
-    f: Floats = found.fit.traces.frequencies
-    ohms, seen = (measured.z_source, measured.z_load), found.fit.seen
+    traces, ohms = found.fit.traces, (measured.z_source, measured.z_load)
+    shown = traces.doubt <= max(_SHOWN, np.median(traces.doubt))
+    f, seen = traces.frequencies[shown], found.fit.seen[:, shown]
     if isinstance(circuit, Circuit):
         circuit = terminated(circuit, *ohms)
     s = np.moveaxis(seen[[[0, 1], [1, -1]]], -1, 0)

@@ -1,13 +1,14 @@
 """The fit of a circuit's suspects to measured traces, from wherever the faults have moved its response."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from ..._support.types import Complexes, Floats
 from ...errors import FilterError
-from ...network.fitting import POOR, Fit
+from ...network.fitting import Fit, best_of
 from ...network.traces import Modelled, Traces
 from ...numerics.inference import descend
 from .suspects import Suspects
@@ -54,26 +55,20 @@ def _evaluated(suspects: Suspects, frequencies: Floats, points: Floats) -> Compl
 def searched(suspects: Suspects, traces: Traces) -> Fit:
     """The best fit of every cause, on a few points."""
     few = traces.thinned(max(_FEW, 8 * len(suspects.causes))).floored(_FLOOR)
-    model, fits = model_of(suspects, few.frequencies), []
-    prior = np.array([cause.blunder for cause in suspects.causes]) / 2
-    for x in islice(_starts(suspects, few, model, prior), _MOST_STARTS):
-        try:
+    model, prior = model_of(suspects, few.frequencies), np.array([c.blunder for c in suspects.causes]) / 2
+
+    def fits() -> Iterator[Fit]:
+        for x in islice(_starts(suspects, few, model, prior), _MOST_STARTS):
             cables = few.located(model(x)[0], traces)
-            fit = Fit.starting(few, model, cables, x, np.ones(x.size, dtype=bool), prior).improved(25)
-        except FilterError:
-            continue  # No such filter exists.
-        fits.append((few.misfit(fit.seen), fit))
-        (least, best), *others = sorted(fits, key=lambda each: each[0])
-        agreed = sum(misfit < 1.02 * least for misfit, _ in others)
-        if best.is_exact or agreed >= (1 if least < POOR else 3):
-            break
-    return best
+            yield Fit.starting(few, model, cables, x, np.ones(x.size, dtype=bool), prior).improved(25)
+
+    return best_of(fits(), few)[0]
 
 
 def _starts(suspects: Suspects, traces: Traces, model: Modelled, prior: Floats) -> Iterator[Floats]:
-    """The design; the best of a scan of each cause and family; then ordinary errors about the best of those.
+    """The design; the best points of a scan of each cause and family; then ordinary errors about those.
 
-    Each but the first is moved to where the magnitudes fit, which the cables have no part in.
+    Most are first moved to where the magnitudes fit, which the cables have no part in.
     """
     causes, rows = suspects.causes, len(traces.values)
     weights, wanted = traces.weights / 3, abs(traces.values)
@@ -88,10 +83,7 @@ def _starts(suspects: Suspects, traces: Traces, model: Modelled, prior: Floats) 
         return (weights * (abs(s[:rows]) - wanted)).ravel(), jacobian
 
     def nearer(x: Floats) -> Floats:
-        try:
-            return descend(errors, x, np.ones(x.size, dtype=bool), prior, 12)[0]
-        except FilterError:
-            return x
+        return descend(errors, x, np.ones(x.size, dtype=bool), prior, 12)[0]
 
     yield 0 * prior
     found = sorted(_scans(suspects, traces), key=lambda each: each[0])
@@ -100,7 +92,10 @@ def _starts(suspects: Suspects, traces: Traces, model: Modelled, prior: Floats) 
         yield nearer(x)
     dice, spread = np.random.default_rng(0), np.array([cause.spread * cause.scanned for cause in causes])
     while True:
-        yield nearer(found[dice.integers(min(len(found), _FROM_SCANS))][1] + dice.normal(0, spread))
+        x = found[dice.integers(min(len(found), _FROM_SCANS))][1]
+        with suppress(FilterError):
+            x = nearer(x + dice.normal(0, spread))
+        yield x
 
 
 def _scans(suspects: Suspects, traces: Traces) -> Iterator[tuple[float, Floats]]:
