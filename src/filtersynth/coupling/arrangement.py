@@ -7,7 +7,7 @@ from ..errors import UnrealizableError
 from .nearest import ROUNDING, leftovers, solutions
 from .patterns import node_label
 from .rotation import settled, signs_towards, turned
-from .sections import Section, capacity_of, paths, sections_of
+from .sections import capacity_of, paths, sections_of
 
 # Entries below each of these in turn are tried as exact zeros, which they are if only _NOTHING is left.
 _SUSPECT, _NOTHING = (1e-6, 1e-9, 1e-12), 1e-13
@@ -74,7 +74,7 @@ def _reason(zeros: Complexes, allowed: np.ndarray, best: Floats) -> str:
         )
     miss = f"The closest leaves couplings of {leftovers(best, allowed):.2g} outside the pattern."
     for section in sections:
-        (has, needs), nodes = _couplings(section, allowed), section.nodes
+        has, needs, nodes = section.has, section.needs, section.nodes
         if has < needs:
             mirrored = all(abs(zeros + zero).min() <= 1e-9 * abs(zero) for zero in zeros)
             return (
@@ -104,10 +104,8 @@ def _way_out(folded: Floats, zeros: Complexes, allowed: np.ndarray, near: Floats
 
 def _most_lacking(zeros: Complexes, allowed: np.ndarray, best: Floats) -> tuple[int, int]:
     """A coupling that makes room for a zero or completes a section, if one is needed; the shortest first."""
-    capacity, short = capacity_of(allowed), []
-    for section in sections_of(allowed):
-        has, needs = _couplings(section, allowed)
-        short += [set(section.nodes)] * (has < needs)
+    capacity = capacity_of(allowed)
+    short = [set(section.nodes) for section in sections_of(allowed) if section.has < section.needs]
 
     def merit(pair: tuple[int, int]) -> tuple[float, float]:
         wider = allowed.copy()
@@ -119,9 +117,3 @@ def _most_lacking(zeros: Complexes, allowed: np.ndarray, best: Floats) -> tuple[
     # Only nodes that share a neighbour are likely to lie close enough to be coupled.
     nearby = np.argwhere(np.triu(allowed @ allowed & ~allowed)).tolist()
     return max(((i, j) for i, j in nearby), key=merit)
-
-
-def _couplings(section: Section, allowed: np.ndarray) -> tuple[int, int]:
-    """How many couplings a section has, and how many it needs for any response with all its zeros."""
-    has = np.triu(allowed[np.ix_(section.nodes, section.nodes)], 1).sum()
-    return int(has), len(section.nodes) - 1 + section.capacity

@@ -184,6 +184,9 @@ def _starts(blocks: Floats, near: Floats, allowed: np.ndarray, effort: int) -> l
     folds, flip = folding(blocks), np.append(np.ones(len(near) - 1), -1)
     starts = [folds @ fold.T for fold in folding(_examples(allowed, effort))]
     for aim in near * allowed, near * allowed * np.outer(flip, flip):
+        if len(near) == 4:  # The search is for a single angle, and needs no lead.
+            starts.append(folds @ folding(aim).T)
+            continue
         for turns in folds @ folding(aim).T, matching(blocks, aim):
             # Solutions can lie close together, so the one by `near` is approached on a slackening lead.
             for pull in 1.0, 0.03:

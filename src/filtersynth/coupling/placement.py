@@ -40,16 +40,16 @@ def from_line(u: Floats) -> Floats:
 
 
 def place(
-    order: int, count: int, epsilon: float, stops: Sequence[Stop], mirrored: bool = False
+    order: int, count: int, epsilon: float, stops: Sequence[Stop], pairs: int = 0
 ) -> tuple[Floats, float]:
-    """The best `count` zeros in w, in pairs +-w if `mirrored`, and their least margin in nepers of growth."""
+    """The best `count` zeros in w, and the least margin they leave in nepers of growth.
+
+    They are rising, except that any symmetric `pairs` that are asked for come before the rest.
+    """
     if not stops:
         return np.empty(0), math.inf
-    if mirrored:
-        both = [*stops, *(Stop(-stop.high, -stop.low, stop.loss_db) for stop in stops)]
-        zeros, margin = place(order, count, epsilon, both)
-        upper = np.sort(abs(zeros))[::2]
-        return np.concatenate([-upper[::-1], upper]), margin
+    if pairs:
+        return _paired(order, count, epsilon, stops, pairs)
     mask = _Mask(order - count, epsilon, stops)
     points, needs = mask.samples(count)
     if points.size <= count:
@@ -66,6 +66,33 @@ def place(
         if level - margins.min() < 1e-7:
             break
     return np.sort(from_line(best[0])), best[1]
+
+
+def with_mirrors(zeros: Floats, pairs: int) -> Floats:
+    """`zeros`, after the mirror images of the first `pairs` of them."""
+    return np.concatenate([-zeros[:pairs][::-1], zeros])
+
+
+def _paired(
+    order: int, count: int, epsilon: float, stops: Sequence[Stop], pairs: int
+) -> tuple[Floats, float]:
+    """Pairs alone are placed for the mask and its mirror image. Single zeros beside them need a search."""
+    both = [*stops, *(Stop(-stop.high, -stop.low, stop.loss_db) for stop in stops)]
+    zeros, margin = place(order, 2 * pairs, epsilon, both)
+    upper, singles = np.sort(abs(zeros))[::2], count - 2 * pairs
+    if not singles:
+        return with_mirrors(upper, pairs), margin
+    from scipy.optimize import minimize
+
+    mask = _Mask(order - count, epsilon, stops)
+
+    def shortfall(places: Floats) -> float:
+        return -float(mask.worst_points(np.sort(with_mirrors(places, pairs)))[2].min())
+
+    free = to_line(place(order, count, epsilon, stops)[0])
+    starts = [np.append(to_line(upper), free[k : k + singles]) for k in range(2 * pairs + 1)]
+    best = min((minimize(shortfall, x, method="Nelder-Mead") for x in starts), key=lambda found: found.fun)
+    return with_mirrors(from_line(best.x), pairs), -float(best.fun)
 
 
 def _log_coth(distance: Numeric) -> Floats:

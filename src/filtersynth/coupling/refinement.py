@@ -18,7 +18,7 @@ from ..transforms import Bandpass
 from .characteristic import characteristic
 from .chebyshev import equal_ripple
 from .matrix import CouplingMatrix
-from .placement import Stop, from_line, place, to_line
+from .placement import Stop, from_line, place, to_line, with_mirrors
 from .rational import Factors, Rational
 
 # Keeps the logarithm smooth at a reflection or transmission zero, far from any limit.
@@ -44,8 +44,8 @@ class Limits:
     band: Bandpass
     #: Whether rejection counts from the least loss in the pass band.
     relative: bool = False
-    #: Whether the zeros must lie in pairs, symmetric about the middle of the ripple band.
-    mirrored: bool = False
+    #: How many pairs of zeros must be symmetric about the middle of the ripple band.
+    pairs: int = 0
 
     def pace(self, omega: Floats) -> Floats:
         """dw / d(2 pi f), which turns a delay in normalised frequency into seconds."""
@@ -109,12 +109,11 @@ class _Problem:
         self.best, self.best_margin = np.concatenate([[0, 0, 0], self.places(start.zeros)]), -math.inf
 
     def places(self, zeros: Floats) -> Floats:
-        """The coordinates of rising zeros. A mirrored pair has one."""
-        return to_line(zeros[zeros.size // 2 :] if self.limits.mirrored else zeros)
+        """The coordinates of zeros as `place` lists them. A symmetric pair has one."""
+        return to_line(zeros[self.limits.pairs :])
 
     def shape(self, x: Floats) -> Shape:
-        start, zeros = self.start, from_line(x[3:])
-        zeros = np.concatenate([-zeros[::-1], zeros]) if self.limits.mirrored else zeros
+        start, zeros = self.start, with_mirrors(from_line(x[3:]), self.limits.pairs)
         return Shape(start.order, start.epsilon * math.exp(x[0]), zeros, -math.exp(x[1]), math.exp(x[2]))
 
     def margins(self, x: Floats) -> Floats:
@@ -143,7 +142,7 @@ class _Problem:
             edges = np.minimum(share * room, _EDGE_RANGE[1])
             band = self.shape(np.array([0, *edges]))
             moved = [Stop(band.own(s.low), band.own(s.high), s.loss_db) for s in stops]
-            zeros = place(start.order, start.zeros.size, start.epsilon, moved, self.limits.mirrored)[0]
+            zeros = place(start.order, start.zeros.size, start.epsilon, moved, self.limits.pairs)[0]
             self.margins(np.concatenate([[0], edges, self.places(zeros)]))
 
     def climb(self) -> None:

@@ -12,6 +12,13 @@ class Section(NamedTuple):
     nodes: list[int]
     #: The most finite zeros that it can make: the resonators that its shortest path leaves out.
     capacity: int
+    #: How many couplings it has.
+    has: int
+
+    @property
+    def needs(self) -> int:
+        """How many couplings it takes to hold any response with all its zeros."""
+        return len(self.nodes) - 1 + self.capacity
 
 
 def paths(allowed: np.ndarray, without: int | None = None) -> dict[int, list[int]]:
@@ -34,7 +41,9 @@ def sections_of(allowed: np.ndarray) -> list[Section]:
         before = set(range(load)) if node == load else set(paths(allowed, without=node))
         if load not in before:
             inside = sorted(before - passed)
-            sections.append(Section([path[start], *inside, node], len(inside) - (place - start - 1)))
+            nodes = [path[start], *inside, node]
+            has = int(np.triu(allowed[np.ix_(nodes, nodes)], 1).sum())
+            sections.append(Section(nodes, len(inside) - (place - start - 1), has))
             start, passed = place, before | {node}
     return sections
 

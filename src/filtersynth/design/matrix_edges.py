@@ -1,6 +1,7 @@
 """The ripple band that gives a coupling matrix the mask's `edge_loss_db` at the mask's edges."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,27 +14,35 @@ from ..coupling.refinement import Limits, Shape
 _MOST_STEPS = 60
 # The share of the edge's loss that is held back, and the shift in w at which the edges are in place.
 _SHORT, _SETTLED = 2e-4, 1e-7
+_NEARLY = 1e-3
 # A ripple band this narrow, in w, is lost in its resonators' own width.
 _NARROWEST = 1e-2
 
 
-def placed_shape(order: int, count: int, limits: Limits, q: float, loss_db: float) -> tuple[Shape, float]:
+def placed_shape(
+    order: int, count: int, limits: Limits, q: float, loss_db: float, suited: Callable[[Shape], Shape]
+) -> tuple[Shape, float]:
     """The response that loses `loss_db` at w = -1 and 1, and its least lossless margin of rejection.
 
     The zeros move the skirts, and the skirts set the band for which the zeros are placed, so the two are
-    found in turn. Where no band will do, the result is the last that was tried.
+    found in turn. Where no band will do, the result is the last that was tried. Zeros in symmetric
+    pairs are `suited` to their pattern once the band is nearly right, and then move with it.
     """
     shape, margin = Shape(order, limits.epsilon, np.empty(0)), -math.inf
-    ends = np.array([-1.0, 1.0])
+    ends, fixed = np.array([-1.0, 1.0]), False
     for _ in range(_MOST_STEPS):
         moved = replace(shape, low=float(ends[0]), high=float(ends[1]))
         stops = [Stop(float(moved.own(s.low)), float(moved.own(s.high)), s.loss_db) for s in limits.stops]
         if any(stop.low <= 1 and stop.high >= -1 for stop in stops) or np.ptp(ends) < _NARROWEST:
             break
-        zeros, margin = place(order, count, limits.epsilon, stops, limits.mirrored)
+        if not fixed:
+            zeros, margin = place(order, count, limits.epsilon, stops, limits.pairs)
         shape = replace(moved, zeros=zeros)
         found = _crossings(shape, CoupledFilter(shape.couplings(), limits.band, q=q), loss_db * (1 - _SHORT))
-        if not abs(found - [-1, 1]).max() > _SETTLED:
+        miss = abs(found - [-1, 1]).max()
+        if limits.pairs and not fixed and miss < _NEARLY:
+            zeros, fixed = suited(shape).zeros, True
+        elif not miss > _SETTLED:
             break
         ends = (ends - found.mean()) * 2 / np.ptp(found)
     return shape, margin

@@ -7,8 +7,10 @@ from .._support.validate import choice
 from ..coupling import CouplingMatrix
 from ..coupling.cascades import least_order
 from ..coupling.chebyshev import MAX_ORDER
+from ..coupling.holding import held
 from ..coupling.patterns import Pattern
-from ..coupling.sections import capacity_of
+from ..coupling.refinement import Shape
+from ..coupling.sections import capacity_of, sections_of
 from ..errors import UnrealizableError
 
 _ZEROS_EACH = {"triplets": 1, "quadruplets": 2}
@@ -34,14 +36,14 @@ class Form:
         """The orders that have room for `count` zeros; only the one `given`, if one is."""
         layout = self.layout
         if isinstance(layout, Pattern):
-            last = given or layout.order or max(MAX_ORDER, layout.least_order)
+            last = given or min(layout.order or MAX_ORDER, MAX_ORDER)
             tried = range(min(given or layout.least_order, last), last + 1)
-            held = {order: capacity_of(layout.allowed(order)) for order in tried}
-            roomy = [order for order in tried if held[order] >= count and order <= MAX_ORDER]
+            room = {order: capacity_of(layout.allowed(order)) for order in tried}
+            roomy = [order for order in tried if room[order] >= count]
             if not roomy:
                 raise UnrealizableError(
-                    f"The pattern holds at most {held[last]} of the {count} zeros, in orders up to "
-                    f"{given or MAX_ORDER}: one for each resonator that its shortest path leaves out. Lower "
+                    f"The pattern holds at most {room[last]} of the {count} zeros, in orders up to "
+                    f"{last}: one for each resonator that its shortest path leaves out. Lower "
                     "zeros, or add a coupling that shortens that path."
                 )
             return range(roomy[0], roomy[-1] + 1)
@@ -54,6 +56,15 @@ class Form:
                 'Lower zeros, or use form="folded".'
             )
         return range(given or first, last + 1)
+
+    def pairs(self, count: int, order: int) -> int:
+        """How many symmetric pairs of `count` zeros go to sections that lack the couplings for any others."""
+        sections = sections_of(self.layout.allowed(order)) if isinstance(self.layout, Pattern) else []
+        return min(count // 2, sum(each.capacity // 2 for each in sections if each.has < each.needs))
+
+    def suited(self, shape: Shape) -> Shape:
+        """`shape` with its zeros moved until the form holds it."""
+        return held(shape, self.layout.allowed(shape.order)) if isinstance(self.layout, Pattern) else shape
 
     def converted(self, folded: CouplingMatrix) -> CouplingMatrix:
         """A folded matrix in this form."""

@@ -56,8 +56,8 @@ class MatrixSearch:
     count: int
     q: float
     form: Form = field(default_factory=Form)
-    #: Whether the zeros are placed in symmetric pairs.
-    mirrored: bool = False
+    #: How many symmetric pairs there are among the zeros, for sections that hold no others.
+    pairs: int = 0
     found: dict[int, Found] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -74,19 +74,19 @@ class MatrixSearch:
             spec.max_delay_variation,
             band,
             spec.relative_rejection,
-            self.mirrored,
+            self.pairs,
         )
 
     def at(self, order: int) -> Found:
         """The lossless optimum if it passes or nothing can improve on it; else the best ripple band."""
         if order not in self.found:
             start = self._start(order)[0]
-            self.found[order] = plain = self._built(start.couplings())
+            self.found[order] = plain = self._built(start)
             inexact = self.q < math.inf or self.limits.delay_variation is not None
             if not plain.passed and inexact and self.spec.edge_loss_db is None:
                 with suppress(UnrealizableError):
                     refined = self._built(
-                        refine(start, self.limits, 1 / (self.limits.band.fraction * self.q)).couplings()
+                        refine(start, self.limits, 1 / (self.limits.band.fraction * self.q))
                     )
                     self.found[order] = max(refined, plain, key=lambda each: each.margin_db)
         return self.found[order]
@@ -111,16 +111,12 @@ class MatrixSearch:
 
     def presentable(self, found: Found) -> Found:
         """A near miss as it is. A wide one, shared among all the limits, would leave no pass band at all."""
-        return (
-            found
-            if found.margin_db > -_NEAR_DB
-            else self._built(self._start(found.circuit.order)[0].couplings())
-        )
+        return found if found.margin_db > -_NEAR_DB else self._built(self._start(found.circuit.order)[0])
 
     def formed(self, found: Found) -> Found:
         """The same filter in the form that was asked for, judged again."""
         couplings = self.form.converted(found.circuit.couplings)
-        return found if couplings is found.circuit.couplings else self._built(couplings)
+        return found if couplings is found.circuit.couplings else self._judged(couplings)
 
     def explain(self, found: Found) -> str:
         """Every miss, the worst first, and the ways out that were tried and work."""
@@ -134,7 +130,7 @@ class MatrixSearch:
             if replace(self, q=q)._passes(order):
                 return f"{fault} The cause is dissipation: raise q to {q:g}, and this order meets the mask."
         for count in range(self.count + 1, min(self.count + 2, order) + 1) if self.spec.reject else ():
-            if not (self.mirrored and count % 2) and replace(self, count=count)._passes(order):
+            if replace(self, count=count)._passes(order):
                 return f"{fault} With zeros={count} this order meets the mask."
         return fault
 
@@ -147,11 +143,16 @@ class MatrixSearch:
     def _start(self, order: int) -> tuple[Shape, float]:
         """The best lossless response of this order, and its least margin of rejection in nepers."""
         if self.spec.edge_loss_db is not None:
-            return placed_shape(order, self.count, self.limits, self.q, self.spec.edge_loss_db)
-        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops, self.mirrored)
+            return placed_shape(
+                order, self.count, self.limits, self.q, self.spec.edge_loss_db, self.form.suited
+            )
+        zeros, margin = place(order, self.count, self.limits.epsilon, self.limits.stops, self.pairs)
         return Shape(order, self.limits.epsilon, zeros), margin
 
-    def _built(self, couplings: CouplingMatrix) -> Found:
+    def _built(self, shape: Shape) -> Found:
+        return self._judged((self.form.suited(shape) if self.pairs else shape).couplings())
+
+    def _judged(self, couplings: CouplingMatrix) -> Found:
         spec = self.spec
         placed = CoupledFilter(couplings, self.limits.band, q=self.q, z0=spec.z0, z_load=spec.z_load)
         report = judge(spec, placed)

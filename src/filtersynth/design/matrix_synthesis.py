@@ -79,8 +79,8 @@ def synthesize_matrix(
         The resonators' unloaded Q.
     form
         "folded", "arrow", "triplets", "quadruplets", or a pattern as for `CouplingMatrix.arranged`. The order
-        is then at least what the sections need. A pattern that cannot hold the best zeros gets them in
-        symmetric pairs.
+        is then at least what the sections need. Sections that cannot hold the best zeros, such as
+        quadruplets without a diagonal, get symmetric pairs.
 
     Raises
     ------
@@ -115,7 +115,7 @@ def synthesize_matrix(
         )
     if order is not None:
         order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
-    search, found, pairing = _searched(MatrixSearch(spec, count, q, Form.of(form)), order)
+    search, found, caveat = _searched(MatrixSearch(spec, count, q, Form.of(form)), order)
     design = MatrixDesign(spec=spec, circuit=found.circuit)
     if found.passed:
         warn_once(filter(None, [heavy_loss(spec, found.report)]))
@@ -124,12 +124,12 @@ def synthesize_matrix(
         raise UnrealizableError(
             f"No coupling matrix with {_count(count)}{formed} meets this mask (orders up to "
             f"{max(search.found)} were tried). In the best, of order {design.order}, "
-            f"{search.explain(found)}{pairing} "
+            f"{search.explain(found)}{caveat} "
             "The error's `best` holds that design.",
             design,
         )
     else:
-        warn(f"The design misses its mask: {search.explain(found)}{pairing}")
+        warn(f"The design misses its mask: {search.explain(found)}{caveat}")
     return design
 
 
@@ -139,18 +139,18 @@ def _searched(search: MatrixSearch, order: int | None) -> tuple[MatrixSearch, Fo
     def best(search: MatrixSearch) -> Found:
         return search.formed(search.least() if order is None else search.presentable(search.at(order)))
 
-    search.form.orders(search.count, order)
+    least = search.form.orders(search.count, order)[0]
     try:
         return search, best(search), ""
     except UnrealizableError as refusal:
-        why = f"The form cannot hold the best zeros for this mask. {refusal}"
         if isinstance(search.form.layout, str):
             raise
-        if search.count % 2 == 0:
-            with suppress(UnrealizableError):
-                paired = replace(search, mirrored=True)
-                return paired, best(paired), f" The zeros were placed in symmetric pairs. {why}"
-        raise UnrealizableError(why) from None
+        why = f"The form cannot hold the best zeros for this mask. {refusal}"
+    if pairs := search.form.pairs(search.count, least):
+        with suppress(UnrealizableError):
+            paired = replace(search, pairs=pairs)
+            return paired, best(paired), f" Zeros were placed in symmetric pairs. {why}"
+    raise UnrealizableError(why)
 
 
 def _count(zeros: int) -> str:
