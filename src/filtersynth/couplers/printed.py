@@ -44,8 +44,8 @@ def print_ring(ideal: Coupler, medium: Any, *, square: bool) -> Coupler:
             f"{_UNMODELLED}."
         )
         return _finished(ideal, medium, sides, note)
-    arms = [junctions.Arm.of(medium, side.board.feeds[0], ideal.center) for side in sides]
-    feed = junctions.Arm.of(medium, _feed(ideal, medium).width, ideal.center)
+    arms = [junctions.Arm.drawn(medium, side.board.feeds[0], ideal.center) for side in sides]
+    feed = junctions.Arm.drawn(medium, _feed(ideal, medium).width, ideal.center)
     drawn, cautions = [side.board.pieces[0].length for side in sides], []
     for one, other in (0, 1), (2, 1), (2, 3), (0, 3):
         around = (arms[one], feed, arms[other]) if square else (arms[one], arms[other], feed)

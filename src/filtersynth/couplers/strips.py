@@ -64,6 +64,6 @@ class _ModeLine(Assembly):
     index: int
 
     def advance(self, chain: Chain) -> None:
-        pair: Any = self.board.pieces[0]
+        pair: Any = self.board.metal[0]
         (modes,) = pair.waves([pair], self.board.medium, chain.frequencies)
         modes[self.index].advance(chain, pair.length)

@@ -84,7 +84,8 @@ class Problem:
         cls, board: Board, ohms: tuple[float, float], ranks: Ranks, medium: object = None
     ) -> "Problem":
         """With its ports where the board model has them; on its own medium, unless another is given."""
-        return cls.of(board.artwork(0.0), [(0, -1), (0, 1)], solvable(medium or board.medium), ohms, ranks)
+        strips = solvable(medium or board.medium)
+        return cls.of(board.artwork(0.0, strips.etch), [(0, -1), (0, 1)], strips, ohms, ranks)
 
     @property
     def reach(self) -> float:

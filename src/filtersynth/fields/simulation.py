@@ -6,7 +6,7 @@ from typing import Protocol
 from numpy.typing import ArrayLike
 
 from .._support.progress import progress_bar
-from .._support.text import engineering, hertz, span
+from .._support.text import engineering, hertz, millimetres, span
 from .._support.validate import frequency_axis, instance, whole
 from .._support.warn import warn
 from ..errors import SpecError
@@ -94,7 +94,8 @@ def simulate(
     frequencies
         In hertz. Their range sets the time, and their number hardly does.
     medium
-        The board under a `Layout`. For a design or a circuit, another board to put the same metal on.
+        The board under a `Layout`. For a design or a circuit, another board to put the same drawing on.
+        A `Layout` is solved as it is, so its board must have no `etch`.
     detail
         From 1 to 4. Each step has about 1.6 times the unknowns, and takes two to four times as long.
         By default 2, or as little as 1 for a layout that would otherwise have over 6,600 unknowns.
@@ -126,6 +127,11 @@ def problem_of(subject: Built | Circuit | Artwork, medium: Medium | None, detail
     rank = RANKS[None if detail is None else whole("detail", detail, 1, 4)]
     if isinstance(subject, Artwork):
         strips = solvable(medium)
+        if strips.etch:
+            raise SpecError(
+                f"A Layout is solved as it is, and this medium has etch = {millimetres(strips.etch)}. "
+                "Simulate the design or the circuit itself, or draw the etched metal and give etch=0."
+            )
         return Problem.of(subject, facings(subject, Stack.of(strips).height), strips, (50.0, 50.0), rank)
     circuit: Circuit = instance(
         "subject", getattr(subject, "circuit", subject), Circuit, "a Design on a board, or a Layout"

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from .._support.warn import muted
+from ..media.planar.base import etched_away
 from ..media.planar.board import Board
 from ..network.cascade import scattering
 from ..numerics.least_squares import fit
@@ -24,9 +25,10 @@ def stand_in(board: Board, ohms: tuple[float, float], frequencies: Floats, s: Co
     """`board`, with the dimensions and the loss that come nearest to `s` at these frequencies."""
     roles, sizes = zip(*(size for piece in board.pieces for size in piece.sizes()), strict=True)
     room = np.array([_LATITUDE[role] for role in roles])
+    lost = np.array([etched_away(board.medium, role) for role in roles])
 
     def resized(point: Floats) -> Board:
-        values = iter((np.exp(point).T * sizes).T)
+        values = iter((lost + np.exp(point).T * (sizes - lost)).T)
         return board.with_members(
             [piece.resized([next(values) for _ in piece.sizes()]) for piece in board.pieces]
         )

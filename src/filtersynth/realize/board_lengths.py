@@ -51,7 +51,7 @@ def _lengths(drawn: Board, start: Board) -> Iterator[tuple[tuple[int, int], floa
 def _quarter_waves(board: Board) -> list[float]:
     """Metres, along the first strip of each piece."""
     widths = np.array([(piece.strips or board.feeds)[0] for piece in board.pieces])
-    beta = Arm.of(board.medium, widths, board.frequency).mode.beta(board.frequency)
+    beta = Arm.drawn(board.medium, widths, board.frequency).mode.beta(board.frequency)
     return list(np.broadcast_to(math.pi / 2 / beta, widths.shape))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..media.planar.base import Planar, Strips
+from ..media.planar.base import Planar, Strips, etched_away
 from ..media.planar.board import Board, board_of
 from ..media.planar.pieces import Gap, Pair, Strip
 from ..media.planar.sizing import feed_widths, impedance_span, span_of, widest
@@ -62,7 +62,8 @@ def ideal_spans(
             feed_widths(medium, z0, z0, frequency),
             max(medium.min_gap, span_of(medium, "gap")[0]),
         )
-        pieces = Gap(gap), Strip(width, width), Pair(0.6 * width, gap, width)
+        narrower = 0.6 * width + 0.4 * etched_away(medium, "width")
+        pieces = Gap(gap), Strip(width, width), Pair(narrower, gap, width)
         across, _, pair = Board(medium, pieces, (width, width), frequency).rows()
         spans |= {
             "value": (0.0, across["capacitance"]),

@@ -117,7 +117,7 @@ def _out_of_reach(ideal: Circuit, drawn: Circuit, medium: Planar, limits: Sequen
     if not short or floor is None or floor.bound == 0:
         return ""
     z0, section, row = max(short, key=lambda entry: (round(entry[0], 6), -entry[1]))
-    most = float(np.max(Arm.of(medium, floor.bound, row["frequency"]).mode.z0))
+    most = float(np.max(Arm.drawn(medium, floor.bound, row["frequency"]).mode.z0))
     return (
         f"Section {section} ({row['name']}) needs {z0:.4g} ohm, but a strip of min_width = "
         f"{millimetres(floor.bound)} has only {most:.4g} ohm."

@@ -8,7 +8,7 @@ from .._support.text import engineering
 from .._support.validate import choice, positive, store
 from ..errors import SpecError
 from ..media.base import lossless
-from ..media.planar.base import Planar
+from ..media.planar.base import Planar, etched_away
 from ..media.planar.junctions import Arm
 from ..media.planar.resonators import PACKAGES, Chip, Tooth, Upright, end_lengths
 from ..media.planar.sizing import quarter_wave_on
@@ -67,7 +67,7 @@ class Combline(SideCoupled):
         q = self.capacitor_q or (math.inf if medium == lossless(medium) else _USUAL_Q)
         chip, (via, fringe) = Chip(1.0, q=q, package=self.package), end_lengths(medium, strip, frequency)
         # In radians of the strip, and in reactances over its impedance.
-        beta, z0 = math.pi / (2 * quarter), float(Arm.of(medium, width, frequency).mode.z0)
+        beta, z0 = math.pi / (2 * quarter), float(Arm.drawn(medium, width, frequency).mode.z0)
         mounting = beta * (chip.span(medium) + via)
         if isinstance(self.capacitance, str):
             inductive = math.tan(min(beta * (float(strip.length) + via), 1.5)) + mounting
@@ -94,7 +94,5 @@ class Combline(SideCoupled):
         )
 
     def _narrowest(self, medium: Planar) -> tuple[float, str]:
-        return max(
-            super()._narrowest(medium),
-            (PACKAGES[self.package].width, f"the pad of an {self.package} capacitor"),
-        )
+        pad = PACKAGES[self.package].width + etched_away(medium, "width")
+        return max(super()._narrowest(medium), (pad, f"the pad of an {self.package} capacitor"))

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support.types import Value
 from ..media.planar.bank import Bank
-from ..media.planar.base import Planar
+from ..media.planar.base import Planar, etched_away
 from ..media.planar.board import Board, board_of
 from ..media.planar.piece import Member, Piece
 from ..media.planar.pieces import Strip
@@ -41,6 +41,12 @@ class Pattern:
     def tap_widths(self) -> tuple[float, float]:
         """Of the two lines where they meet their strips."""
         return (float(self.neck.width),) * 2 if self.neck else self.feed_widths
+
+    @property
+    def etched_away(self) -> dict[str, float]:
+        """The metres that the etch takes from each of the `Dimensions`, which a search must stay above."""
+        gap = etched_away(self.medium, "gap")
+        return {"lengths": 0.0, "gaps": gap, "feeds": gap if self.feeder else 0.0}
 
     @classmethod
     def of(cls, circuit: Circuit) -> Self:

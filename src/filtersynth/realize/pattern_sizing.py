@@ -119,9 +119,11 @@ def matched(pattern: Pattern, target: Target) -> Dimensions:
     moves: np.ndarray = np.eye(sum(counts))
     if target.symmetric:
         moves = np.unique(moves + np.vstack([rows[::-1] for rows in np.split(moves, cuts)]) > 0, axis=1) * 1.0
-    point, best, least = np.log(np.concatenate(list(start.values()))), np.empty(0), math.inf
+    # The unknowns are what the etch leaves, so that no step closes a gap.
+    lost = np.repeat([pattern.etched_away[name] for name in start], counts)
+    point, best, least = np.log(np.concatenate(list(start.values())) - lost), np.empty(0), math.inf
     for _ in range(_MOST_STEPS):
-        batch = np.exp(point[:, None] + _NUDGE * np.pad(moves, ((0, 0), (1, 0))))
+        batch = lost[:, None] + np.exp(point[:, None] + _NUDGE * np.pad(moves, ((0, 0), (1, 0))))
         found = Couplings.of(pattern, pattern.circuit(*map(list, np.split(batch, cuts))), centre)
         ratios = np.hstack([found.gaps / wanted.gaps, abs(found.feeds) / wanted.feeds])
         errors = np.hstack([found.detunings / wanted.gaps.mean(), np.log(ratios)])
@@ -131,4 +133,4 @@ def matched(pattern: Pattern, target: Target) -> Dimensions:
         if error < _CLOSE or abs(step).max() < 1e-4:
             break
         point = point + step.clip(-strides, strides)
-    return dict(zip(start, (each.tolist() for each in np.split(np.exp(best), cuts)), strict=True))
+    return dict(zip(start, (each.tolist() for each in np.split(lost + np.exp(best), cuts)), strict=True))

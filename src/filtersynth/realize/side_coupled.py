@@ -14,7 +14,7 @@ from .._support.validate import choice, positive, store
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium, Microstrip, Stripline
 from ..media.base import lossless
-from ..media.planar.base import Planar, metres
+from ..media.planar.base import Planar, etched_away, metres
 from ..media.planar.board import Board, board_of
 from ..media.planar.pieces import Strip
 from ..media.planar.resonators import Chip, Tap, Upright
@@ -83,7 +83,8 @@ class SideCoupled(Topology):
     def _narrowest(self, medium: Planar) -> tuple[float, str]:
         """The least width, and why."""
         ring = f"a via of via_diameter = {millimetres(medium.via_diameter)} with its ring"
-        return max((medium.min_width, "the board's min_width"), (2 * medium.via_diameter, ring))
+        ringed = 2 * medium.via_diameter + etched_away(medium, "width")
+        return max((medium.min_width, "the board's min_width"), (ringed, ring))
 
     def _widening(self, order: int) -> float:
         """On microstrip. Wider strips couple less past their neighbours, which a high order needs."""
@@ -124,9 +125,13 @@ class SideCoupled(Topology):
         return Tunable(shaping.start, then=lambda _: shaping)
 
     def _finishing(self, pattern: Pattern, band: Band, symmetric: bool, board: Board) -> Tunable:
-        start = pattern.dimensions(board)
+        start, lost = pattern.dimensions(board), pattern.etched_away
         free = {
-            name: Free(sizes, low=min(sizes) / _CORRECTION[name], high=max(sizes) * _CORRECTION[name])
+            name: Free(
+                sizes,
+                low=lost[name] + (min(sizes) - lost[name]) / _CORRECTION[name],
+                high=max(sizes) * _CORRECTION[name],
+            )
             for name, sizes in start.items()
         }
         return Tunable(

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.text import engineering, hertz, millimetres
 from ..._support.types import Floats, Numeric, Value, plain
-from ..._support.validate import non_negative, positive, positive_values, store
+from ..._support.validate import non_negative, number, positive, positive_values, store
 from ..._support.warn import warn_once
 from ...errors import SpecError, UnrealizableError
 from ...layout.artwork import Via
@@ -36,7 +36,14 @@ _PLAUSIBLE = {
     "min_gap": (0.01, "mm"),
     "via_diameter": (0.01, "mm"),
 }
-_DEEPEST = 0.05
+_DEEPEST, _MOST_ETCH = 0.05, 1e-3
+# How a dimension moves when the etch leaves more metal.
+_ETCHED = {"width": 1, "gap": -1, "length": 0}
+
+
+def etched(role: str, size: Numeric, etch: Value) -> Numeric:
+    """What becomes of a "width", a "gap" or a "length" when strips come out `etch` metres wider."""
+    return size + _ETCHED[role] * etch if _ETCHED[role] else size
 
 
 def metres(name: str, value: Any, most: float, unit: str = "mm", *, zero: bool = False) -> Value:
@@ -68,7 +75,10 @@ class Printed(Assembly):
 
 @dataclass(frozen=True)
 class Planar(Medium, ABC):
-    """A printed medium."""
+    """A printed medium.
+
+    Its public methods deal in drawn dimensions, and its models in those of the metal that the etch leaves.
+    """
 
     er: float
     _: KW_ONLY
@@ -79,6 +89,7 @@ class Planar(Medium, ABC):
     min_width: float = 0.1e-3
     min_gap: float = 0.1e-3
     via_diameter: float = 0.3e-3
+    etch: float = 0.0
 
     _tolerances = ("etch", "height", "er")
     #: The field that holds the laminate's thickness.
@@ -97,6 +108,9 @@ class Planar(Medium, ABC):
             zero = name in ("thickness", "roughness", "min_width", "min_gap")
             value = metres(name, non_negative(name, getattr(self, name)), most, unit, zero=zero)
             store(self, **{name: value})
+        store(self, etch=number("etch", self.etch))
+        if abs(self.etch) >= _MOST_ETCH:
+            raise SpecError(f"etch is in metres, and {self.etch:g} m is too large. Was um or mm meant?")
         if self.tan_delta > 0.3:
             raise SpecError(f"tan_delta = {self.tan_delta:g} is no laminate's. Was it meant as a percentage?")
         if self.conductivity < 1e3:
@@ -120,6 +134,7 @@ class Planar(Medium, ABC):
         facts += [f"tan_delta {self.tan_delta:g}"] * bool(self.tan_delta)
         facts += [engineering(self.conductivity, "S/m")] * math.isfinite(self.conductivity)
         facts += [f"roughness {engineering(self.roughness, 'm')}"] * bool(self.roughness)
+        facts += [f"etch {engineering(self.etch, 'm')}"] * bool(self.etch)
         return f"{type(self).__name__}: {', '.join(facts)}"
 
     @classmethod
@@ -137,23 +152,25 @@ class Planar(Medium, ABC):
         return cls(**{"er": er, "tan_delta": tan_delta, **copper, **fields})
 
     def line(self, width: ArrayLike, frequency: ArrayLike) -> LineProperties:
-        """A strip `width` metres wide at `frequency` (Hz). Arrays broadcast against each other."""
-        w, f = _together(width=self._across("width", width), frequency=frequency)
-        self._admit(w)
+        """A strip drawn `width` metres wide, at `frequency` (Hz). Arrays broadcast against each other."""
+        drawn, f = _together(width=self._across("width", width), frequency=frequency)
+        self._admit(drawn)
+        w = self._surviving("width", drawn)
         warn_once([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
         return LineProperties(*_alike(f, *self._mode(w, f).values))
 
     def width(self, z0: float, frequency: float) -> float:
-        """The width in metres of the line of `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
+        """The width to draw, in metres, for `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
         z0, frequency = positive("z0", z0), non_negative("frequency", frequency)
         width = float(self._width(z0, frequency))
+        drawn = float(self._drawn("width", width))
         if not math.isclose(nearest := float(self._mode(width, frequency).z0), z0, rel_tol=1e-6):
             raise UnrealizableError(
-                f"No line of {z0:g} ohm exists on this board: a width of {engineering(width, 'm', 3)} gives "
+                f"No line of {z0:g} ohm exists on this board: a width of {engineering(drawn, 'm', 3)} gives "
                 f"{nearest:.4g} ohm. Choose another impedance."
             )
         warn_once([*self._line_cautions(width, frequency), *self._wave_cautions(width, frequency)])
-        return width
+        return drawn
 
     @abstractmethod
     def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
@@ -187,14 +204,37 @@ class Planar(Medium, ABC):
 
     @property
     def _width_span(self) -> tuple[float, float]:
-        """The widths among which an inverse searches."""
-        return 1e-3 * self._depth, 190 * self._depth
+        """The widths of metal among which an inverse searches. Each can be drawn."""
+        return 1e-3 * self._depth + self._gained("width"), 190 * self._depth
+
+    def _etched(self, role: str, drawn: Numeric) -> Numeric:
+        """The "width", "gap" or "length" of the metal."""
+        return etched(role, drawn, self.etch)
+
+    def _drawn(self, role: str, metal: Numeric) -> Numeric:
+        """The inverse of `_etched`."""
+        return etched(role, metal, -self.etch)
+
+    def _gained(self, role: str) -> float:
+        """The metres that the etch adds to such a dimension, if it adds any."""
+        return max(float(self._etched(role, 0.0)), 0.0)
+
+    def _surviving(self, role: str, drawn: Numeric) -> Numeric:
+        """`_etched`, or an error if nothing is left."""
+        metal = self._etched(role, drawn)
+        if self.etch and np.min(metal) <= 0:
+            raise SpecError(
+                f"etch = {millimetres(self.etch)} {'closes a gap' if role == 'gap' else 'removes a strip'} "
+                f"that is drawn {millimetres(float(np.min(drawn)))} wide. "
+                f"Draw it wider than {millimetres(abs(self.etch))}."
+            )
+        return metal
 
     def _admit(self, width: Numeric) -> None:
-        """Refuse a strip that does not fit the medium."""
+        """Refuse a drawn strip that does not fit the medium."""
 
     def _slots(self, width: Numeric) -> tuple[Numeric, ...]:
-        """The gap from a strip to the grounds beside it, if there are any."""
+        """The drawn gap from a drawn strip to the grounds beside it, if there are any."""
         return ()
 
     def _surround(self, start: float, end: float, frequency: float) -> tuple[list[Rectangle], list[Via]]:
@@ -281,16 +321,17 @@ class Strips(Planar):
     """A printed medium with a ground plane and room beside the strip, for stubs, gaps and coupled lines."""
 
     def coupled(self, width: ArrayLike, gap: ArrayLike, frequency: ArrayLike) -> CoupledProperties:
-        """Two strips, each `width` metres wide and `gap` apart, at `frequency` (Hz). Arrays broadcast."""
+        """Two strips, drawn `width` metres wide and `gap` apart, at `frequency` (Hz). Arrays broadcast."""
         width, gap = self._across("width", width), self._across("gap", gap)
         w, s, f = _together(width=width, gap=gap, frequency=frequency)
+        w, s = self._surviving("width", w), self._surviving("gap", s)
         warn_once([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
         even, odd = self._modes(w, s, f)
         losses = even.metal + even.substrate, odd.metal + odd.substrate
         return CoupledProperties(*_alike(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
 
     def width_and_gap(self, z_even: float, z_odd: float, frequency: float) -> tuple[float, float]:
-        """The width and the gap in metres of the pair that has these impedances (ohms) at `frequency` (Hz).
+        """The width and the gap to draw, in metres, for a pair of these ohms at `frequency` (Hz).
 
         `min_width` and `min_gap` are not applied.
         """
@@ -300,14 +341,15 @@ class Strips(Planar):
             raise SpecError(f"z_even must be above z_odd, got {z_even:g} and {z_odd:g}. Are they swapped?")
         width, gap = map(float, self._width_and_gap(z_even, z_odd, frequency))
         even, odd = self._modes(width, gap, frequency)
+        drawn = float(self._drawn("width", width)), float(self._drawn("gap", gap))
         if not np.allclose([even.z0, odd.z0], [z_even, z_odd], rtol=1e-6):
             raise UnrealizableError(
                 f"No pair of strips on this board has z_even = {z_even:g} and z_odd = {z_odd:g} ohm. The "
-                f"nearest, {engineering(width, 'm', 3)} wide and {engineering(gap, 'm', 3)} apart, has "
-                f"{even.z0:.4g} and {odd.z0:.4g} ohm. Change the coupling or the impedance level."
+                f"nearest, {engineering(drawn[0], 'm', 3)} wide and {engineering(drawn[1], 'm', 3)} apart, "
+                f"has {even.z0:.4g} and {odd.z0:.4g} ohm. Change the coupling or the impedance level."
             )
         warn_once([*self._pair_cautions(width, gap, frequency), *self._wave_cautions(width, frequency)])
-        return width, gap
+        return drawn
 
     @abstractmethod
     def _modes(self, width: Numeric, gap: Numeric, frequency: Numeric) -> tuple[Mode, Mode]:
@@ -328,7 +370,7 @@ class Strips(Planar):
 
     @property
     def _gap_span(self) -> tuple[float, float]:
-        return 5e-3 * self._depth, 15 * self._depth
+        return 5e-3 * self._depth + self._gained("gap"), 15 * self._depth
 
     def _width_and_gap(self, z_even: Numeric, z_odd: Numeric, frequency: float) -> tuple[Numeric, Numeric]:
         """Newton's method on the level and the coupling. It stops at the ends of the spans."""
@@ -337,7 +379,8 @@ class Strips(Planar):
             return np.log(np.stack([even * odd, np.maximum(even / odd - 1, 1e-14)], axis=-1))
 
         wanted = measures(np.asarray(z_even), np.asarray(z_odd))
-        low, high = np.log([(0.01 * self._depth, 40 * self._depth), self._gap_span]).T
+        widths = 0.01 * self._depth + self._gained("width"), 40 * self._depth
+        low, high = np.log([widths, self._gap_span]).T
         width = self._width(np.sqrt(z_even * z_odd), frequency)
         point = np.log(np.stack(np.broadcast_arrays(width, 0.3 * self._depth), axis=-1)).clip(low, high)
         steps = 1e-6 * np.array([[0, 0], [1, 0], [0, 1]])
@@ -372,6 +415,11 @@ def _together(**values: Any) -> list[Value]:
         shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
         raise SpecError(f"These shapes do not broadcast against each other: {shapes}.") from None
     return checked
+
+
+def etched_away(medium: Planar, role: str) -> float:
+    """The metres that the etch takes from a "width" or a "gap", if it takes any. Draw more than that."""
+    return max(float(medium._drawn(role, 0.0)), 0.0)
 
 
 def layers_of(medium: Strips) -> tuple[float, bool, float]:

@@ -23,15 +23,13 @@ from ...network.chain import Chain, column
 from ...network.listing import is_batch
 from ...network.scope import Scope, scope_of
 from .bank import Bank
-from .base import Planar, Printed, Strips
+from .base import Planar, Printed, Strips, etched, etched_away
 from .junctions import Arm, Junction, step
 from .modes import Mode
-from .piece import Member, Node, Piece, Run, Site, solved
+from .piece import Member, Node, Piece, Run, Site, Size, solved
 
 # Radiation that leaves less Q than this ruins any filter narrow enough to be made with gaps.
 _RUINOUS_Q = 100.0
-# How a dimension moves when the etch leaves more metal.
-_ETCHED = {"width": 1, "gap": -1, "length": 0}
 
 J = TypeVar("J", bound=Junction)
 
@@ -57,7 +55,7 @@ class Board(Printed):
     """`pieces` on `medium`, between feed lines of the widths `feeds`.
 
     The ports are the planes where the feed lines meet the first and the last piece. Impedances and angles
-    are listed at `frequency`.
+    are listed at `frequency`. All its dimensions are the drawn ones, and its model is that of `metal`.
     """
 
     medium: Planar
@@ -94,18 +92,28 @@ class Board(Printed):
         return type(self)(self.medium, tuple(members), self.feeds, self.frequency)
 
     def made(self, etch: Value, height: Value, er: Value) -> Self:
-        def etched(piece: Piece) -> Piece:
-            sizes = [size + _ETCHED[role] * etch if _ETCHED[role] else size for role, size in piece.sizes()]
-            if any(np.min(size) <= 0 for size in sizes):
+        def changed(piece: Piece) -> Piece:
+            sizes = [Size(role, etched(role, size, etch)) for role, size in piece.sizes()]
+            if any(np.min(size) <= etched_away(self.medium, role) for role, size in sizes):
                 raise SpecError(
                     f"An etch error of {millimetres(float(np.max(np.abs(etch))))} removes a strip or "
                     "closes a gap. The tolerance is in metres: lower it, or raise min_width and min_gap."
                 )
-            return piece.resized(sizes)
+            return piece.resized(size.value for size in sizes)
 
-        pieces = tuple(map(etched, self.pieces))
+        pieces = tuple(map(changed, self.pieces))
         medium = self.medium._batch(column(etch), column(height), column(er))
         return type(self)(medium, pieces, (self.feeds[0] + etch, self.feeds[1] + etch), self.frequency)
+
+    @cached_property
+    def metal(self) -> tuple[Piece, ...]:
+        """The pieces as the medium's etch leaves them."""
+        medium = self.medium
+        if not medium.etch:
+            return self.pieces
+        return tuple(
+            piece.resized(medium._surviving(*size) for size in piece.sizes()) for piece in self.pieces
+        )
 
     def advance(self, chain: Chain) -> None:
         self.warn_beyond(chain.frequencies.max())
@@ -131,7 +139,7 @@ class Board(Printed):
                 **{k: v.item() if v.ndim < 2 else v[..., 0] for k, v in electrical.items()},
                 **({"frequency": self.frequency} if electrical or not isinstance(piece, Member) else {}),
             }
-            for piece, site in self._placed
+            for piece, site in self._listed
             for electrical in [piece.electrical(site)]
         ]
 
@@ -142,11 +150,19 @@ class Board(Printed):
             extra = float(np.squeeze(piece.overhang(site)))
             return piece.resized(max(v - extra, 1e-6) if role == "length" else v for role, v in piece.sizes())
 
-        return self.with_members([cut(piece, site) for piece, site in self._placed])
+        return self.with_members([cut(piece, site) for piece, site in self._listed])
 
-    def artwork(self, feed_length: float) -> Artwork:
-        """The metal, from the origin along x, with feed lines `feed_length` metres long outside the ports."""
-        pen, (first, last) = Pen(-feed_length), map(float, self.feeds)
+    def artwork(self, feed_length: float, etch: float = 0.0) -> Artwork:
+        """The shapes, from the origin along x, with feed lines `feed_length` metres long outside the ports.
+
+        They are as drawn, or as `etch` leaves them, whatever the medium's own etch is.
+        """
+        if etch != self.medium.etch:
+            other = Board(
+                dataclasses.replace(self.medium, etch=etch), self.pieces, self.feeds, self.frequency
+            )
+            return dataclasses.replace(other.artwork(feed_length, etch), description=str(self.medium))
+        pen, (first, last) = Pen(-feed_length), (float(self._path[end].strips[0]) for end in (0, -1))
         pen.line(feed_length, first)
         for (before, piece), site in zip(pairwise(self._path), self._at_reference[1:], strict=True):
             if isinstance(before, Run) and isinstance(piece, Run):
@@ -174,11 +190,12 @@ class Board(Printed):
 
     @cached_property
     def _path(self) -> list[Piece]:
-        path: list[Piece] = [_Feed(self.feeds[0])]
-        for banked, pieces in groupby(self.pieces, lambda piece: isinstance(piece, Member)):
+        first, last = (_Feed(self.medium._surviving("width", feed)) for feed in self.feeds)
+        path: list[Piece] = [first]
+        for banked, pieces in groupby(self.metal, lambda piece: isinstance(piece, Member)):
             row = list(pieces)
             path += [Bank.of(row)] if banked else row
-        return [*path, _Feed(self.feeds[1])]
+        return [*path, last]
 
     @cached_property
     def _symmetric(self) -> bool:
@@ -231,6 +248,11 @@ class Board(Printed):
     def _placed(self) -> Iterable[tuple[Piece, Site]]:
         sites = zip(self._path[1:-1], self._at_reference[1:-1], strict=True)
         return [each for piece, site in sites for each in piece.placed(site)]
+
+    @property
+    def _listed(self) -> Iterable[tuple[Piece, Site]]:
+        """Each drawn piece, with the site of its metal."""
+        return zip(self.pieces, (site for _, site in self._placed), strict=True)
 
     @cached_property
     def _reach(self) -> tuple[float, str]:

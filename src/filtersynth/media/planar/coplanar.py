@@ -45,6 +45,7 @@ class Coplanar(Planar):
             )
         name = self._given
         store(self, **{name: metres(name, positive(name, getattr(self, name)), 0.05)})
+        self._surviving("gap", getattr(self, name))
         if self.grounded not in (True, False):
             raise SpecError(f"grounded must be True or False, got {self.grounded!r}.")
 
@@ -58,15 +59,18 @@ class Coplanar(Planar):
 
     @property
     def _width_span(self) -> tuple[float, float]:
+        low = max(1e-3 * (self.opening or self.height), self.thickness / 2) + self._gained("width")
         if self.opening is None:
-            return max(1e-3 * self.height, self.thickness / 2), 100 * self.height
-        return max(1e-3 * self.opening, self.thickness / 2), 0.999 * self.opening - 2 * self.thickness
+            return low, 100 * self.height
+        # The slots must be open both as drawn and as etched.
+        return low, 0.999 * (self.opening - abs(self.etch)) - 2 * self.thickness
 
     def _slot(self, width: Numeric) -> Numeric:
-        return self.gap if self.opening is None else (self.opening - width) / 2
+        """In the etched metal."""
+        return self._etched("gap", self._slots(self._drawn("width", width))[0])
 
     def _slots(self, width: Numeric) -> tuple[Numeric, ...]:
-        return (self._slot(width),)
+        return (self.gap if self.opening is None else (self.opening - width) / 2,)
 
     def _surround(self, start: float, end: float, frequency: float) -> tuple[list[Rectangle], list[Via]]:
         """Straight grounds as wide as the opening, tied down every twentieth of a wave if there is room."""
@@ -80,11 +84,13 @@ class Coplanar(Planar):
         )
 
     def _admit(self, width: Numeric) -> None:
-        if np.any(self._slot(width) <= 0):
+        (slot,) = self._slots(width)
+        if np.any(slot <= 0):
             raise SpecError(
                 f"A strip {millimetres(float(np.max(width)))} wide would touch the grounds. "
                 f"Keep it below opening = {millimetres(float(np.min(self.opening or 0)))}."
             )
+        self._surviving("gap", slot)
 
     def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
         slot, er, t = self._slot(width), self._er, self.thickness
@@ -132,7 +138,9 @@ class Coplanar(Planar):
     @property
     def _plate_height(self) -> Numeric:
         """The distance to whichever ground is nearer in effect: the plane below, or those beside."""
-        return self.height if self.opening is None else 1 / np.hypot(1 / self.height, 6 / self.opening)
+        if self.opening is None:
+            return self.height
+        return 1 / np.hypot(1 / self.height, 6 / self._etched("gap", self.opening))
 
     def _open_end(self, width: Numeric, mode: Mode) -> Numeric:
         """For the steps of a grounded line; fitted to openEMS, as is the plate height."""

@@ -34,6 +34,11 @@ class Arm(NamedTuple):
         mode = medium._mode(width, frequency)
         return cls(width, mode, medium._open_end(width, mode))
 
+    @classmethod
+    def drawn(cls, medium: Planar, width: Numeric, frequency: Numeric) -> "Arm":
+        """What the etch leaves of a strip that is drawn this wide."""
+        return cls.of(medium, medium._etched("width", width), frequency)
+
 
 class Junction(ABC):
     """What lies between the ends of two runs of a board, at some frequencies.

@@ -32,6 +32,9 @@ class Microstrip(Strips):
         The narrowest strip and gap that a design may have, in metres.
     via_diameter
         Of the vias that ground a shorted stub, in metres.
+    etch
+        The metres by which every strip comes out wider than it is drawn, and every gap narrower; negative
+        for over-etching. All dimensions and limits are the drawn ones, and the models see the etched metal.
 
     Examples
     --------

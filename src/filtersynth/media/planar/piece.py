@@ -94,7 +94,7 @@ class Piece(Component, ABC):
         yield self, site
 
     def electrical(self, site: Site) -> Row:
-        """What the dimensions amount to, junctions apart."""
+        """What the drawn dimensions amount to, junctions apart. `site` is that of the etched metal."""
         return {}
 
     def overhang(self, site: Site) -> Numeric:
@@ -117,7 +117,7 @@ class Piece(Component, ABC):
     def sized(
         cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Sequence[tuple[Value, Value]]
     ) -> Sequence[Self]:
-        """The nearest pieces to these ideal parts, each between strips of the widths `beside` it."""
+        """The nearest drawn pieces to these ideal parts, each between strips of the widths `beside` it."""
         raise NotImplementedError
 
     @classmethod

@@ -40,7 +40,8 @@ class _Single(Piece):
     def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
         widths = medium._width([part.z0 for part in parts], frequency)
         lengths = _lengths(parts, frequency, medium._mode(widths, frequency).beta(frequency))
-        return [cls.on(medium, width=w, length=n) for w, n in zip(widths.tolist(), lengths, strict=True)]
+        drawn = medium._drawn("width", widths).tolist()
+        return [cls.on(medium, width=w, length=n) for w, n in zip(drawn, lengths, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -224,6 +225,7 @@ class Pair(Run):
         z_even, z_odd = np.array([(part.z_even, part.z_odd) for part in parts]).T
         widths, spaces = strips_of(medium)._width_and_gap(z_even, z_odd, frequency)
         beta = sum(mode.beta(frequency) for mode in strips_of(medium)._modes(widths, spaces, frequency)) / 2
+        widths, spaces = medium._drawn("width", widths), medium._drawn("gap", spaces)
         return list(map(cls, widths.tolist(), spaces.tolist(), _lengths(parts, frequency, beta)))
 
 
@@ -251,13 +253,13 @@ class Gap(Node):
 
     @classmethod
     def sized(cls, parts: Sequence[Any], medium: Planar, frequency: float, beside: Any) -> list[Self]:
-        a, b = (Arm.of(medium, widths, frequency) for widths in np.array(beside).T[..., None])
+        a, b = (Arm.drawn(medium, widths, frequency) for widths in np.array(beside).T[..., None])
         found = falling_root(
             lambda gap: gaps.capacitances(medium, a, b, gap, frequency)[0],
             [part.value for part in parts],
             *strips_of(medium)._gap_span,
         )
-        return list(map(cls, found.tolist()))
+        return list(map(cls, medium._drawn("gap", found).tolist()))
 
 
 def _lengths(parts: Sequence[Any], frequency: float, beta: Numeric) -> list[float]:

@@ -252,6 +252,6 @@ class Chip(Member):
 
 def end_lengths(medium: Planar, strip: Shorted, frequency: float) -> tuple[float, float]:
     """About the metres of the strip that its vias are worth, and its open end."""
-    arm, ends = Arm.of(medium, strip.width, frequency), ends_of([strip.kind], medium)
+    arm, ends = Arm.drawn(medium, strip.width, frequency), ends_of([strip.kind], medium)
     posts = junctions.via_inductance(medium, arm, strip.vias) / arm.mode.inductance
     return float(posts + strip._added(medium, ends)), float(arm.open_end * (1 + ends.fringe))

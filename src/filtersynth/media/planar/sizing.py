@@ -1,4 +1,4 @@
-"""From impedances and angles to dimensions, within what a board allows."""
+"""From impedances and angles to drawn dimensions, within what a board allows."""
 
 import math
 from contextlib import suppress
@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from ..._support.text import engineering, hertz, millimetres
-from ..._support.types import Value
+from ..._support.types import Numeric, Value
 from ..._support.validate import instance
 from ..._support.warn import muted
 from ...errors import FilterError, SpecError, UnrealizableError
 from ...network import Circuit, Element, Line, Series, Shunt
 from ...numerics.roots import falling_root
-from .base import Planar, Strips, strips_of
+from .base import Planar, Strips, etched_away, strips_of
 from .board import Board
 from .coplanar import Coplanar
 from .junctions import TEE_REACH
+from .modes import Mode
 from .piece import Node, Piece
 from .pieces import Strip
 
@@ -28,12 +29,25 @@ _LOWEST = 1e6
 def planar(medium: Any, frequency: float) -> Planar:
     """`medium`, if circuits can be printed on it at `frequency`."""
     board: Planar = instance("medium", medium, Planar, "media.Microstrip(er=3.55, height=0.8e-3)")
-    accept(board, frequency)
+    _printable(board, frequency)
     return board
 
 
 def accept(medium: Planar, frequency: float) -> None:
-    """Refuse a board and a frequency that no circuit can be made with."""
+    """Refuse a board and a frequency that no filter can be tuned for."""
+    _printable(medium, frequency)
+    for role, finest, fate in (
+        ("width", medium.min_width, "remove a strip"),
+        ("gap", medium.min_gap, "close a gap"),
+    ):
+        if (lost := etched_away(medium, role)) and finest <= lost:
+            raise SpecError(
+                f"etch = {millimetres(medium.etch)} would {fate} of min_{role} = {millimetres(finest)}. "
+                f"The limit is on what is drawn: raise it well above {millimetres(lost)}."
+            )
+
+
+def _printable(medium: Planar, frequency: float) -> None:
     if frequency < _LOWEST:
         raise SpecError(
             f"At {engineering(frequency, 'Hz')} a quarter wave on this board is longer than 20 m. "
@@ -48,7 +62,7 @@ def accept(medium: Planar, frequency: float) -> None:
 
 def width_range(medium: Planar) -> tuple[float, float]:
     """The narrowest and the widest strip that can be made and modelled."""
-    low, high = medium._width_span
+    low, high = span_of(medium, "width")
     if isinstance(medium, Coplanar):
         high = min(high, (medium.opening or math.inf) - 2 * medium.min_gap)
     return max(low, medium.min_width), high
@@ -61,22 +75,23 @@ def strip_for(medium: Planar, line: Line, name: str, way_out: str) -> Strip:
             f"{name} needs {line.z0:.4g} ohm, but {why}. {way_out}{_board_for(medium, line)}."
         )
     width = float(medium._width(line.z0, line.frequency))
-    return Strip(
-        width, math.radians(line.degrees) / float(medium._mode(width, line.frequency).beta(line.frequency))
-    )
+    beta = float(medium._mode(width, line.frequency).beta(line.frequency))
+    return Strip(medium._drawn("width", width), math.radians(line.degrees) / beta)
 
 
 def _why_no_strip(medium: Planar, line: Line) -> str:
     frequency, (low, high) = line.frequency, width_range(medium)
-    width = float(medium._width(line.z0, frequency))
-    z0 = float(medium._mode(width, frequency).z0)
+    width = width_for(medium, float(line.z0), frequency)
+    z0 = float(_wave(medium, width, frequency).z0)
     exists = math.isclose(z0, line.z0, rel_tol=1e-6)
     if width < low or (not exists and z0 < line.z0):
-        most = float(medium._mode(low, frequency).z0)
+        most = float(_wave(medium, low, frequency).z0)
         return f"the narrowest strip, {millimetres(low)} (min_width), has {most:.4g} ohm"
     if width > high or not exists:
-        return f"the widest strip, {millimetres(high)}, has {float(medium._mode(high, frequency).z0):.4g} ohm"
-    if medium._transverse_resonance(width) <= frequency:
+        return (
+            f"the widest strip, {millimetres(high)}, has {float(_wave(medium, high, frequency).z0):.4g} ohm"
+        )
+    if medium._transverse_resonance(medium._etched("width", width)) <= frequency:
         return f"that strip is {millimetres(width)} wide and carries a second mode at {hertz(frequency)}"
     return ""
 
@@ -97,7 +112,8 @@ def _board_for(medium: Planar, line: Line) -> str:
 
 def widest(medium: Planar, frequency: float) -> float:
     """The strip whose transverse resonance is just far enough above `frequency` for every model to hold."""
-    return float(falling_root(medium._transverse_resonance, frequency / TEE_REACH, *medium._width_span))
+    metal = falling_root(medium._transverse_resonance, frequency / TEE_REACH, *medium._width_span)
+    return float(medium._drawn("width", metal))
 
 
 @lru_cache(maxsize=256)
@@ -106,18 +122,18 @@ def impedance_span(medium: Planar, frequency: float, *, highest: float) -> tuple
     narrowest, most = width_range(medium)
     if isinstance(medium, Coplanar):
         # The model also wants a slot of two and a half times the metal's thickness.
-        most = min(most, (medium.opening or math.inf) - 5 * medium.thickness)
+        most = min(most, (medium.opening or math.inf) - 5 * medium.thickness - 2 * medium.etch)
     else:
         most = widest(medium, highest)
     # A hair inside, so that finding the widths again cannot cross a limit.
-    low, high = medium._mode(np.array([most * (1 - 1e-6), narrowest * (1 + 1e-6)]), frequency).z0
+    low, high = _wave(medium, np.array([most * (1 - 1e-6), narrowest * (1 + 1e-6)]), frequency).z0
     return float(low), float(high)
 
 
 def feed_widths(medium: Planar, z_source: float, z_load: float, frequency: float) -> tuple[float, float]:
     """The widths of the lines that match the two terminations."""
-    widths = medium._width([z_source, z_load], frequency)
-    for z0, width, found in zip((z_source, z_load), widths, medium._mode(widths, frequency).z0, strict=True):
+    widths = medium._drawn("width", medium._width([z_source, z_load], frequency))
+    for z0, width, found in zip((z_source, z_load), widths, _wave(medium, widths, frequency).z0, strict=True):
         if width < medium.min_width or not math.isclose(found, z0, rel_tol=1e-6):
             raise UnrealizableError(
                 f"No feed line of {z0:g} ohm can be made: the nearest has {found:.4g} ohm and is "
@@ -128,7 +144,8 @@ def feed_widths(medium: Planar, z_source: float, z_load: float, frequency: float
 
 def span_of(medium: Planar, role: str) -> tuple[float, float]:
     """The least and the most "width" or "gap" that the models take."""
-    return strips_of(medium)._gap_span if role == "gap" else medium._width_span
+    low, high = strips_of(medium)._gap_span if role == "gap" else medium._width_span
+    return float(medium._drawn(role, low)), float(medium._drawn(role, high))
 
 
 def depth(medium: Planar) -> float:
@@ -148,17 +165,21 @@ def height_of(medium: Planar) -> float:
 
 def width_for(medium: Planar, z0: float, frequency: float) -> float:
     """The strip of these ohms, or the nearest that the model has."""
-    return float(medium._width(z0, frequency))
+    return float(medium._drawn("width", medium._width(z0, frequency)))
 
 
 def quarter_wave_on(medium: Planar, frequency: float, width: float) -> float:
     """In metres, along a strip of this width."""
-    return float(math.pi / 2 / medium._mode(width, frequency).beta(frequency))
+    return float(math.pi / 2 / _wave(medium, width, frequency).beta(frequency))
 
 
 def transverse_resonance(medium: Planar, width: float) -> float:
-    """The frequency from which a strip carries a second mode."""
+    """The frequency from which a strip of this much metal carries a second mode."""
     return float(medium._transverse_resonance(width))
+
+
+def _wave(medium: Planar, drawn: Numeric, frequency: float) -> Mode:
+    return medium._mode(medium._etched("width", drawn), frequency)
 
 
 def nearest(circuit: Circuit, medium: Planar, frequency: float) -> Board:

@@ -37,7 +37,7 @@ class Stripline(Strips):
 
     @property
     def _gap_span(self) -> tuple[float, float]:
-        return 1e-4 * self.spacing, 5 * self.spacing
+        return 1e-4 * self.spacing + self._gained("gap"), 5 * self.spacing
 
     def _mode(self, width: Numeric, frequency: Numeric) -> Mode:
         return self._waves(lambda w, _, t: [_single(w, t)], width, 0.0, frequency)[0]
