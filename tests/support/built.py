@@ -22,7 +22,7 @@ def measured(circuit, frequencies, dice, noise=1e-3, longest=3e-9, one_path=Fals
 
 
 def detuned(matrix, dice, tuning, share):
-    """Resonators off by up to `tuning` in w, couplings by a standard deviation of `share`; a positive main line."""
+    """Resonators off by up to `tuning` in w, and couplings by about `share`. Its main line is positive."""
     errors = np.triu(dice.normal(0, share, matrix.shape), 1)
     built = matrix * (1 + errors + errors.T) + np.diag(
         np.pad(dice.uniform(-tuning, tuning, len(matrix) - 2), 1)

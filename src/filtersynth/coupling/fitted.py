@@ -85,7 +85,6 @@ def _starts(traces: Traces, omega: Floats, entries: Entries) -> Iterator[tuple[F
     depth = np.minimum(nodes, nodes[::-1] + (len(traces.values) == 2) * entries.order)
     for degrees, spare in _STARTS:
         cables, matrix = identified(traces, omega, entries.order, degrees, spare)
-        matrix = np.nan_to_num(matrix)
         yield (
             cables,
             matrix.real.clip(-_TUNING, _TUNING),

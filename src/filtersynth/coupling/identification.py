@@ -7,11 +7,12 @@ then give the matrix.
 
 import numpy as np
 
-from .._support.types import Complexes, Floats
+from .._support.types import Complexes, Floats, Numeric
 from ..network.traces import CABLE_TERMS, PASSES, Traces
 from ..numerics.slopes import best_slope, mean_slope
 from ..numerics.vector_fitting import fractions, relocated, residues
 from .entries import line_signs
+from .rotation import folding, turned
 
 _ROUNDS = 4
 
@@ -100,28 +101,23 @@ def _through(x: Floats, omega: Floats, s21: Complexes, poles: Complexes) -> tupl
 
 def _folded(poles: Complexes, terms: Complexes) -> Complexes:
     """The folded matrix with these residues and constants. It is as nearly real as they allow."""
-    turned = terms / 2j
-    turned[1] *= -1
-    first, across, last = turned[0, :-1], turned[1, :-1], turned[-1, :-1] * (len(terms) == 3)
+    halved = terms / 2j
+    halved[1] *= -1
+    first, across, last = halved[0, :-1], halved[1, :-1], halved[-1, :-1] * (len(terms) == 3)
     # Each residue of inv(A) is a column times itself, taken from the port that sees it better.
     root = np.sqrt(np.where(abs(first) >= abs(last), first, last)) + 1e-30
     modes = np.where(abs(first) >= abs(last), [root, across / root], [across / root, root]).T
-    direct = float(np.clip(2 * turned[1, -1].real, -0.999, 0.999))
+    direct = float(np.clip(2 * halved[1, -1].real, -0.999, 0.999))
     direct = direct / (1 + np.sqrt(1 - direct**2))
     ports = np.array([[-1j, direct], [direct, -1j]])
-    inner, feeds = modes @ ports @ modes.T - np.diag(poles), modes @ ports
-    # Lanczos's method from the two ends in turn, without conjugates, as the matrix is complex symmetric.
-    basis = np.zeros((poles.size,) * 2, dtype=np.complex128)
-    ends = list(feeds.T)
-    for step in range(poles.size):
-        vector = ends[step % 2]
-        for _ in range(2):
-            vector = vector - basis @ (vector @ basis)
-        place = -(step + 1) // 2 if step % 2 else step // 2
-        basis[:, place] = vector / (np.sqrt(vector @ vector) + 1e-100)
-        ends[step % 2] = inner @ basis[:, place]
-    matrix = np.zeros((poles.size + 2,) * 2, dtype=np.complex128)
-    matrix[1:-1, 1:-1], matrix[0, -1], matrix[-1, 0] = basis.T @ inner @ basis, direct, direct
-    matrix[1:-1, [0, -1]] = basis.T @ feeds
-    matrix[[0, -1], 1:-1] = feeds.T @ basis
-    return matrix
+    matrix: Numeric = np.zeros((poles.size + 2,) * 2, dtype=np.complex128)
+    matrix[1:-1, 1:-1], matrix[0, -1], matrix[-1, 0] = (
+        modes @ ports @ modes.T - np.diag(poles),
+        direct,
+        direct,
+    )
+    matrix[1:-1, [0, -1]], matrix[[0, -1], 1:-1] = modes @ ports, ports @ modes.T
+    with np.errstate(all="ignore"):
+        return np.asarray(
+            np.nan_to_num(turned(matrix, folding(matrix)), posinf=0, neginf=0), dtype=np.complex128
+        )

@@ -23,7 +23,7 @@ def turned(matrices: Floats, bases: Floats) -> Floats:
 def _with_ports(inner: Floats) -> Floats:
     """Bases of the resonators alone, as bases of all the nodes."""
     size = inner.shape[-1] + 2
-    bases = np.tile(np.eye(size), (*inner.shape[:-2], 1, 1))
+    bases = np.tile(np.eye(size, dtype=inner.dtype), (*inner.shape[:-2], 1, 1))
     bases[..., 1:-1, 1:-1] = inner
     return bases
 
@@ -31,7 +31,7 @@ def _with_ports(inner: Floats) -> Floats:
 def krylov(inner: Floats, seeds: Floats, count: int) -> Floats:
     """`count` orthonormal columns: the `seeds`, then what `inner` couples to each column in turn."""
     stride, size = seeds.shape[-1], seeds.shape[-2]
-    columns = np.zeros((*seeds.shape[:-1], count))
+    columns = np.zeros((*seeds.shape[:-1], count), dtype=inner.dtype)
     for k in range(count):
         new = seeds[..., k, None] if k < stride else inner @ columns[..., k - stride, None]
         for _ in range(3):
@@ -44,7 +44,7 @@ def krylov(inner: Floats, seeds: Floats, count: int) -> Floats:
 
 
 def folding(matrices: Floats) -> Floats:
-    """The bases of the folded form."""
+    """The bases of the folded form. Nothing is conjugated, so a lossy, complex matrix folds too."""
     order = matrices.shape[-1] - 2
     columns = krylov(matrices[..., 1:-1, 1:-1], matrices[..., 1:-1, [0, -1]], order)
     return _with_ports(np.concatenate([columns[..., ::2], columns[..., 1::2][..., ::-1]], axis=-1))

@@ -163,15 +163,16 @@ def separated(batch: Circuit, trials: int) -> tuple[Circuit, Callable[[Floats, s
     return twin, lambda frequencies, chosen: correction.at(np.outer(frequencies, stretch[chosen]))
 
 
-def rebased(board: Board, medium: Planar, etch: float) -> Board:
-    """The same drawing on another laminate, with strips wider by `etch`. What was solved is carried over."""
-    made = board.made(etch, 0.0, 0.0)
-    if isinstance(made, CorrectedBoard):
-        # The twin's own loss stands for what the solver radiates.
-        loss = made.twin.medium.tan_delta - made.medium.tan_delta + medium.tan_delta
-        twin = dataclasses.replace(made.twin, medium=dataclasses.replace(medium, tan_delta=loss))
-        made = dataclasses.replace(made, twin=twin)
-    return dataclasses.replace(made, medium=medium)
+def rebased(board: Board, medium: Planar) -> Board:
+    """The same drawing on another laminate. What was solved is carried over as a correction."""
+    board = board.corrected if isinstance(board, SolvedBoard) else board
+    if isinstance(board, CorrectedBoard):
+        # The twin's further loss stands for what the solver radiates.
+        loss = board.twin.medium.tan_delta - board.medium.tan_delta + medium.tan_delta
+        board = dataclasses.replace(
+            board, twin=rebased(board.twin, dataclasses.replace(medium, tan_delta=loss))
+        )
+    return dataclasses.replace(board, medium=medium)
 
 
 def plain(board: Board) -> Board:

@@ -1,13 +1,16 @@
 """The ways in which a filter can differ from its design, each as one number that is zero by design."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._support.text import engineering
-from ..._support.types import Numeric
+from ..._support.types import Floats, Numeric
+from ...media import Medium
+from ...network import Circuit
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,11 @@ class Cause:
         """The size of its derivative."""
         return abs(self.scale)
 
-    def error(self, x: float, deviation: float | None = None) -> str:
+    def error(self, x: float, deviation: float) -> str:
         """How far it is off, and how sure that is."""
         per = 100 / self.designed if self.unit == "%" else 1.0
         off = (self.built(x) - self.designed) * per
-        return _with_doubt(off, deviation and abs(deviation * self.slope(x) * per), self.unit)
+        return _with_doubt(off, abs(deviation * self.slope(x) * per), self.unit)
 
 
 class Factor(Cause):
@@ -67,10 +70,9 @@ class Quality(Cause):
     def slope(self, x: float) -> float:
         return float(self.built(x) ** 2 * self.scale)
 
-    def error(self, x: float, deviation: float | None = None) -> str:
-        words = "lossier" if x > 0 else "less lossy"
-        known = deviation is not None and math.isfinite(self.slope(x))
-        return f"{words}, +/- {float(f'{deviation * self.slope(x):.2g}'):g}" if known and deviation else words
+    def error(self, x: float, deviation: float) -> str:
+        words, doubt = "lossier" if x > 0 else "less lossy", deviation * self.slope(x)
+        return f"{words}, +/- {self.show(float(f'{doubt:.2g}'))}" if math.isfinite(doubt) else words
 
 
 def show_q(q: float) -> str:
@@ -78,13 +80,24 @@ def show_q(q: float) -> str:
     return f"{float(f'{q:.3g}'):g}" if math.isfinite(q) else "lossless"
 
 
-def _with_doubt(value: float, deviation: float | None, unit: str) -> str:
-    """To the second digit of the deviation, and no more than four of the value."""
-    prefixed = unit not in ("%", "")
-    number, _, name = engineering(max(abs(value), deviation or 0), unit).partition(" ")
-    per = float(number) / max(abs(value), deviation or 0) if prefixed and float(number) else 1.0
-    value, name = value * per, name if prefixed else unit
-    finest = max((deviation or abs(value) / 10) * (per if deviation else 1), abs(value) * 1e-2, 1e-9)
-    digits = max(1 - math.floor(math.log10(finest)), 0)
-    doubt = f" +/- {max(deviation * per, 10.0**-digits):.{digits}f}" if deviation else ""
-    return f"{value:+.{digits}f}{doubt} {name}".rstrip()
+def _with_doubt(value: float, deviation: float, unit: str) -> str:
+    """To the second digit of the deviation, but no more than four of the value."""
+    largest = max(abs(value), deviation, 1e-30)
+    number, _, name = (
+        engineering(largest, unit).partition(" ") if unit not in ("%", "") else (largest, "", unit)
+    )
+    value, deviation = (each * float(number) / largest for each in (value, deviation))
+    digits = min(max(1 - math.floor(math.log10(max(deviation, float(number) / 100))), 0), 9)
+    return f"{value:+.{digits}f} +/- {max(deviation, 10.0**-digits):.{digits}f} {name}".rstrip()
+
+
+class Suspects(NamedTuple):
+    """`build` makes the circuit from an x for each cause, or a batch from a row of them for each."""
+
+    causes: Sequence[Cause]
+    build: Callable[[Floats], Circuit]
+    #: Causes that are often off together, by their indices.
+    families: Sequence[Sequence[int]] = ()
+    #: The medium as it proved to be.
+    medium: Callable[[Floats], Medium | None] = lambda x: None
+    remarks: Sequence[str] = ()

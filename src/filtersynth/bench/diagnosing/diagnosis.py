@@ -29,7 +29,7 @@ from .causes import Cause
 from .cavities import Cavities
 from .changes import changes_of, table
 from .searching import model_of, searched
-from .suspects import suspects_of
+from .structures import suspects_of
 from .window import cut, traces_for
 
 _CLEARLY = 3.0

@@ -11,7 +11,7 @@ from ...errors import FilterError
 from ...network.fitting import Fit, best_of
 from ...network.traces import Modelled, Traces
 from ...numerics.inference import descend
-from .suspects import Suspects
+from .causes import Suspects
 
 _STEP = 1e-6
 # A search sees this many points, and nothing below this level.

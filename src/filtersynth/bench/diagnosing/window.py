@@ -14,7 +14,7 @@ from ...spec import Spec
 from ...transforms import Band, Bandpass, Highpass, Lowpass
 
 # In normalised frequency: beyond this, what the model lacks outweighs what it has.
-_FARTHEST = {True: 25.0, False: 8.0}
+_FARTHEST_BESIDE, _FARTHEST_ABOVE = 25.0, 8.0
 _MOST_POINTS, _FEWEST_POINTS = 800, 20
 
 
@@ -37,10 +37,8 @@ def traces_for(circuit: Circuit, spec: Spec | None, measured: Response) -> Trace
     kept = (f > 0) & (f >= scope.known[0]) & (f <= min(scope.known[1], scope.reach))
     band = spec.band if spec else _band_seen(circuit, f[kept]) if kept.any() else Lowpass(f[-1] or 1.0)
     distance = _distance(band, np.maximum(f, 1e-3))
-    kept &= (distance <= _FARTHEST[isinstance(band, Bandpass)]) & (
-        f <= 2 * band.edges[-1] + 1e30 * (not isinstance(band, Bandpass))
-    )
-    low, high = band.edges[0], band.edges[-1]
+    low, high, narrow = band.edges[0], band.edges[-1], isinstance(band, Bandpass)
+    kept &= (distance <= _FARTHEST_BESIDE) & (f <= 2 * high) if narrow else distance <= _FARTHEST_ABOVE
     if kept.sum() < _FEWEST_POINTS or f[kept][0] > high or f[kept][-1] < low:
         raise SpecError(
             f"The data cover {span(f[0], f[-1])}, with {kept.sum()} points near this {band}. Check that they "
