@@ -3,14 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._support.text import hertz, span
 from ._support.types import Floats
-from ._support.validate import instance, omegas, positive, reals, store
+from ._support.validate import instance, omegas, positive, positive_values, reals, store
 from ._support.warn import warn
 from .errors import SpecError
 from .network import Branch, Capacitor, Circuit, Inductor, InParallel, InSeries
@@ -88,11 +88,11 @@ class Lowpass(_OneEdge):
 
     def inductor(self, value: float) -> Branch:
         """An inductor."""
-        return Inductor(value / (TAU * self.cutoff))
+        return Inductor(_level(value) / (TAU * self.cutoff))
 
     def capacitor(self, value: float) -> Branch:
         """A capacitor."""
-        return Capacitor(value / (TAU * self.cutoff))
+        return Capacitor(_level(value) / (TAU * self.cutoff))
 
     def _omega(self, frequency: Floats) -> Floats:
         return frequency / self.cutoff
@@ -108,11 +108,11 @@ class Highpass(_OneEdge):
 
     def inductor(self, value: float) -> Branch:
         """A capacitor."""
-        return Capacitor(1 / (TAU * self.cutoff * value))
+        return Capacitor(1 / (TAU * self.cutoff * _level(value)))
 
     def capacitor(self, value: float) -> Branch:
         """An inductor."""
-        return Inductor(1 / (TAU * self.cutoff * value))
+        return Inductor(1 / (TAU * self.cutoff * _level(value)))
 
     def _omega(self, frequency: Floats) -> Floats:
         return -self.cutoff / frequency
@@ -176,11 +176,11 @@ class Bandpass(_TwoEdges):
 
     def inductor(self, value: float) -> Branch:
         """A series resonator."""
-        return InSeries(*self._resonator(value / self.fraction))
+        return InSeries(*self._resonator(_level(value) / self.fraction))
 
     def capacitor(self, value: float) -> Branch:
         """A parallel resonator."""
-        return InParallel(*self._resonator(self.fraction / value))
+        return InParallel(*self._resonator(self.fraction / _level(value)))
 
 
 class Bandstop(_TwoEdges):
@@ -190,17 +190,21 @@ class Bandstop(_TwoEdges):
 
     def inductor(self, value: float) -> Branch:
         """A parallel resonator."""
-        return InParallel(*self._resonator(value * self.fraction))
+        return InParallel(*self._resonator(_level(value) * self.fraction))
 
     def capacitor(self, value: float) -> Branch:
         """A series resonator."""
-        return InSeries(*self._resonator(1 / (value * self.fraction)))
+        return InSeries(*self._resonator(1 / (_level(value) * self.fraction)))
 
     def _omega(self, frequency: Floats) -> Floats:
         return -1 / super()._omega(frequency)
 
     def _frequency(self, omega: Floats) -> Floats:
         return super()._frequency(-1 / omega)
+
+
+def _level(value: float) -> Any:
+    return positive_values("value", value)
 
 
 def can_match(band: Band, ratio: float) -> bool:

@@ -340,3 +340,23 @@ def test_the_progress_bar(stream, progress, quiet_seconds, shown, monkeypatch):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(fs.SpecError, match=message):
         fs.monte_carlo(**{"design": DESIGN, "tolerance": 0.01, **options})
+
+
+def test_a_bare_circuit_of_irises_takes_machining_errors():
+    iris = realize.iris_circuit(media.RectangularGuide.standard("WR90"), apertures=[0.02], thickness=1e-3)
+    spec = fs.Spec.bandpass(9.9e9, 10e9, return_loss_db=3)
+    result = fs.monte_carlo(iris, {"machining": 1e-4}, spec=spec, trials=200, seed=1, frequencies=1e10)
+    corners = iris.with_values({"IR1.aperture": [0.0199, 0.0201], "IR1.thickness": [1.1e-3, 0.9e-3]})
+    assert 0.8 < np.ptp(result.return_loss_db) / np.ptp(corners.response(1e10).return_loss_db) < 1
+
+
+def test_the_yield_of_a_printed_transformer():
+    # With er off by x, the line is off by x pi / 4 radians, and reflects that times 50 / (2 sqrt(5000)).
+    transformer = fs.matching.quarter_wave(50, 100, center=1e9, medium=media.Stripline(er=2.2, spacing=1e-3))
+    spec = fs.Spec.bandpass(0.9999e9, 1.0001e9, return_loss_db=40, z_load=100)
+    with pytest.raises(fs.SpecError, match="Name the errors of making it"):
+        fs.monte_carlo(transformer, 0.02, spec=spec)
+    # Its impedance is off by x / 2 too, which reflects as much, at right angles.
+    allowed = 0.01 / np.hypot(np.pi / 4 * 50 / (2 * np.sqrt(5000)), 0.5)
+    result = fs.monte_carlo(transformer, {"er": 0.04}, spec=spec, trials=2000, seed=1)
+    assert result.yield_fraction == pytest.approx(allowed / 0.04, abs=0.03)

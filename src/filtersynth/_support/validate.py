@@ -2,15 +2,25 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import SpecError
+from .limits import MOST_POINTS, require_within
 from .types import Floats, Value
 
 T = TypeVar("T")
+
+
+def shown(value: Any) -> str:
+    """A user's value for a message, cut short. Python will not even print an integer of 5,000 digits."""
+    try:
+        text = repr(value)
+    except ValueError:
+        return "one of thousands of digits"
+    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def number(name: str, value: Any, *, infinite: bool = False) -> float:
@@ -19,7 +29,11 @@ def number(name: str, value: Any, *, infinite: bool = False) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise SpecError(f"{name} must be a real number, got {value!r}.")
+            raise SpecError(f"{name} must be a real number, got {shown(value)}.")
+        try:
+            value = float(value)
+        except OverflowError:
+            raise SpecError(f"{name} must be a number below 1e308, got {shown(value)}.") from None
     if math.isnan(value) or (math.isinf(value) and not infinite):
         raise SpecError(f"{name} must be a finite number, got {value}.")
     return float(value)
@@ -42,14 +56,24 @@ def non_negative(name: str, value: Any) -> float:
     return result
 
 
+def require_modest(name: str, values: Any, per_point: int = 1) -> None:
+    """Refuse more numbers than can be worked with, before a range or a view is made into an array."""
+    count = values.size if isinstance(values, np.ndarray) else 0
+    if isinstance(values, range):
+        count = min((values.stop - values.start) // values.step, 10**30)
+    if count > (most := per_point * MOST_POINTS):
+        require_within(count, most, f"numbers in {name}", "Give fewer, or take them in parts.")
+
+
 def reals(name: str, values: Any) -> Floats:
     """A new float array of any shape. NaN and infinity are left for the caller to judge."""
+    require_modest(name, values)
     try:
         array = np.asarray(values)
     except ValueError:
         array = np.asarray(None)
     if array.dtype.kind not in "fiu":
-        raise SpecError(f"{name} must be real numbers, got {values!r:.80}.")
+        raise SpecError(f"{name} must be real numbers, got {shown(values)}.")
     return array.astype(np.float64)
 
 
@@ -65,7 +89,7 @@ def positive_values(name: str, value: Any, *, infinite: bool = False, zero: bool
     """A positive number, or a read-only array of them for a batch."""
     if type(value) is float and 0 < value < math.inf:
         return value
-    if not isinstance(value, list | tuple) and np.ndim(value) == 0:
+    if not isinstance(value, list | tuple | range) and np.ndim(value) == 0:
         return non_negative(name, value) if zero else positive(name, value, infinite=infinite)
     array = reals(name, value)
     if array.size == 0:
@@ -79,31 +103,33 @@ def positive_values(name: str, value: Any, *, infinite: bool = False, zero: bool
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """A whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise SpecError(f"{name} must be a whole number from {low} to {high}, got {value!r}.")
+        raise SpecError(f"{name} must be a whole number from {low} to {high}, got {shown(value)}.")
     return int(value)
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
-        raise SpecError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}.")
+        raise SpecError(f"{name} must be one of {', '.join(map(repr, options))}, got {shown(value)}.")
     return value
 
 
 def flag(name: str, value: Any) -> bool:
     """True or False."""
     if not isinstance(value, numbers.Integral | np.bool_) or value not in (True, False):
-        raise SpecError(f"{name} must be True or False, got {value!r}.")
+        raise SpecError(f"{name} must be True or False, got {shown(value)}.")
     return bool(value)
 
 
 def instance(name: str, value: Any, kind: type[T] | Any, example: str) -> T:
     """An instance of `kind`; `example` shows the user one."""
     if isinstance(value, kind):
+        if kind is Iterable:
+            require_modest(name, value)
         return value
     if isinstance(value, type) and issubclass(value, kind):
         raise SpecError(f"{name} is the class {value.__name__} itself. Call it: {value.__name__}(...).")
-    raise SpecError(f"{name} must be something like {example}, got {value!r:.80}.")
+    raise SpecError(f"{name} must be something like {example}, got {shown(value)}.")
 
 
 def frequency_axis(frequencies: Any) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from .._support.preferred import SERIES
 from .._support.text import hertz, span
 from .._support.types import Floats
+from .._support.validate import require_modest
 from ..errors import SpecError
 from ..io import read_touchstone
 from ..network import Capacitor, Inductor, MultiportResponse, Response, Tabulated
@@ -77,6 +78,7 @@ def supply(argument: str, given: Any, unit: str, masks: Sequence[Spec]) -> Suppl
             unit, None if levels is None else Stock(argument, unit, tuple(levels.tolist()), False), form=given
         )
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
+        require_modest(argument, given)
         given = list(given)
     if not (catalogue := _catalogue(argument, given)):
         return Supply(unit, stock(argument, given, unit))

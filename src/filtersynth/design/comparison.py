@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .._support.slips import question_hertz
 from .._support.tables import Table, Tabular, table_of
 from .._support.text import span
 from .._support.types import Row
@@ -139,6 +140,7 @@ def compare(
             with muted():
                 reason = "" if attempt.passed else f"At order {order}, {explain(request.job, attempt)}"
             candidates.append(Candidate(topology, presented(request, attempt), reason))
+    question_hertz(spec.z0, spec.band.edges)
     return Comparison(tuple(candidates))
 
 

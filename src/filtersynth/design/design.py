@@ -40,7 +40,7 @@ class Design(Finished):
     circuit
         The filter itself.
     tuned
-        False for a textbook closed form.
+        False for a closed form.
     band
         The band that the prototype was laid over. It is the mask's, unless another serves the mask better.
     """

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from .. import prototype
+from .._support.slips import question_hertz
 from .._support.validate import choice, instance, whole
 from .._support.warn import muted, warn, warn_once
 from ..bench.aims import BestMargin
@@ -122,6 +123,7 @@ def synthesize_diplexer(
         topology=search.topology,
         approximation=approximation,
     )
+    question_hertz(first.z0, first.band.edges)
     if failures := made.check().failures:
         miss = missed(min(failures, key=margin_db))
         if orders is None:

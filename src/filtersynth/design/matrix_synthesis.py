@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
+from .._support.slips import question_hertz
 from .._support.types import Complexes, Floats
 from .._support.validate import instance, positive, whole
 from .._support.warn import warn, warn_once
@@ -117,6 +118,7 @@ def synthesize_matrix(
         order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
     search, found, caveat = _searched(MatrixSearch(spec, count, q, Form.of(form)), order)
     design = MatrixDesign(spec=spec, circuit=found.circuit)
+    question_hertz(spec.z0, spec.band.edges)
     if found.passed:
         warn_once(filter(None, [heavy_loss(spec, found.report)]))
     elif order is None:

@@ -59,7 +59,8 @@ def synthesize(
     medium
         The board or waveguide to give dimensions in; without one, lines are ideal.
     tune
-        False returns the textbook closed form, at the order that the ideal prototype needs.
+        False returns the closed form, at the order that the ideal prototype needs. Without inverters, an even
+        Chebyshev order has the prototype for equal terminations, and so not the values of textbook tables.
     spare
         What a whole-number order leaves over goes to rejection ("stopband"), to return loss ("passband"),
         to equal margins in both ("balanced"), to the least loss in the pass band ("loss"), or to the best

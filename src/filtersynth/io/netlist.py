@@ -30,7 +30,9 @@ class _Groups:
 
     def root(self, node: str) -> str:
         while self._parent.setdefault(node, node) != node:
-            node = self._parent[node]
+            # Halving the path on the way keeps a long ladder from taking quadratic time.
+            above = self._parent[node] = self._parent[self._parent[node]]
+            node = above
         return node
 
     def join(self, a: str, b: str) -> bool:

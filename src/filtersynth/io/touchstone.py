@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._support.limits import MOST_FILE_BYTES, require_within
 from .._support.types import Complexes
 from .._support.validate import instance
 from ..errors import SpecError
@@ -13,10 +14,12 @@ from ..network.multiport import MultiportResponse
 from ..network.one_path import is_one_path
 from ..network.response import require_single
 from .files import PathLike, comment_lines, write_whole
-from .touchstone_scan import PATH_COMMENTS
+from .touchstone_text import PATH_COMMENTS
 
 # Readers act on comments that start with words such as "Port Impedance" or "Gamma"; the bar prevents that.
 _COMMENT = "! | "
+# The most that a number and its space take, so that what is written can be read.
+_BYTES_PER_NUMBER = 25
 
 
 def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, comment: str = "") -> Path:
@@ -31,6 +34,10 @@ def write_touchstone(response: Response | MultiportResponse, path: PathLike, *, 
     count = len(references)
     if (ports := re.search(r"\.s(\d+)p$", str(path), re.IGNORECASE)) and int(ports[1]) != count:
         raise SpecError(f"path ends in {ports[0]}, which readers take for a {ports[1]}-port. Use .s{count}p.")
+    most = MOST_FILE_BYTES // (_BYTES_PER_NUMBER * (1 + 2 * count**2))
+    require_within(
+        response.frequencies.size, most, f"points in a {count}-port file", "Write a coarser sweep."
+    )
     # A frequency that does not rise would be read as the start of noise data.
     frequencies, index = np.unique(response.frequencies, return_index=True)
     s = response.s[index]

@@ -15,7 +15,7 @@ _FAR = 0.25
 def port_impedances(scan: Scan) -> Complexes | None:
     """Ohms, shaped (comments, ports), if the file states any."""
     count, rows, odd = scan.ports, [], []
-    for line, numbers in scan.port_comments:
+    for line, numbers in scan.comments.ports:
         if len(numbers) in (2 * count, 2 * count**2):
             values = np.array(numbers).view(np.complex128)
             # Terminal data state a whole matrix.
@@ -44,10 +44,10 @@ def renormalized(scan: Scan, s: Complexes, ohms: Complexes) -> Complexes:
         raise scan.error(
             f"its port impedances are complex or change, but are stated for {len(ohms)} of its {len(s)} "
             f"frequencies. It may be cut short. {advice}",
-            scan.port_comments[-1][0],
+            scan.comments.ports[-1][0],
         )
     usable = np.isfinite(ohms) & (ohms != 0) & (ohms.real >= 0)
-    if scan.waves != "traveling":
+    if scan.comments.waves != "traveling":
         usable &= ohms.real > 0
     if not usable.all():
         row, port = np.argwhere(~usable)[0]
@@ -60,6 +60,6 @@ def renormalized(scan: Scan, s: Complexes, ohms: Complexes) -> Complexes:
             f"renormalised to {new[port]:g} ohm. For a waveguide, give renormalize=False."
         )
     try:
-        return rereferenced(s, ohms, scan.references, scan.waves)
+        return rereferenced(s, ohms, scan.references, scan.comments.waves)
     except FilterError as error:
         raise scan.error(f"at some frequency it has no S against {new[0]:g} ohm. {advice}") from error

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._support.extras import require
+from .._support.limits import MOST_FILE_BYTES
 from .._support.text import hertz
 from .._support.types import Complexes, Floats
 from .._support.validate import flag, instance
@@ -14,13 +15,11 @@ from .._support.warn import warn
 from ..errors import FilterError, SpecError
 from ..network import MultiportResponse, Response
 from ..network.conversions import outgoing_over_incoming
-from ..network.one_path import is_one_path
-from ..network.response import require_same_sweep
+from ..network.one_path import is_one_path, require_same_sweep
 from .files import PathLike
 from .touchstone_ports import are_resistances, port_impedances, renormalized
 from .touchstone_scan import Scan, text_stream
 
-_MAX_BYTES = 256_000_000
 # The UTF-32 marks come first: one of them starts with a UTF-16 mark.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -74,7 +73,7 @@ def read_touchstone(
             raise SpecError(f"one_path is for two-ports, and {scan.name} has {scan.ports}. Leave it out.")
         return data
     if one_path is None:
-        one_path = True if s21 is not None else scan.one_path
+        one_path = True if s21 is not None else scan.comments.one_path
     response = Response(frequencies, s, *references, reference_wave=wave, one_path=one_path)
     if one_path is None and not response.one_path and is_one_path(s[:, ::-1, ::-1]):
         warn(
@@ -104,13 +103,13 @@ def _read(name: str, path: PathLike, renormalize: bool) -> tuple[Scan, Multiport
 def _contents(file: Path, scan: Scan) -> bytes:
     if file.is_dir():
         raise IsADirectoryError(f"Cannot read {file}: it is a folder. Add the file's name.")
-    if file.stat().st_size <= _MAX_BYTES:
+    if file.stat().st_size <= MOST_FILE_BYTES:
         with file.open("rb") as stream:
             # A pipe has no size to ask for.
-            contents = stream.read(_MAX_BYTES + 1)
-        if len(contents) <= _MAX_BYTES:
+            contents = stream.read(MOST_FILE_BYTES + 1)
+        if len(contents) <= MOST_FILE_BYTES:
             return contents
-    raise scan.error("it is larger than 256 MB. Save the sweep with fewer points.")
+    raise scan.error(f"it is larger than {MOST_FILE_BYTES // 10**6} MB. Save the sweep with fewer points.")
 
 
 def _decoded(contents: bytes) -> str:

@@ -11,20 +11,13 @@ from collections import deque
 
 from .._support.warn import warn
 from ..errors import SpecError
+from .touchstone_text import NUMBER, Comments, respelled, seems_cut
 
-NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?+[0-9]++)?"
 # Minus infinity is how a magnitude of zero is written in decibels.
 _VALUES = re.compile(rf"(?:(?:{NUMBER}|-inf(?:inity)?)(?:\s++|$))+")
-_NUMBERS = re.compile(rf"(?:{NUMBER}\s*+)++")
-_WAVES = re.compile(r"s-parameter uses the (power|pseudo|traveling) definition")
-#: What a written file says of itself, by whether it is one-path, where its numbers leave that in doubt.
-PATH_COMMENTS = {True: "One-path data: S12 and S22 were not measured", False: "S12 and S22 are true values"}
-_PATHS = {comment.lower(): one_path for one_path, comment in PATH_COMMENTS.items()}
 # A spreadsheet's error in place of a frequency must not pass for a second option line.
 _SHEET_ERROR = re.compile(r"#(?:n/a|div/0|value|ref|num|name|null|#)")
 _DOT_IN_DATA = re.compile(r"(?:^|[\r\n])[^!#\[\r\n.]*+\.")
-# Fortran's exponent, a typeset minus, and what spreadsheets put between and around cells.
-_RESPELLED = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-", ";": " ", '"': " "})
 _OPTIONS = {
     "unit": ("ghz", "mhz", "khz", "hz"),
     "parameter": ("s", "y", "z", "h", "g"),
@@ -63,13 +56,8 @@ class Scan:
         self.row_lines: list[int] = []
         #: Two, unless the name or a keyword says otherwise.
         self.ports = 2
-        #: The line and the numbers of each "Port Impedance" comment, and the waves that S is defined by.
-        self.port_comments: list[tuple[int, list[float]]] = []
-        self.waves = "traveling"
-        #: Whether a comment says that it is one-path, or that it is not.
-        self.one_path: bool | None = None
+        self.comments = Comments()
         self._ports_from = ""
-        self._port_line = -1
         self._rows: list[str] = []
         self._pending: list[str] = []
         self._last_words: deque[str] = deque(maxlen=50)
@@ -102,7 +90,7 @@ class Scan:
             content, _, comment = line.lower().partition("!")
             content = content.strip().strip('\ufeff\x1a",; \t')
             if comment:
-                self._comment(comment)
+                self.comments.take(comment, self._line, self._decimal_commas)
             if not content or (self._section == "begin information" and "[end information]" not in content):
                 continue
             if self._section == "end":
@@ -155,21 +143,6 @@ class Scan:
         if self._ports_from and ports != self.ports:
             raise self.error(f"it is a {ports}-port, but {self._ports_from}. Name it .s{ports}p or .ts.")
         self.ports, self._ports_from = ports, evidence
-
-    def _comment(self, comment: str) -> None:
-        comment = " ".join(comment.split()).rstrip('",; ')
-        self.one_path = _PATHS.get(comment, self.one_path)
-        if waves := _WAVES.match(comment):
-            self.waves = waves[1]
-        starts = comment.startswith("port impedance")
-        # Many ports' impedances run over several lines.
-        if starts or self._port_line == self._line - 1:
-            numbers = self._respelled(comment.removeprefix("port impedance"))
-            if _NUMBERS.fullmatch(numbers):
-                if starts:
-                    self.port_comments.append((self._line, []))
-                self.port_comments[-1][1].extend(map(float, re.findall(NUMBER, numbers)))
-                self._port_line = self._line
 
     def _option_line(self, content: str) -> None:
         content = re.sub(r"(?<=\d),(?=\d)", ".", content)
@@ -227,17 +200,11 @@ class Scan:
             if value:
                 self._numbers(self._words(value))
 
-    def _respelled(self, content: str) -> str:
-        spelled = content.translate(_RESPELLED)
-        if self._decimal_commas and re.search(r"\s", spelled):
-            spelled = re.sub(r",(?=\d)", ".", spelled)
-        return spelled.replace(",", " ").strip()
-
     def _words(self, content: str) -> list[str]:
         """The numbers on a line, each as Python spells it."""
         spelled = content
         if not _VALUES.fullmatch(spelled):
-            spelled = self._respelled(spelled)
+            spelled = respelled(spelled, self._decimal_commas)
             if not _VALUES.fullmatch(spelled):
                 word = next((word for word in spelled.split() if not _VALUES.fullmatch(word)), content)
                 if self._options is None:
@@ -320,11 +287,7 @@ class Scan:
         """For a file that ends with no line break: see that its last number is as long as those above it."""
         if self._pending or self._section != "network data" or len(self._last_words) < 3:
             return
-        *above, last = map(_digits, self._last_words)
-        total, decimals, exponent = (min(column) for column in zip(*above, strict=True))
-        # Where trailing zeros are dropped, a number is a digit or two shorter by chance.
-        slack = 0 if len({each[0] for each in above}) == 1 or len({each[1] for each in above}) == 1 else 2
-        if last[2] < exponent or (not last[2] and last[0] < total - slack and last[1] < decimals - slack):
+        if seems_cut(self._last_words):
             raise self.error(
                 f"the file seems cut short inside its last number, {self._last_words[-1]}. "
                 "Copy it again, or if that number is whole, add a line break after it."
@@ -358,9 +321,3 @@ class Scan:
                 f"its {self.parameter.upper()} data are normalised to two different resistances, which "
                 "programs do in different ways. Save them as S, or as version 2."
             )
-
-
-def _digits(word: str) -> tuple[int, int, int]:
-    """How many digits a number has before its exponent, after its point, and in its exponent."""
-    mantissa, _, exponent = word.partition("e")
-    return sum(map(str.isdigit, mantissa)), len(mantissa.partition(".")[2]), len(exponent.lstrip("+-"))

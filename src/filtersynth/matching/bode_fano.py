@@ -7,6 +7,7 @@ the load's Q and the fractional bandwidth both taken at the geometric centre of 
 import math
 
 from .._support.validate import choice, positive
+from .._support.warn import warn
 from ..errors import SpecError
 from .mismatch import band_edges, reflection_limit
 
@@ -55,6 +56,12 @@ def bode_fano_bandwidth(
     return math.pi / (q * -math.log(reflection_limit(max_reflection)))
 
 
+def _reactive(name: str, value: float) -> float:
+    if (checked := positive(name, value)) >= 0.01:
+        warn(f"{name} is in farads or henries, and {checked:g} is very large. Was pF or nH meant?")
+    return checked
+
+
 def _load(
     resistance: float, capacitance: float | None, inductance: float | None, connection: str
 ) -> tuple[float, bool]:
@@ -62,9 +69,9 @@ def _load(
     resistance = positive("resistance", resistance)
     parallel = choice("connection", connection, ("parallel", "series")) == "parallel"
     if capacitance is not None and inductance is None:
-        return resistance * positive("capacitance", capacitance), parallel
+        return resistance * _reactive("capacitance", capacitance), parallel
     if inductance is not None and capacitance is None:
-        return positive("inductance", inductance) / resistance, not parallel
+        return _reactive("inductance", inductance) / resistance, not parallel
     raise SpecError(
         f"Give exactly one of capacitance and inductance, got {'neither' if capacitance is None else 'both'}."
     )

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from .._support.types import Complexes, Floats, Numeric, Row
 from .._support.validate import frequency_axis
+from .._support.values import ByValue
 from ..errors import SpecError
 from .chain import Chain
 from .scope import Scope, scope_of
 
 
-class Component:
+class Component(ByValue):
     """Something that appears in a parts list: a leaf, or a holder of leaves."""
 
     #: The letters that the part's name starts with.

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._support.types import Floats, Numeric, Row, Value
 from .._support.validate import flag, instance, positive, positive_values, store
+from .._support.warn import warn
 from ..errors import SpecError
 from . import skin
 from .base import Branch, Component
@@ -38,13 +39,17 @@ class _Reactive(Branch):
     _: KW_ONLY
     q: Value = math.inf
     q_frequency: float | None = None
+    _small: ClassVar[float] = 1e-8
 
     def __post_init__(self) -> None:
         store(self, value=positive_values(f"{type(self).__name__} value", self.value))
         if not is_lossless(self.q):
             store(self, q=positive_values("q", self.q, infinite=True))
         if self.q_frequency is not None:
-            store(self, q_frequency=positive("q_frequency", self.q_frequency))
+            store(self, q_frequency=(at := positive("q_frequency", self.q_frequency)))
+            # Only big coils and electrolytics are measured at the mains frequency.
+            if 1 < at < 1e3 and np.max(self.value) < self._small:
+                warn(f"q_frequency is in hertz, and {at:g} Hz is low for so small a part. Was MHz meant?")
 
     def parts(self) -> list[Row]:
         """One row, without the loss figures that were left out."""
@@ -78,11 +83,14 @@ class Inductor(_Reactive):
     self_resonance: Value = math.inf
     skin_effect: bool = False
     symbol = "L"
+    _small: ClassVar[float] = 1e-4
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not is_lossless(self.self_resonance):
             store(self, self_resonance=positive_values("self_resonance", self.self_resonance, infinite=True))
+            if (lowest := np.min(self.self_resonance)) < 3e4 and np.max(self.value) < self._small:
+                warn(f"self_resonance is in hertz, and no such coil has {lowest:g} Hz. Was MHz or GHz meant?")
         if self.skin_effect is not False:
             store(self, skin_effect=flag("skin_effect", self.skin_effect))
         if self.skin_effect and (self.q_frequency is None or np.min(self.q) <= 1):

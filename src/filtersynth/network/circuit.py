@@ -1,16 +1,20 @@
 """A cascade of elements between two resistances."""
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.limits import MOST_POINTS, require_within
 from .._support.tables import Table, Tabular, table_of
 from .._support.types import Complexes, Floats, Row, Value
-from .._support.validate import frequency_axis, instance, store
+from .._support.validate import frequency_axis, instance, number, store
 from .._support.warn import warn
 from ..errors import SpecError
 from . import cascade
@@ -70,6 +74,9 @@ class Circuit(Tabular, Model):
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz. Array values add leading axes to the result."""
         axis = frequency_axis(frequencies)
+        if axis.size > 1 and axis.size * self._most_circuits > MOST_POINTS:
+            points = axis.size * self.response(axis[0]).s11.size
+            require_within(points, MOST_POINTS, "circuits times frequencies", "Take the sweep in parts.")
         elements = self._fused if axis.size > _FEW_POINTS else self.elements
         s = cascade.scattering(elements, axis, self.z_source, self.z_load)
         return computed(self, axis, s, self.z_source, self.z_load, self.reference_wave)
@@ -103,16 +110,27 @@ class Circuit(Tabular, Model):
         """
         parts = components(self)
         changes: dict[str, dict[str, Value]] = {}
+        instance("values", values, Mapping, '{"C1": 10e-12}')
         for key, value in values.items():
             name, field = _locate(parts, key)
             changes.setdefault(name, {})[field] = value
-            old = getattr(parts[name], field)
-            single = isinstance(old, float) and isinstance(value, int | float)
-            if field in LENGTHS and single and value > 300 * old > 0:
-                warn(f"{key} is in metres, and goes from {old:g} to {value:g}. Was mm meant?")
+            if isinstance(old := getattr(parts[name], field), float) and isinstance(value, int | float):
+                _question(key, field, old, value)
         for name, fields in changes.items():
             parts[name] = dataclasses.replace(parts[name], **fields)
         return with_components(self, parts.values())
+
+    @cached_property
+    def _most_circuits(self) -> int:
+        """How many it stands for, if every array in it is one of a batch."""
+        shapes = {
+            value.shape
+            for element in self.elements
+            for leaf in element._leaves()
+            for name in getattr(leaf, "__dataclass_fields__", ())
+            if type(value := getattr(leaf, name, None)) is np.ndarray
+        }
+        return math.prod(map(max, zip_longest(*map(reversed, shapes), fillvalue=1)))
 
     @cached_property
     def _fused(self) -> tuple[Element, ...]:
@@ -127,6 +145,14 @@ class Circuit(Tabular, Model):
     def __getstate__(self) -> dict[str, Any]:
         # A scope holds closures, which cannot be pickled.
         return {name: value for name, value in vars(self).items() if name != "_scope"}
+
+
+def _question(key: str, field: str, old: float, new: float) -> None:
+    if field in LENGTHS and new > 300 * old > 0:
+        warn(f"{key} is in metres, and goes from {old:g} to {number(key, new):g}. Was mm meant?")
+    elif field == "value" and old < 1e-4 and new > 1e5 * old and new > 1e-2:
+        change = f"goes from {old:g} to {number(key, new):g}"
+        warn(f"{key} is in farads or henries, and {change}. Was pF or nH meant?")
 
 
 def _locate(parts: Mapping[str, Component], key: str) -> tuple[str, str]:

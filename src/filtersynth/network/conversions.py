@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Complexes, Numeric
-from .._support.validate import positive
+from .._support.validate import positive, require_modest
 from ..errors import FilterError, SpecError
 
 
@@ -39,9 +39,10 @@ def references(z_source: float, z_load: float | None) -> tuple[float, float]:
 
 def matrices(name: str, matrix: ArrayLike) -> Complexes:
     """`matrix` as a new, finite, complex array shaped (..., 2, 2)."""
+    require_modest(name, matrix, 4)
     try:
         array = np.array(matrix, dtype=np.complex128)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise SpecError(f"{name} must be numbers shaped (..., 2, 2): {error}.") from error
     if array.shape[-2:] != (2, 2):
         raise SpecError(f"{name} must be shaped (..., 2, 2), got {array.shape}.")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import methodcaller
 from typing import Any
 
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._support.text import span
 from .._support.types import Complexes, Floats
-from .._support.validate import frequency_axis, positive, store, whole
+from .._support.validate import frequency_axis, positive, require_modest, store, whole
+from .._support.values import ByValue
 from ..errors import SpecError
 from .conversions import impedance_of, rereferenced
 from .one_path import is_one_path
@@ -21,6 +22,7 @@ from .response import Derived, Response, skrf_network
 def port_references(z0: float | Sequence[float], count: int) -> tuple[float, ...]:
     """A checked resistance for each of `count` ports, from one for all or one for each."""
     given: Any = z0
+    require_modest("z0", given)
     values = list(given) if isinstance(given, list | tuple) or np.ndim(given) else [given] * count
     if len(values) != count:
         raise SpecError(f"z0 must be one resistance, or one for each of {count} ports, got {len(values)}.")
@@ -35,8 +37,8 @@ class Multiport(ABC):
         """S-parameters at a number, list or array of hertz."""
 
 
-@dataclass(frozen=True, eq=False, init=False, repr=False)
-class MultiportResponse:
+@dataclass(frozen=True, init=False, repr=False)
+class MultiportResponse(ByValue):
     """S-parameters of a network with N ports, which are numbered from 1 as in S21.
 
     Parameters
@@ -54,7 +56,7 @@ class MultiportResponse:
     frequencies: Floats
     s: Complexes
     z0: tuple[float, ...]
-    model: Multiport | None
+    model: Multiport | None = field(compare=False)
 
     def __init__(
         self,
@@ -65,9 +67,10 @@ class MultiportResponse:
         model: Multiport | None = None,
     ) -> None:
         axis = frequency_axis(frequencies)
+        require_modest("s", s, 4)
         try:
             matrices = np.array(s, dtype=np.complex128)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise SpecError(f"s must be numbers shaped (F, N, N): {error}.") from error
         count = matrices.shape[-1] if matrices.ndim else 0
         if matrices.shape != (axis.size, count, count) or count == 0:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._support.text import hertz
+from .._support.text import hertz, span
 from .._support.types import Complexes, Floats
 from .._support.warn import warn
+from ..errors import SpecError
 
 WAYS_OUT = (
     "If the part is the same from both ends, use measured.symmetric(); if not, sweep it turned round too, "
@@ -47,4 +48,13 @@ def doubt_symmetry(frequencies: Floats, s11: Complexes, s21: Complexes) -> None:
             f"These data are not those of a symmetric part: at {where} it would have "
             f"{20 * np.log10(gain.max()):.1f} dB of gain. Even orders and unequal leads are not symmetric. "
             "Even out the leads with shifted(), or sweep it turned round too, and use joined()."
+        )
+
+
+def require_same_sweep(first: Floats, second: Floats) -> None:
+    """Refuse to make one network of sweeps that differ by more than a file's rounding."""
+    if first.size != second.size or not np.allclose(first, second, rtol=1e-7, atol=0):
+        one, other = (f"{f.size} points, {span(f.min(), f.max())}" for f in (first, second))
+        raise SpecError(
+            f"The sweeps must have the same frequencies, got {one} and {other}. Take both with one setting."
         )

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property, singledispatch
 from operator import methodcaller
 from typing import Any
@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 
 from .._support.extras import require
 from .._support.text import span
-from .._support.types import Complexes, Floats, Numeric
+from .._support.types import Complexes, Floats
 from .._support.validate import flag, frequency_axis, instance, number
+from .._support.values import ByValue, read_only
 from .._support.warn import warn
 from ..errors import FilterError, SpecError
 from . import conversions
-from .one_path import WAYS_OUT, doubt_symmetry, is_one_path
+from .delay import delay_of
+from .one_path import WAYS_OUT, doubt_symmetry, is_one_path, require_same_sweep
 from .scope import Scope, scope_of
 
 DB_PER_NEPER = 20 / np.log(10)
@@ -34,9 +36,9 @@ class Model(ABC):
         """S-parameters at a number, list or array of hertz."""
 
 
-@dataclass(frozen=True, eq=False, init=False, repr=False)
-class Response:
-    """S-parameters of a two-port. Losses are positive decibels.
+@dataclass(frozen=True, init=False, repr=False)
+class Response(ByValue):
+    """S-parameters of a two-port. Losses are positive decibels. Two with the same samples are equal.
 
     Parameters
     ----------
@@ -60,7 +62,7 @@ class Response:
     s: Complexes
     z_source: float
     z_load: float
-    model: Model | None
+    model: Model | None = field(compare=False)
     reference_wave: str | None
     one_path: bool
 
@@ -158,11 +160,14 @@ class Response:
     @cached_property
     def group_delay(self) -> Floats:
         """Seconds. Taken from the model at each frequency; for bare data, from neighbouring samples."""
-        if self.model is not None:
-            return _model_delay(self.model, self.frequencies)
+        if (model := self.model) is not None:
+            return delay_of(
+                lambda f: model.response(f)._log_s21.imag, self.frequencies, scope_of(model).known
+            )
         if self.frequencies.size < 2 or np.any(np.diff(self.frequencies) <= 0):
             raise FilterError("The group delay of bare data needs two or more frequencies, in rising order.")
-        return np.asarray(-np.gradient(self.phase_degrees, self.frequencies, axis=-1) / 360)
+        read_only(delay := np.asarray(-np.gradient(self.phase_degrees, self.frequencies, axis=-1) / 360))
+        return delay
 
     @property
     def abcd(self) -> Complexes:
@@ -193,6 +198,8 @@ class Response:
     def shifted(self, source_delay: float = 0.0, load_delay: float = 0.0) -> "Response":
         """Move the reference planes outward along matched lines of these delays (s); negative is inward."""
         delays = number("source_delay", source_delay), number("load_delay", load_delay)
+        if (longest := max(map(abs, delays))) > 1e-3 and longest * self.frequencies.max() > 1e5:
+            warn(f"The delays are in seconds, and {longest:g} s is no lead's. Was ns or ps meant?")
         turn = np.exp(-2j * np.pi * np.outer(self.frequencies, delays))
         s = self._known * turn[:, :, None] * turn[:, None, :]
         model = None if self.model is None else Derived(self.model, methodcaller("shifted", *delays))
@@ -259,31 +266,6 @@ class Derived(Model):
         return self.method(self.model.response(frequencies))
 
 
-def _model_delay(model: Model, frequencies: Floats) -> Floats:
-    """Differentiate the phase over a step that grows until the change stands clear of rounding."""
-    step = np.maximum(frequencies * 2e-8, 1e-9)
-    pending = np.ones(frequencies.size, dtype=bool)
-    delay: Numeric = None
-    first, last = scope_of(model).known
-    for _ in range(12):
-        low = np.maximum(frequencies - step, first or step * 1e-3)[pending]
-        high = np.minimum(frequencies + step, last)[pending]
-        before, after = np.split(model.response(np.concatenate([low, high]))._log_s21.imag, 2, axis=-1)
-        # Modulo pi: the sign flips across a transmission zero, which is no delay.
-        turn = before - after
-        turn -= np.pi * np.round(turn / np.pi)
-        if delay is None:
-            delay = np.empty(turn.shape)
-        delay[..., pending] = turn / (2 * np.pi * (high - low))
-        pending[pending] = (abs(turn) < 1e-8).reshape(-1, low.size).all(axis=0)
-        step = step * 30
-        pending &= (step < 0.1 * frequencies) | (frequencies < 1)
-        if not pending.any():
-            break
-    delay.flags.writeable = False
-    return np.asarray(delay)
-
-
 @scope_of.register
 def _scope(derived: Derived) -> Scope:
     return scope_of(derived.model)
@@ -342,15 +324,6 @@ def both_paths(response: Response, action: str) -> Response:
             f"{action} needs S12 and S22, but these are one-path data, with only S11 and S21. {WAYS_OUT}"
         )
     return response
-
-
-def require_same_sweep(first: Floats, second: Floats) -> None:
-    """Refuse to make one network of sweeps that differ by more than a file's rounding."""
-    if first.size != second.size or not np.allclose(first, second, rtol=1e-7, atol=0):
-        one, other = (f"{f.size} points, {span(f.min(), f.max())}" for f in (first, second))
-        raise SpecError(
-            f"The sweeps must have the same frequencies, got {one} and {other}. Take both with one setting."
-        )
 
 
 def dissipated(response: Response) -> Floats:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._support.text import hertz
 from .._support.types import Complexes
-from .._support.validate import instance
+from .._support.validate import instance, require_modest
 from ..errors import FilterError, SpecError
 from .base import Branch
 from .conversions import impedance_of
@@ -49,6 +49,7 @@ def _ohms(load: ArrayLike | Branch, response: Response) -> Complexes:
     if isinstance(load, Branch):
         return load.impedance(response.frequencies)
     count = response.frequencies.size
+    require_modest("load", load)
     try:
         ohms = np.broadcast_to(np.asarray(load).astype(np.complex128, casting="same_kind"), count)
     except (TypeError, ValueError):

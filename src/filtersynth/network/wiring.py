@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.limits import MOST_POINTS, require_within
 from .._support.types import Complexes, Floats
 from .._support.validate import frequency_axis, instance, store
 from ..errors import FilterError, SpecError
@@ -73,6 +74,8 @@ class Wiring(Multiport):
     def response(self, frequencies: ArrayLike) -> MultiportResponse:
         """S-parameters at a number, list or array of hertz."""
         axis = frequency_axis(frequencies)
+        points = axis.size * len(self.ports) ** 2
+        require_within(points, 4 * MOST_POINTS, "S-parameters in one response", "Take the sweep in parts.")
         s = [self._solve(axis[start : start + _BLOCK]) for start in range(0, axis.size, _BLOCK)]
         return MultiportResponse(axis, np.concatenate(s), self.z0, model=self)
 

@@ -1,7 +1,7 @@
 """The normalised low-pass ladder that every filter starts from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.tables import Table, Tabular, table_of
 from .._support.types import Floats
-from .._support.validate import choice, omegas, positive, reals, store
+from .._support.validate import choice, instance, omegas, positive, reals, store
 from ..errors import FilterError, SpecError
 from ..network import Branch, Capacitor, Circuit, Element, Inductor, InParallel, InSeries, Series, Shunt
 
@@ -42,7 +42,8 @@ class Prototype(Tabular):
             raise SpecError(
                 f"g must list g0 to g(N+1) for an order from 1 to {MAX_ORDER}, got {g.size} values."
             )
-        zeros = tuple(positive("each of zeros", zero, infinite=True) for zero in self.zeros)
+        given: Iterable[float] = instance("zeros", self.zeros, Iterable, "a list with an entry for each arm")
+        zeros = tuple(positive("each of zeros", zero, infinite=True) for zero in given)
         if len(zeros) not in (0, g.size - 2):
             raise SpecError(f"zeros must have one entry for each of the {g.size - 2} arms, got {len(zeros)}.")
         store(self, g=tuple(positive(f"g{k}", value) for k, value in enumerate(g.tolist())))

@@ -9,8 +9,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from .._support.slips import question_hertz
 from .._support.types import Value
 from .._support.validate import instance, positive
+from .._support.values import ByValue
 from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
@@ -53,7 +55,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Free:
+class Free(ByValue):
     """A family of positive values, source to load, that tuning may move from `start` within the bounds.
 
     Values marked `reserve` (all, or one flag each) move only if the others cannot do the job alone.
@@ -328,4 +330,5 @@ class Commission:
 
     def warn_of(self, circuit: Circuit, highest: float) -> None:
         """One warning for every doubt about a finished circuit that is used up to `highest` hertz."""
+        question_hertz(self.z0, self.band.edges)
         warn_once([*self.topology._cautions(self.band, self.medium), *scope_of(circuit).cautions(highest)])

@@ -101,7 +101,7 @@ def _shaped(
     if order > MAX_TUNED_ORDER:
         raise OrderTooHighError(
             f"order = {order} is above {MAX_TUNED_ORDER}, the highest that is tuned. "
-            "Use a lower order, tune=False for the textbook values, or Ladder, which is exact."
+            "Use a lower order, tune=False for the closed form, or Ladder, which is exact."
         )
     if goal is None or not isinstance(target.band, Lowpass | Bandpass):
         return unmoved

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._support.limits import MOST_POINTS, MOST_TRIAL_POINTS, MOST_TRIALS, require_within
 from ..._support.progress import progress_bar
 from ..._support.types import Floats
 from ..._support.validate import choice, frequency_axis, instance, whole
@@ -29,7 +30,7 @@ from ..subject import Joined, Made, Path, reports, with_mask
 from .frequencies import covers, dense, landmarks, overview
 from .result import YieldEstimate, influence
 from .trials import Experiment, Tally, planned, run_block, searched
-from .variation import DISTRIBUTIONS, Variation, variation
+from .variation import DISTRIBUTIONS, Variation, medium_for, variation
 
 # Trials in a block. The random numbers follow the blocks, so these never depend on the executor.
 _BLOCK, _SLOW_BLOCK = 10_000, 250
@@ -56,14 +57,15 @@ def monte_carlo(
     Parameters
     ----------
     design
-        A design, a diplexer, or a circuit together with `spec`.
+        A design, a diplexer, or a circuit together with `spec`. A printed one, such as a transformer,
+        takes the errors of making it, as a design does.
     tolerance
         A fraction (0.02 is 2 %) for every value of every part, each drawn on its own. Or a dict of them by
         kind ("capacitor"), by name ("L2") or by field ("line.degrees", "TL1.z0"); the most particular entry
         holds, and parts without one are exact. A design in a medium takes only a dict: for a board "etch"
         (metres), "height" and "er", each shared by the whole board; for a waveguide "machining" (metres).
     trials
-        The number of copies.
+        The number of copies, up to 100 million.
     seed
         A whole number that makes the run repeatable. By default a new one, which the result keeps.
     distribution
@@ -89,10 +91,10 @@ def monte_carlo(
     >>> monte_carlo(design, 0.01, trials=1000, seed=1, spec=mask).yield_fraction
     1.0
     """
+    trials, shown = _sizes(trials, frequencies)
     circuit, first, routes = _subject(design, spec)
-    medium = design.medium if isinstance(design, Made) else None
+    medium = design.medium if isinstance(design, Made) else medium_for(circuit, tolerance)
     varied = variation(circuit, medium, tolerance, choice("distribution", distribution, DISTRIBUTIONS))
-    trials = whole("trials", trials, 1, 10**10)
     seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0, 2**128)
     if executor is not None:
         instance("executor", executor, Executor, "ProcessPoolExecutor(), or Dask's client.get_executor()")
@@ -100,7 +102,10 @@ def monte_carlo(
     found = reports(routes, circuit)
     if uncovered := [r for report in found for r in report.requirements if not r.covered]:
         raise SpecError(f"No trial could pass: {missed(uncovered[0])}. Narrow the mask to the parts' data.")
-    shown = None if frequencies is None else frequency_axis(frequencies)
+    if shown is not None and any(edges_of(report.requirements) for report in found):
+        # Each trial's whole curves are kept, a block at a time.
+        most = 4 * MOST_POINTS // min(trials, _BLOCK)
+        require_within(shown.size, most, "frequencies with edge_loss_db", "Give fewer, or leave them out.")
     order = max(design.order if isinstance(design, Made) else len(circuit.elements) // len(routes), 3)
     experiments = [
         _experiment(dataclasses.replace(varied, view=path.view), path.mask, report.requirements, shown, order)
@@ -140,6 +145,21 @@ def monte_carlo(
         seed=seed,
         notes=_notes(experiments, min(map(worst_margin_db, found))),
     )
+
+
+def _sizes(trials: int, frequencies: ArrayLike | None) -> tuple[int, Floats | None]:
+    """The count of trials and any frequencies, if they are within the limits."""
+    if type(trials) is int:
+        advice = "That many know the yield to 0.01 %. For more, add up the passes of runs with other seeds."
+        require_within(min(trials, 10**30), MOST_TRIALS, "trials", advice)
+    trials = whole("trials", trials, 1, MOST_TRIALS)
+    if frequencies is None:
+        return trials, None
+    shown = frequency_axis(frequencies)
+    require_within(
+        trials * shown.size, MOST_TRIAL_POINTS, "trials times frequencies", "Give fewer of either."
+    )
+    return trials, shown
 
 
 def _subject(design: Made | Joined | Circuit, spec: Any) -> tuple[Circuit, Spec, list[Path]]:

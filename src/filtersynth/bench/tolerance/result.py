@@ -9,6 +9,7 @@ import numpy as np
 from ... import plot
 from ..._support.tables import Table, Tabular, table_of
 from ..._support.types import Floats
+from ..._support.values import ByValue
 from ...network import Response
 from ...spec import Requirement, Spec
 from ...spec.report import stated
@@ -22,8 +23,8 @@ _Z = 1.959963984540054
 _PARTS_SHOWN = 5
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class YieldEstimate(Tabular):
+@dataclass(frozen=True, repr=False, kw_only=True)
+class YieldEstimate(ByValue, Tabular):
     """How many of many slightly wrong copies of a design meet a mask. `print` it for a summary.
 
     Attributes

@@ -95,6 +95,14 @@ class Variation:
         return build, dice
 
 
+def medium_for(circuit: Circuit, tolerance: Any) -> Medium | None:
+    """What a bare circuit is made in. A plain fraction goes to its lumped parts instead, if it has any."""
+    if not isinstance(tolerance, Mapping) and any(map(varied_fields, components(circuit).values())):
+        return None
+    held = (getattr(element, name) for element in circuit.elements for name in fields_of(element))
+    return next((value for value in held if isinstance(value, Medium) and making_errors(value)), None)
+
+
 def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribution: str) -> Variation:
     """Work out what a user's `tolerance` applies to. Every entry must apply to something."""
     kinds = () if medium is None else making_errors(medium)
@@ -106,10 +114,7 @@ def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribut
         for field in varied_fields(part)
     }
     if not keys and not kinds:
-        raise SpecError(
-            "No part of this circuit has a value that a tolerance applies to. "
-            "For a board or a waveguide, pass the Design, which knows its medium."
-        )
+        raise SpecError("No part of this circuit has a value that a tolerance applies to.")
     if not isinstance(tolerance, Mapping):
         if kinds:
             example = ", ".join(f"{kind!r}: {_EXAMPLES.get(kind, '0.01')}" for kind in kinds)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.types import Numeric, Value, plain
-from ..._support.validate import positive, reals
+from ..._support.validate import positive, reals, store
+from ..._support.values import ByValue, read_only
 from ...errors import SpecError
 from ...network.chain import Chain, rotate
 from ..conductors import SPEED_OF_LIGHT as LIGHT
@@ -61,8 +62,16 @@ class Mode:
         chain.transmit(decay, decay)
 
 
+class _Properties(ByValue):
+    """Figures that are numbers, or read-only arrays of their own."""
+
+    def __post_init__(self) -> None:
+        store(self, **{name: value.copy() for name, value in vars(self).items() if type(value) is np.ndarray})
+        read_only(*vars(self).values())
+
+
 @dataclass(frozen=True)
-class LineProperties:
+class LineProperties(_Properties):
     """A line at `frequency` (Hz). Every field is an array if a width or a frequency was one.
 
     Attributes
@@ -99,7 +108,7 @@ class LineProperties:
 
 
 @dataclass(frozen=True)
-class CoupledProperties:
+class CoupledProperties(_Properties):
     """The even and odd modes of two equal strips: ohms, effective permittivities, and nepers a metre."""
 
     z_even: Value

@@ -64,6 +64,7 @@ class Piece(Component, ABC):
     distributed = True
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "kind" in vars(cls):
             Piece.kinds[cls.kind] = cls
 

@@ -1,0 +1,82 @@
+"""Equality, hashing and copying for frozen dataclasses that may hold arrays."""
+
+from dataclasses import fields
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+_SAMPLES_HASHED = 8
+
+
+class ByValue:
+    """The base of frozen dataclasses that are equal if their fields are, arrays included.
+
+    The arrays of a pickled or deep copy are read-only, as the original's are. A user's subclass keeps what
+    `dataclass` gives it, and one that is no dataclass equals only itself.
+    """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.__module__.startswith("filtersynth."):
+            # `dataclass` would put its own in the place of any that are only inherited.
+            for name in "__eq__", "__hash__":
+                setattr(cls, name, getattr(cls, name))
+
+    def __eq__(self, other: Any) -> bool:
+        if self is other:
+            return True
+        if type(other) is not type(self) or (names := _compared(self)) is None:
+            return NotImplemented
+        return all(_same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def __hash__(self) -> int:
+        if (names := _compared(self)) is None:
+            return object.__hash__(self)
+        return hash(tuple(_hashable(getattr(self, name)) for name in names))
+
+    def __setstate__(self, state: Any) -> None:
+        # A subclass with slots has them second in a pair.
+        for part in state if isinstance(state, tuple) else (state,):
+            for name, value in (part or {}).items():
+                object.__setattr__(self, name, value)
+        if type(self).__module__.startswith("filtersynth."):
+            read_only(*vars(self).values())
+
+
+def read_only(*values: Any) -> None:
+    """Lock the arrays among `values`, and those in tuples."""
+    for value in values:
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        elif isinstance(value, tuple):
+            read_only(*value)
+
+
+def _compared(value: Any) -> tuple[str, ...] | None:
+    return _names(value.__class__)
+
+
+@cache
+def _names(kind: Any) -> tuple[str, ...] | None:
+    if not hasattr(kind, "__dataclass_params__") or not kind.__dataclass_params__.eq:
+        return None
+    return tuple(each.name for each in fields(kind) if each.compare)
+
+
+def _same(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return type(one) is type(other) and np.array_equal(one, other, equal_nan=True)
+    if isinstance(one, tuple) and isinstance(other, tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    return bool(one == other)
+
+
+def _hashable(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.shape, *np.nan_to_num(value.flat[:: value.size // _SAMPLES_HASHED + 1]).tolist()
+    if isinstance(value, tuple | list):
+        return tuple(map(_hashable, value))
+    return frozenset(value.items()) if isinstance(value, dict) else value

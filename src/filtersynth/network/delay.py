@@ -1,0 +1,35 @@
+"""The group delay of something whose phase can be had at any frequency."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._support.types import Floats, Numeric
+
+
+def delay_of(phase: Callable[[Floats], Floats], frequencies: Floats, known: tuple[float, float]) -> Floats:
+    """Differentiate `phase`, within the range where it is `known`.
+
+    The step grows until the change stands clear of rounding.
+    """
+    step = np.maximum(frequencies * 2e-8, 1e-9)
+    pending = np.ones(frequencies.size, dtype=bool)
+    delay: Numeric = None
+    first, last = known
+    for _ in range(12):
+        low = np.maximum(frequencies - step, first or step * 1e-3)[pending]
+        high = np.minimum(frequencies + step, last)[pending]
+        before, after = np.split(phase(np.concatenate([low, high])), 2, axis=-1)
+        # Modulo pi: the sign flips across a transmission zero, which is no delay.
+        turn = before - after
+        turn -= np.pi * np.round(turn / np.pi)
+        if delay is None:
+            delay = np.empty(turn.shape)
+        delay[..., pending] = turn / (2 * np.pi * (high - low))
+        pending[pending] = (abs(turn) < 1e-8).reshape(-1, low.size).all(axis=0)
+        step = step * 30
+        pending &= (step < 0.1 * frequencies) | (frequencies < 1)
+        if not pending.any():
+            break
+    delay.flags.writeable = False
+    return np.asarray(delay)
