@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._support.tables import Table, Tabular, table_of
 from .._support.types import Floats
 from .._support.validate import instance, reals, whole
+from .._support.values import ByValue
 from .._support.warn import warn_once
 from ..errors import SpecError
 from ..network import Model, Response
@@ -27,8 +28,8 @@ _FAIR, _CLEARLY = 0.003, 3.0
 _VAGUE = 0.05
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Extraction(Model, Tabular):
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Extraction(ByValue, Model, Tabular):
     """The coupled resonators behind a measurement. `print` it for the table in hertz and the quality of fit.
 
     Attributes
@@ -47,7 +48,7 @@ class Extraction(Model, Tabular):
     uncertainty: Floats
     delays: tuple[float, float]
     error: float
-    _remarks: tuple[str, ...] = field(default=())
+    _remarks: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Extraction: order {self.circuit.order}, Q {self.q:.4g}, error {self.error:.2g}>"

@@ -1,7 +1,7 @@
 """`diagnose`, and what it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ... import plot
 from ..._support.tables import Table, Tabular, table_of
 from ..._support.types import Row
 from ..._support.validate import instance
+from ..._support.values import ByValue
 from ..._support.warn import muted, warn
 from ...coupling import CoupledFilter
 from ...coupling.fitted import traces_near
@@ -39,8 +40,8 @@ _POOR_BOARD = 0.05
 _SHOWN = 10.0
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Diagnosis(Model, Tabular):
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Diagnosis(ByValue, Model, Tabular):
     """How a built filter differs from its design. `print` it for the few changes that matter.
 
     Attributes
@@ -64,9 +65,9 @@ class Diagnosis(Model, Tabular):
     changes: tuple[Row, ...]
     delays: tuple[float, float]
     error: float
-    _table: Table
-    _curves: dict[str, Response]
-    _spec: Spec | None
+    _table: Table = field(compare=False)
+    _curves: dict[str, Response] = field(compare=False)
+    _spec: Spec | None = field(compare=False)
 
     def __repr__(self) -> str:
         largest = f"led by {self._table.rows[0][0]}" if self._table.rows else "as designed"

@@ -1,0 +1,106 @@
+"""`extract`, on filters whose matrix and Q are known."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import filtersynth as fs
+from filtersynth import coupling
+from filtersynth.network import Capacitor, Circuit, Inductor, InParallel, KInverter, Shunt
+from filtersynth.transforms import Bandpass
+from tests.support.built import cavities, measured
+
+BAND, SWEEP = Bandpass(1.92e9, 1.98e9), np.linspace(1.86e9, 2.04e9, 301)
+
+
+def tuned(order, zeros=(), q=3000):
+    return coupling.CoupledFilter(
+        coupling.generalized_chebyshev(order, return_loss_db=22, zeros=zeros), BAND, q=q
+    )
+
+
+def seen(circuit, **options):
+    return measured(circuit, SWEEP, np.random.default_rng(0), **options)
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"),
+    [
+        *((seed, {"tuning": 0.5}) for seed in range(10)),
+        (4, {"tuning": 1.5}),
+        (3, {"tuning": 0.3, "damping": (0.1, 0.2)}),
+        (2, {"tuning": 0.3, "one_path": True}),
+    ],
+)
+def test_the_matrix_and_q_come_back_through_cables_and_noise(seed, options):
+    built, zeros, data = cavities(seed, **options)
+    found = coupling.extract(data, built.band, order=built.order, zeros=zeros)
+    assert abs(found.matrix - built.matrix).max() < 0.01
+    assert found.q == pytest.approx(built.q, rel=0.05)
+    assert (abs(found.matrix - built.matrix) <= 5 * found.uncertainty + 1e-12).all()
+
+
+def test_resonators_of_coils_and_capacitors_give_their_own_couplings():
+    """The data come from the cascade engine, which shares nothing with the matrix."""
+    lines, detunings, slope = [1.1, 0.8, 0.7, 0.95], [0.3, -0.2, 0.1], 1 / (50 * BAND.fraction)
+    elements = [KInverter(50 / lines[0])]
+    for line, detuning in zip(lines[1:], detunings, strict=True):
+        omega = 2 * np.pi * BAND.frequency(detuning)
+        tank = InParallel(Inductor(1 / (omega * slope)), Capacitor(slope / omega, q=1500))
+        elements += [Shunt(tank), KInverter(50 / line)]
+    found = coupling.extract(Circuit(elements).response(SWEEP).shifted(1e-9, 4e-9), (1.92e9, 1.98e9), order=3)
+    assert np.diag(found.matrix, 1) == pytest.approx(lines, abs=1e-3)
+    assert -np.diag(found.matrix)[1:-1] == pytest.approx(detunings, abs=1e-3)
+    assert found.q == pytest.approx(1500, rel=0.01)
+    assert found.delays == pytest.approx((1e-9, 4e-9), abs=5e-12)
+
+
+def test_lossy_cables_are_not_taken_for_a_low_q():
+    data = seen(tuned(5))
+    found = coupling.extract(fs.Response(SWEEP, 0.9 * data.s), BAND, order=5)
+    assert found.q == pytest.approx(3000, rel=0.02)
+    assert "0.92 dB of loss" in str(found)
+
+
+def test_a_lossy_resonator_is_found_and_a_lossless_filter_has_no_q():
+    each = (3000, 800, 3000, 3000)
+    assert coupling.extract(seen(tuned(4, q=each)), BAND, order=4).circuit.q == pytest.approx(each, rel=0.05)
+    assert coupling.extract(seen(tuned(4, q=np.inf)), BAND, order=4).q == np.inf
+
+
+def test_as_many_zeros_as_resonators():
+    built = tuned(4, zeros := [-3.7431, -1.8051, 1.5699, 6.1910])
+    found = coupling.extract(built.response(SWEEP), BAND, order=4, zeros=4)
+    assert found.couplings.zeros == pytest.approx(zeros, abs=1e-4)
+    assert abs(found.response(SWEEP).s) == pytest.approx(abs(built.response(SWEEP).s), abs=1e-6)
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+@pytest.mark.parametrize(("order", "zeros"), [(4, 0), (3, 1), (5, 1)])
+def test_a_wrong_size_warns_and_names_the_right_one(order, zeros):
+    with pytest.warns(fs.FilterWarning, match="These data fit order=4, zeros=1"):
+        found = coupling.extract(seen(tuned(4, [1.6])), BAND, order=order, zeros=zeros)
+    assert "order=4, zeros=1" in str(found)
+
+
+def test_what_is_no_filter_is_not_to_be_acted_on():
+    with pytest.warns(fs.FilterWarning, match="do not act on it"):
+        coupling.extract(fs.Response(SWEEP[::4], np.full((76, 2, 2), 0.3)), BAND, order=1)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"band": (1920, 1980)}, "Check the band's units"),
+        ({"band": (1e9, 2e9, 3e9)}, "two edges"),
+        ({"zeros": [1.5]}, "a count"),
+        ({"zeros": 4}, "a count for 3 resonators"),
+        ({"order": 0}, "order"),
+        ({"response": "filter.s2p"}, "read_touchstone"),
+        ({"response": tuned(3).response(SWEEP[::20])}, "too few for 3 resonators"),
+    ],
+)
+def test_bad_requests(change, message):
+    with pytest.raises(fs.SpecError, match=message):
+        coupling.extract(**{"response": seen(tuned(3)), "band": BAND, "order": 3} | change)
