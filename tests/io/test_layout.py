@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import ezdxf
 import numpy as np
 import pytest
+from ezdxf import bbox
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kiutils.footprint import Footprint
@@ -126,6 +127,20 @@ def test_dxf_reads_back(tmp_path):
         for text in space.query("TEXT")
     ]
     assert texts[-4:] == [*AWKWARD.splitlines()[:3], ') (pad "9"\\x00\\x1b']
+
+
+@pytest.mark.parametrize("comment", ["", "a long remark " * 50])
+@pytest.mark.parametrize("layout", [MIXED, drawn(part("open_stub", width=1, length=60))])
+def test_dxf_opens_on_the_filter(tmp_path, layout, comment):
+    drawing = ezdxf.readfile(layout.to_dxf(tmp_path / "a.dxf", comment=comment))
+    low, high = (np.array(drawing.header[name][:2]) for name in ("$EXTMIN", "$EXTMAX"))
+    measured = bbox.extents(drawing.modelspace())
+    assert (low <= np.array(measured.extmin.vec2) + 1e-9).all()
+    assert (high >= np.array(measured.extmax.vec2) - 1e-9).all()
+    (view,) = (each.dxf for each in drawing.viewports.get("*Active"))
+    half = np.array([view.aspect_ratio, 1]) * view.height / 2
+    assert (np.abs([low, high] - np.array(view.center.vec2)) < half).all()
+    assert (np.ptp(np.reshape(layout.bounds, (2, 2)), axis=0) / MM / (2 * half)).max() > 0.75
 
 
 def test_dxf_says_which_extra_it_needs(tmp_path, monkeypatch):

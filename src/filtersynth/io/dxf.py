@@ -2,12 +2,18 @@
 
 import io
 import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from .._support.extras import require
-from ..layout.artwork import Artwork
+from ..layout.artwork import Artwork, Point
 from .lettering import caption_lines, letter_height
 
 _LAYER_COLOURS = {"COPPER": 30, "GROUND": 33, "VIAS": 5, "NOTES": 8}
+# The width of the narrowest likely window, over its height.
+_WINDOW = 4 / 3
 
 
 def document(artwork: Artwork, comment: str) -> str:
@@ -30,19 +36,38 @@ def document(artwork: Artwork, comment: str) -> str:
         corners = [(x * 1e3, y * 1e3) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))]
         space.add_lwpolyline(corners, close=True, dxfattribs={"layer": "PARTS"})
 
-    (left, bottom, _, _), size = artwork.bounds, letter_height(artwork)
+    (left, bottom, right, top), size = artwork.bounds, letter_height(artwork)
+    corners = [(left, bottom), (right, top)]
+    corners += [(x + way * d / 2, y + way * d / 2) for x, y, d in artwork.vias for way in (-1, 1)]
 
-    def note(x: float, y: float, words: str) -> None:
+    def note(x: float, y: float, height: float, words: str) -> None:
         place = {"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}
-        space.add_text(_literal(words), height=size * 1e3, dxfattribs=place)
+        space.add_text(_literal(words), height=height * 1e3, dxfattribs=place)
+        # The reader chooses the font. Its letters are taken as square, and hanging half as far below.
+        corners.extend([(x, y - height / 2), (x + height * len(words), y + height)])
 
     for number, port in enumerate(artwork.ports, start=1):
-        note(port.x, port.y + port.width / 2 + size / 2, str(number))
+        note(port.x, port.y + port.width / 2 + size / 2, size, str(number))
     for k, line in enumerate(caption_lines(artwork, comment)):
-        note(left, bottom - (2 + 1.6 * k) * size, line)
+        fitting = max(right - left, top - bottom) / len(line)
+        note(left, bottom - (2 + 1.6 * k) * size, min(size, fitting), line)
+    frame(drawing, corners)
     stream = io.StringIO()
     drawing.write(stream)
     return stream.getvalue()
+
+
+def frame(drawing: Any, points: Sequence[Point]) -> None:
+    """Set the drawing's extents to hold these points, which are in metres, and make it open on them."""
+    low, high = 1e3 * np.min(points, axis=0), 1e3 * np.max(points, axis=0)
+    space = drawing.modelspace()
+    space.reset_extents((*low, 0), (*high, 0))
+    space.reset_limits(tuple(low), tuple(high))
+    # ezdxf leaves an extent out of the header if it is the origin.
+    drawing.header["$EXTMIN"], drawing.header["$EXTMAX"] = space.dxf.extmin, space.dxf.extmax
+    width, height = (high - low).tolist()
+    view = 1.1 * max(height, width / _WINDOW)
+    drawing.set_modelspace_vport(view, tuple((low + high) / 2), dxfattribs={"aspect_ratio": _WINDOW})
 
 
 def _literal(words: str) -> str:
