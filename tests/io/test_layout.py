@@ -9,7 +9,6 @@ import pytest
 from ezdxf import bbox
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from kiutils.footprint import Footprint
 from matplotlib.path import Path
 
 import filtersynth as fs
@@ -148,29 +147,6 @@ def test_dxf_says_which_extra_it_needs(tmp_path, monkeypatch):
     with pytest.raises(ImportError, match=r"\[dxf\]"):
         MIXED.to_dxf(tmp_path / "a.dxf")
     assert not list(tmp_path.iterdir())
-
-
-def test_kicad_footprint_reads_back(tmp_path):
-    path = MIXED.to_kicad(tmp_path / "a.kicad_mod", name="BPF_2.4 GHz", comment=AWKWARD)
-    footprint = Footprint.from_file(path, encoding="utf-8")
-    assert footprint.entryName == "BPF_2.4 GHz"
-    assert 'rev "B" </text>' in footprint.description
-    assert "${" not in footprint.description
-    copper = [item for item in footprint.graphicItems if item.layer == "F.Cu"]
-    for found, polygon in zip(copper, MIXED.polygons, strict=True):
-        np.testing.assert_allclose([(p.X * MM, -p.Y * MM) for p in found.coordinates], polygon, atol=1e-9)
-    assert [(pad.number, pad.type) for pad in footprint.pads] == [
-        ("1", "smd"),
-        ("2", "smd"),
-        *[("3", "thru_hole")] * 2,
-    ]
-    for pad, polygon in zip(footprint.pads, MIXED.polygons[::2], strict=False):
-        corners = [
-            (pad.position.X + a * pad.size.X, -pad.position.Y + b * pad.size.Y)
-            for a in (-0.499, 0.499)
-            for b in (-0.499, 0.499)
-        ]
-        assert Path(polygon).contains_points(np.array(corners) * MM).all()
 
 
 def test_what_has_no_layout_is_refused(tmp_path):

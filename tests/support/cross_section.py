@@ -47,14 +47,17 @@ def _capacitance(x, y, permittivity, strip, ground):
     return volts @ matrix @ volts
 
 
-def solve(width, thickness, er, *, gap=None, odd=False, stripline=False):
-    """(z0, eeff) of one strip, or of one mode of a pair. The substrate, or the ground spacing, is 1 high."""
+def solve(width, thickness, er, *, gap=None, odd=False, stripline=False, pour=None):
+    """(z0, eeff) of one strip, or of one mode of a pair. The substrate, or the ground spacing, is 1 high.
+
+    `pour` is the distance to ground on the strip's own level, on both sides.
+    """
     left, right = (0.0, width / 2) if gap is None else (gap / 2, gap / 2 + width)
     bottom = (1 - thickness) / 2 if stripline else 1.0
     top, far = (0.5, right + 6) if stripline else (80.0, right + 80)
     finest = min(width, gap or 1, 1) / 1500
     x, y = (
-        graded([0, left, right, far], finest),
+        graded([0, left, right, right + (pour or 0), far], finest),
         graded([0, bottom, min(bottom + thickness, top), top], finest),
     )
     xs, ys = np.meshgrid(x, y, indexing="ij")
@@ -62,6 +65,8 @@ def solve(width, thickness, er, *, gap=None, odd=False, stripline=False):
         (xs > left - 1e-12) & (xs < right + 1e-12) & (ys > bottom - 1e-12) & (ys < bottom + thickness + 1e-12)
     )
     ground = (ys == 0) | (odd & (xs == 0))
+    if pour:
+        ground |= (xs > right + pour - 1e-12) & strip.any(axis=0)
     copies = (2 if gap is None else 1) * (2 if stripline else 1)
     air = copies * _capacitance(x, y, np.ones_like(xs[1:, 1:]), strip, ground)
     filled = (

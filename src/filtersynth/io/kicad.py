@@ -1,85 +1,114 @@
-"""A layout as a KiCad footprint."""
+"""A layout as a KiCad footprint. tests/benchmarks/kicad_footprints.py proves it in KiCad."""
 
 import re
 
 from ..errors import SpecError
-from ..layout.artwork import Artwork, Point, Polygon, Port
+from ..layout.artwork import Artwork, Polygon
+from ..layout.lands import Land, between_ports, lands_of, surroundings, up_to_ports
+from ..layout.polygons import Box, box_of
 from .lettering import caption_lines, mm
+
+TOP = "F.Cu"
+INNER = tuple(f"In{number}.Cu" for number in range(1, 31))
 
 _FONT = "(effects (font (size 1 1) (thickness 0.15)))"
 _THIN = "(stroke (width 0.05) (type solid)) (fill none)"
-_MARGIN = 0.25e-3
+_SOLID = "(stroke (width 0) (type solid)) (fill solid)"
+# Solder mask between a chip's pad and the bare metal. It also clears the courtyard of KiCad's own chips.
+_DAM = 0.3e-3
+# The share of the keep-out that has no solder mask.
+_BARE = 0.4
 
 
-def document(artwork: Artwork, name: str, comment: str) -> str:
-    """The footprint in KiCad 7's format. The pads that its metal may join are declared a net tie."""
+def document(artwork: Artwork, name: str, comment: str, *, layer: str, keep_out: float, backed: bool) -> str:
+    """The footprint in KiCad 7's format. A board that is not `backed` must have no plane under the metal.
+
+    All metal is pads. KiCad lets a pour run over a net tie's drawn copper, and reports false shorts on it.
+    """
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+ -]*", name):
         raise SpecError(f"name must be letters, digits, spaces and any of _ . + -, got {name!r}.")
     left, bottom, right, top = artwork.bounds
-    ground = len(artwork.ports) + 1
-    pads = range(1, ground + bool(artwork.vias and not artwork.grounds))
+    lands, tied, gap = lands_of(artwork)
+    grounded = artwork.vias or artwork.grounds
+    pins = f"Pad {len(artwork.ports) + 1} is ground" if grounded else "No ground pad"
     lines = [
         f'(footprint "{name}" (version 20221018) (generator filtersynth) (layer "F.Cu")',
-        f'(descr "{_literal("; ".join(caption_lines(artwork, comment)))}")',
-        "(attr exclude_from_pos_files exclude_from_bom allow_soldermask_bridges)",
-        f'(net_tie_pad_groups "{", ".join(map(str, pads))}")',
+        f'(descr "{_literal("; ".join([*caption_lines(artwork, comment), pins]))}")',
+        f"(clearance {mm(gap)})",
+        "(attr exclude_from_pos_files exclude_from_bom allow_missing_courtyard allow_soldermask_bridges)",
+        *[f'(net_tie_pad_groups "{", ".join(map(str, tied))}")'] * bool(tied),
         f'(fp_text reference "REF**" (at {_at((left + right) / 2, top + 1.5e-3)}) (layer "F.Fab") {_FONT})',
         f'(fp_text value "{name}" (at {_at((left + right) / 2, bottom - 1.5e-3)}) (layer "F.Fab") {_FONT})',
     ]
-    across, up = (left - _MARGIN, right + _MARGIN), (bottom - _MARGIN, top + _MARGIN)
-    lines.append(f'(fp_rect {_corners(across, up)} {_THIN} (layer "F.CrtYd"))')
-    # The models assume bare metal, so the solder mask is opened over it, but for a dam before any chips.
-    dams = [
-        y + way * _MARGIN
-        for chip in artwork.capacitors
-        for _, span in chip.pads
-        for y in span
-        for way in (-1, 1)
-    ]
-    bare = max((up[0], min(dams)), (max(dams), up[1]), key=lambda span: span[1] - span[0]) if dams else up
-    lines.append(
-        f'(fp_rect {_corners(across, bare)} (stroke (width 0) (type solid)) (fill solid) (layer "F.Mask"))'
-    )
+    if layer == TOP:
+        lines += _surface(artwork, _BARE * keep_out)
+    lines += [_pad(land, layer) for land in lands]
     lines += [
-        f'(fp_poly {_points(polygon)} (stroke (width 0) (type solid)) (fill solid) (layer "F.Cu"))'
-        for polygon in artwork.polygons
-    ]
-    lines += [_port(artwork, number, port) for number, port in enumerate(artwork.ports, start=1)]
-    lines += [
-        f'(pad "{ground}" thru_hole circle (at {_at(x, y)}) (size {mm(2 * d)} {mm(2 * d)}) (drill {mm(d)}) '
-        '(layers "*.Cu") (zone_connect 2))'
+        f'(pad "{len(artwork.ports) + 1}" thru_hole circle (at {_at(x, y)}) (size {mm(2 * d)} {mm(2 * d)}) '
+        f'(drill {mm(d)}) (layers "*.Cu") (zone_connect 2))'
         for x, y, d in artwork.vias
     ]
-    for polygon in artwork.grounds:
-        (x0, y0), (x1, y1) = min(polygon), max(polygon)
-        lines.append(_grounded(ground, (x0, x1), (y0, y1), '"F.Cu"'))
     for chip in artwork.capacitors:
-        # Through the vias, both ends of a chip are on the ground's net.
-        lines += [_grounded(ground, *pad, '"F.Cu" "F.Paste" "F.Mask"') for pad in chip.pads]
-        lines.append(f'(fp_rect {_corners(*chip.outline)} {_THIN} (layer "F.Fab"))')
+        lines += [
+            f'(pad "" smd rect (at {_at(sum(x) / 2, sum(y) / 2)}) (size {mm(chip.width)} {mm(chip.pad)}) '
+            '(layers "F.Paste" "F.Mask"))'
+            for x, y in chip.pads
+        ]
+        (x0, x1), (y0, y1) = chip.outline
+        lines.append(_rectangle((x0, y0, x1, y1), _THIN, "F.Fab"))
+    around = surroundings(artwork, keep_out)
+    lines.append(_rule_area("No pour beside the filter", around, layer, "copperpour"))
+    if middle := between_ports(artwork, around):
+        lines.append(_rule_area("No tracks or vias beside the filter", middle, layer, "tracks", "vias"))
+    if not backed:
+        # No inner layers: saved with a two-layer board, KiCad 9 drops B.Cu from an area that lists them.
+        under = box_of([(around[:2], around[2:]), *artwork.grounds])
+        lines.append(_rule_area("No plane under the filter", under, "B.Cu", "copperpour"))
     return "\n  ".join(lines) + "\n)\n"
 
 
-def _grounded(number: int, x: Point, y: Point, layers: str) -> str:
+def _surface(artwork: Artwork, margin: float) -> list[str]:
+    """The courtyard and the opening in the solder mask, since the models assume bare metal.
+
+    Both leave room for parts: they end at the ports, and before any chips.
+    """
+    left, bottom, right, top = up_to_ports(artwork, margin)
+    if dams := [y for chip in artwork.capacitors for _, span in chip.pads for y in span]:
+        sides = (bottom, min(dams) - _DAM), (max(dams) + _DAM, top)
+        bottom, top = max(sides, key=lambda side: side[1] - side[0])
+    bare = left, bottom, right, top
+    return [_rectangle(bare, _THIN, "F.CrtYd"), _rectangle(bare, _SOLID, "F.Mask")]
+
+
+def _pad(land: Land, layer: str) -> str:
+    (x, y), size = land.centre, mm(land.diameter)
+    shapes = " ".join(
+        f"(gr_poly {_points(tuple((a - x, b - y) for a, b in polygon))} (width 0) (fill yes))"
+        for polygon in land.polygons
+    )
     return (
-        f'(pad "{number}" smd rect (at {_at(sum(x) / 2, sum(y) / 2)}) '
-        f"(size {mm(x[1] - x[0])} {mm(y[1] - y[0])}) (layers {layers}) (zone_connect 2))"
+        f'(pad "{land.number or ""}" smd custom (at {_at(x, y)}) (size {size} {size}) (layers "{layer}") '
+        f"(zone_connect {2 * land.poured}) (options (clearance outline) (anchor circle)) "
+        f"(primitives {shapes}))"
     )
 
 
-def _corners(x: Point, y: Point) -> str:
-    return f"(start {_at(x[0], y[1])}) (end {_at(x[1], y[0])})"
-
-
-def _port(artwork: Artwork, number: int, port: Port) -> str:
-    """A pad that lies wholly within the end of its feed line."""
-    columns = [x for polygon in artwork.polygons for x, _ in polygon if abs(x - port.x) > 1e-9]
-    reach = min(columns, key=lambda x: abs(x - port.x)) - port.x
-    length = max(min(reach, port.width), -port.width)
-    return (
-        f'(pad "{number}" smd rect (at {_at(port.x + length / 2, port.y)}) '
-        f'(size {mm(abs(length))} {mm(port.width)}) (layers "F.Cu"))'
+def _rule_area(name: str, box: Box, layer: str, *banned: str) -> str:
+    left, bottom, right, top = box
+    rules = " ".join(
+        f"({kind} {'not_allowed' if kind in banned else 'allowed'})"
+        for kind in ("tracks", "vias", "pads", "copperpour", "footprints")
     )
+    outline = _points(((left, bottom), (right, bottom), (right, top), (left, top)))
+    return (
+        f'(zone (net 0) (net_name "") (layer "{layer}") (name "{name}") (hatch edge 0.5) '
+        f"(keepout {rules}) (polygon {outline}))"
+    )
+
+
+def _rectangle(box: Box, style: str, layer: str) -> str:
+    left, bottom, right, top = box
+    return f'(fp_rect (start {_at(left, top)}) (end {_at(right, bottom)}) {style} (layer "{layer}"))'
 
 
 def _at(x: float, y: float) -> str:

@@ -9,9 +9,11 @@ import numpy as np
 
 from .._support.text import millimetres
 from .._support.validate import instance, positive, reals, store
+from .._support.warn import warn
 from ..errors import SpecError
 from ..layout.artwork import Artwork, Mounted, Polygon, Port, Via
-from ..media.planar.base import metres
+from ..media import Coplanar, Stripline
+from ..media.planar.base import Planar, clear_distance, metres
 from ..media.planar.board import sole_board
 from ..network import Circuit
 from . import dxf, kicad, svg
@@ -39,7 +41,11 @@ class Layout(Artwork):
     capacitors
         Chips that lie along y, C1 first. Each has the `x` and `y` of its middle; the width of its `body`;
         the `width` of its two pads, their length `pad`, and the `gap` between them; its `value`, and its `q`.
+    medium
+        That board, or None. It sets how far a footprint keeps other copper away.
     """
+
+    medium: Planar | None = None
 
     def __post_init__(self) -> None:
         store(
@@ -50,6 +56,8 @@ class Layout(Artwork):
             grounds=_polygons("grounds", self.grounds),
             capacitors=tuple(map(_mounted, instance("capacitors", self.capacitors, Iterable, "a list"))),
         )
+        if self.medium is not None:
+            instance("medium", self.medium, Planar, "media.Microstrip(...)")
         if not self.polygons:
             raise SpecError(
                 "polygons is empty. Give each island of metal as a list of (x, y) corners in metres."
@@ -66,7 +74,7 @@ class Layout(Artwork):
         if feed_length is None:
             feed_length = max(3 * float(max(board.feeds)), 2e-3)
         length = float(metres("feed_length", positive("feed_length", feed_length), 0.5))
-        return cls(**vars(board.artwork(length)))
+        return cls(**vars(board.artwork(length)), medium=board.medium)
 
     def __repr__(self) -> str:
         left, bottom, right, top = self.bounds
@@ -87,9 +95,59 @@ class Layout(Artwork):
         """Write polylines in millimetres, on layers COPPER, GROUND, VIAS, NOTES and PARTS. Needs ezdxf."""
         return write_whole(path, dxf.document(self, comment))
 
-    def to_kicad(self, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
-        """Write a footprint (.kicad_mod) for KiCad 7 or later. The ports are pads 1 and 2; ground is 3."""
-        return write_whole(path, kicad.document(self, name, comment))
+    def to_kicad(
+        self,
+        path: PathLike,
+        *,
+        name: str = "filter",
+        comment: str = "",
+        layer: str | None = None,
+        keep_out: float | None = None,
+    ) -> Path:
+        """Write a footprint (.kicad_mod) for KiCad. The ports are pads 1 and 2; any ground is 3.
+
+        `layer` is "F.Cu" unless given; for stripline, name an inner one such as "In1.Cu". Pours, tracks and
+        vias are kept `keep_out` metres from the metal. By default that is five times the distance to the
+        ground plane, or three times the widest port if the layout has no `medium`.
+        """
+        if keep_out is None:
+            keep_out = self._keep_out()
+        text = kicad.document(
+            self,
+            name,
+            comment,
+            layer=self._layer(layer),
+            keep_out=float(metres("keep_out", positive("keep_out", keep_out), 0.5)),
+            backed=not isinstance(self.medium, Coplanar) or self.medium.grounded,
+        )
+        return write_whole(path, text)
+
+    def _keep_out(self) -> float:
+        if self.medium:
+            return clear_distance(self.medium)
+        # A line of 50 ohm is from one to three heights wide.
+        return 3 * max((port.width for port in self.ports), default=1e-3)
+
+    def _layer(self, layer: str | None) -> str:
+        buried = isinstance(self.medium, Stripline)
+        if layer is None and buried:
+            way_out = "Cover it with a second board"
+            way_out += "" if self.capacitors else ', or give an inner layer, such as layer="In1.Cu"'
+            warn(
+                f"The footprint is on F.Cu, but stripline needs laminate and ground above it too. {way_out}. "
+                'With layer="F.Cu" there is no warning.'
+            )
+        if layer is None or layer == kicad.TOP:
+            return kicad.TOP
+        if layer not in kicad.INNER:
+            raise SpecError(
+                f'layer must be "F.Cu" or one of "In1.Cu" to "In30.Cu", got {layer!r}. '
+                "For the back of the board, flip the footprint in KiCad."
+            )
+        if self.capacitors or (self.medium and not buried):
+            cause = "Its capacitors cannot be soldered" if self.capacitors else "Only stripline can be put"
+            raise SpecError(f'{cause} on an inner layer. Give layer="F.Cu".')
+        return layer
 
 
 def _rows(name: str, given: Any, form: str) -> list[list[float]]:

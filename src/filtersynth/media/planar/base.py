@@ -427,6 +427,11 @@ def layers_of(medium: Strips) -> tuple[float, bool, float]:
     return float(medium._height), medium._homogeneous, float(medium._loss_thickness)
 
 
+def clear_distance(medium: Planar) -> float:
+    """Metres from a strip at which ground on both sides changes its impedance by less than 0.15 %."""
+    return 5 * float(medium._height)
+
+
 def surface_resistance_of(medium: Planar, frequency: Numeric) -> Numeric:
     """Ohms a square of thick metal, with its roughness."""
     return medium._surface_resistance(frequency)
