@@ -216,6 +216,7 @@ def test_what_cannot_be_a_footprint_is_refused(written, tmp_path):
         (lambda: written(MIXED, keep_out=3), "keep_out is in metres"),
         (lambda: written(MIXED, keep_out=-1e-3), "keep_out"),
         (lambda: written(dataclasses.replace(MIXED, ports=[(0, 0.05, 1e-3)])), "Port 1 is 41 mm from"),
+        (lambda: written(fs.Layout([[(0, 0), (0, 0), (0.01, 0)]], [])), "Polygon 1 has no area"),
         (lambda: dataclasses.replace(MIXED, medium="FR-4"), "medium"),
     ]:
         with pytest.raises(fs.SpecError, match=message):

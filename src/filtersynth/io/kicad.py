@@ -14,7 +14,7 @@ INNER = tuple(f"In{number}.Cu" for number in range(1, 31))
 _FONT = "(effects (font (size 1 1) (thickness 0.15)))"
 _THIN = "(stroke (width 0.05) (type solid)) (fill none)"
 _SOLID = "(stroke (width 0) (type solid)) (fill solid)"
-# Solder mask between a chip's pad and the bare metal. It also clears the courtyard of KiCad's own chips.
+# Solder mask between a chip's pad and the bare metal. It also clears a chip's usual courtyard.
 _DAM = 0.3e-3
 # The share of the keep-out that has no solder mask.
 _BARE = 0.4

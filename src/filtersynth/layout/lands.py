@@ -9,7 +9,7 @@ import numpy as np
 from .._support.warn import warn
 from ..errors import SpecError
 from .artwork import Artwork, Point, Polygon, Port, Via
-from .polygons import TOUCH, Box, box_of, cut, depth_in, distance, inscribed, joined, shore
+from .polygons import TOUCH, Box, area, box_of, cut, depth_in, distance, inscribed, joined, shore
 
 # Metres: the usual gap between two nets, and a little more than that between a net and another's hole.
 _USUAL_GAP, _CLEAR = 0.2e-3, 0.27e-3
@@ -44,6 +44,8 @@ def lands_of(artwork: Artwork) -> Lands:
     Any other port on it gets the end of its feed line, so that a track there meets no metal of another net.
     """
     metal, ground = [*artwork.polygons, *artwork.grounds], len(artwork.ports) + 1
+    if flat := [number for number, each in enumerate(metal, start=1) if abs(area(each)) < TOUCH**2]:
+        raise SpecError(f"Polygon {flat[0]} has no area, so it cannot be a pad. List its corners in order.")
     ports = dict(enumerate(artwork.ports, start=1))
     homes = {number: _home(number, port, artwork.polygons) for number, port in ports.items()}
     # The circles in which the tracks end.

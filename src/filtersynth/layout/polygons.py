@@ -31,6 +31,12 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def area(polygon: Polygon) -> float:
+    """Negative if its corners run clockwise."""
+    starts, steps = _edges(polygon)
+    return float(_cross(starts - starts[0], steps).sum()) / 2
+
+
 def _offsets(polygon: Polygon, point: Point | Floats) -> Floats:
     """From the point to the nearest place on each edge."""
     starts, steps = _edges(polygon)
@@ -75,11 +81,10 @@ def joined(polygons: Sequence[Polygon], within: float) -> tuple[list[list[int]],
 
 def shore(polygon: Polygon, point: Point | Floats) -> tuple[int, Floats, Floats]:
     """The edge that is nearest to a point, the nearest place on it, and the unit step inwards from there."""
-    (starts, steps), offsets = _edges(polygon), _offsets(polygon, point)
+    (_, steps), offsets = _edges(polygon), _offsets(polygon, point)
     lengths = np.hypot(*steps.T)
     edge = int(np.where(lengths > 0, np.hypot(*offsets.T), np.inf).argmin())
-    turning = np.sign(_cross(starts - starts[0], steps).sum())
-    return edge, offsets[edge] + point, turning * steps[edge, ::-1] * [-1, 1] / lengths[edge]
+    return edge, offsets[edge] + point, np.sign(area(polygon)) * steps[edge, ::-1] * [-1, 1] / lengths[edge]
 
 
 def inscribed(polygon: Polygon, point: Point | Floats, diameter: float) -> tuple[Point, float]:
