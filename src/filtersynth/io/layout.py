@@ -1,7 +1,7 @@
 """The artwork of a printed circuit."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -45,7 +45,7 @@ class Layout(Artwork):
         That board, or None. It sets how far a footprint keeps other copper away.
     """
 
-    medium: Planar | None = None
+    medium: Planar | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         store(
