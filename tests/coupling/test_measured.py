@@ -86,7 +86,7 @@ def test_a_wrong_size_warns_and_names_the_right_one(order, zeros):
 
 def test_what_is_no_filter_is_not_to_be_acted_on():
     with pytest.warns(fs.FilterWarning, match="do not act on it"):
-        coupling.extract(fs.Response(SWEEP[::4], np.full((76, 2, 2), 0.3)), BAND, order=1)
+        coupling.extract(fs.Response(SWEEP[::4], np.tile([[0, 1], [1, 0]], (76, 1, 1))), BAND, order=1)
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_a_lossy_coil_and_strays_are_told_from_wrong_values(ladder):
 def test_a_coil_and_its_capacitor_are_confused_in_a_narrow_band():
     spec = fs.Spec.bandpass(100e6, 101e6, return_loss_db=20)
     design = fs.synthesize(spec, realize.CoupledResonators(inductor_q=2000), order=2)
-    real = design.circuit.with_values({"L1": 1.004 * value_of(design.circuit, "L1")})
+    real = design.circuit.with_values({"L1": 1.0005 * value_of(design.circuit, "L1")})
     found = diagnosed(design, real, np.linspace(98e6, 103e6, 201), noise=5e-3)
     assert "L1" in {found.changes[0]["name"], *found.changes[0]["instead"]}
     assert found.changes[0]["instead"]
@@ -119,7 +119,8 @@ def test_a_75_ohm_filter_measured_at_50():
     assert found.response(SWEEP).s == pytest.approx(real.response(SWEEP).s, abs=2e-3)
 
 
-def test_what_the_model_lacks_gives_a_warning(ladder):
+def test_what_the_model_lacks_gives_a_warning():
+    ladder = fs.synthesize(fs.Spec.lowpass(100e6, return_loss_db=20), order=1)
     trap = fs.network.InSeries(
         fs.network.Inductor(1e-6), fs.network.Capacitor(10e-12), fs.network.Resistor(5)
     )

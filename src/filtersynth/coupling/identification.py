@@ -10,7 +10,7 @@ import numpy as np
 from .._support.types import Complexes, Floats, Numeric
 from ..network.traces import CABLE_TERMS, PASSES, Traces
 from ..numerics.slopes import best_slope, mean_slope
-from ..numerics.vector_fitting import fractions, relocated, residues
+from ..numerics.vector_fitting import fractions, of_rank_one, relocated, residues
 from .entries import line_signs
 from .rotation import folding, turned
 
@@ -41,6 +41,9 @@ def identified(
             phase, delay = _through(x, omega, traces.values[1], poles)
             delays[1] = delay - delays[0]
     terms = residues(omega, traces.values * np.exp(1j * np.outer(passes @ delays, x)), weights, poles, 0)
+    if len(terms) == 3:
+        poles, matrices = of_rank_one(poles, terms.T[:-1, [[0, 1], [1, 2]]])
+        terms[:, :-1] = matrices[:, [0, 1, 1], [0, 0, 1]].T
     first = -np.angle(-terms[0, -1]) / 2
     phases = np.array([first, -np.angle(-terms[2, -1]) / 2 if len(terms) == 3 else phase - first])
     matrix = _folded(poles, terms * np.exp(1j * passes @ phases)[:, None])

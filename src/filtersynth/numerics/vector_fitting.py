@@ -37,3 +37,25 @@ def residues(x: Floats, values: Complexes, weights: Floats, poles: Complexes, de
     """For each row of `values`, the multiples of `fractions` that come nearest to it."""
     basis = fractions(x, poles, degree)
     return np.array([solved(basis * w[:, None], row * w) for row, w in zip(values, weights, strict=True)])
+
+
+def of_rank_one(poles: Complexes, matrices: Complexes) -> tuple[Complexes, Complexes]:
+    """As many poles, each with a residue of rank one, from square `matrices` of residues of any rank.
+
+    A fit takes two poles that nearly coincide for one. Balanced truncation parts them again.
+    """
+    count, size = matrices.shape[:2]
+    states, into, out = np.repeat(poles, size), np.tile(np.eye(size), (count, 1)), np.hstack(list(matrices))
+    overlaps = 1j / (states[:, None] - states.conj())
+
+    def root(gramian: Complexes) -> Complexes:
+        strengths, axes = np.linalg.eigh(gramian)
+        return np.asarray(axes * np.sqrt(np.maximum(strengths, 0)))
+
+    reached, seen = root(into @ into.T * overlaps), root(out.conj().T @ out * overlaps.conj())
+    left, strengths, right = np.linalg.svd(seen.conj().T @ reached)
+    scale = (strengths[:count] + 1e-30) ** -0.5
+    project, expand = (seen @ left[:, :count] * scale).conj().T, reached @ right[:count].conj().T * scale
+    kept, modes = np.linalg.eig(project * states @ expand)
+    columns, rows = out @ expand @ modes, np.linalg.pinv(modes) @ project @ into
+    return np.asarray(kept, dtype=np.complex128), np.einsum("ik,kj->kij", columns, rows)

@@ -145,7 +145,7 @@ def diagnose(
     measured = cut(measurement("measured", measured), within)
     with muted():
         found = _found(circuit, spec, measured)
-        doubts = [_poor(found.fit, circuit, spec, measured)] if found.is_poor else []
+        doubts = _doubts(found, circuit, spec, measured)
         changes = changes_of(found.fit, found.causes)
         curves = _curves(found, circuit, measured)
     for doubt in doubts:
@@ -213,20 +213,33 @@ def _settled(fit: Fit, traces: Traces, model: Modelled, causes: Sequence[Cause])
     return fit.pruned(certain, 12).pruned(certain, 12)
 
 
-def _poor(fit: Fit, circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response) -> str:
-    opening = f"The fit is poor, with an error of {fit.error:.2g} in S, so its figures are rough."
-    if len(fit.traces.values) == 3:
-        turned = Response(measured.frequencies, measured.s[:, ::-1, ::-1], measured.z_load, measured.z_source)
+def _doubts(
+    found: _Found, circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response
+) -> list[str]:
+    """What to warn of. A filter of even order that is turned round can fit well, with impossible cables."""
+    if isinstance(circuit, Circuit) and (found.is_poor or _in_quadrature(found.fit)):
+        turned = circuit.reversed()
         if (
-            isinstance(circuit, Circuit)
-            and circuit != circuit.reversed()
-            and not _found(circuit, spec, turned).is_poor
+            turned != circuit
+            and not (other := _found(turned, spec, measured)).is_poor
+            and not _in_quadrature(other.fit)
         ):
-            return f"{opening} With the two ports swapped it is good: was the filter turned round?"
-    return (
-        f"{opening} Something that the model lacks is at work, such as a connector, a joint, an enclosure or "
-        "the calibration. Look at plot(), and leave out with within= what is plainly not the filter."
+            return [
+                "These figures are wrong if the filter was turned round, as the data suggest. Swap its ports."
+            ]
+    poor = (
+        f"The fit is poor, with an error of {found.fit.error:.2g} in S, so its figures are rough. Something "
+        "that the model lacks is at work, such as a connector, a joint, an enclosure or the calibration. "
+        "Look at plot(), and leave out with within= what is plainly not the filter."
     )
+    return [poor] * found.is_poor
+
+
+def _in_quadrature(fit: Fit) -> bool:
+    """Whether data that reach down towards 0 Hz show a quarter turn there in each cable."""
+    traces = fit.traces
+    at_rest = fit.cables[:2] - fit.cables[2:4] * traces.center / traces.unit
+    return bool(traces.frequencies[0] < 0.7 * traces.center and (abs(np.cos(at_rest)) < 0.3).all())
 
 
 def _curves(found: _Found, circuit: Circuit | CoupledFilter, measured: Response) -> dict[str, Response]:
