@@ -27,6 +27,7 @@ LAYERS = [
     ["io", "plot"],
     ["tuning"],
     ["bench"],
+    ["storage"],
     ["design"],
     ["testing"],
 ]

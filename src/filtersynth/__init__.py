@@ -24,6 +24,7 @@ from .fields.simulation import Simulation, simulate
 from .io import Layout, read_touchstone, write_spice, write_touchstone
 from .network import Circuit, Response
 from .spec import Report, Spec
+from .storage.document import load, save
 
 __all__ = [
     "AirCore",
@@ -49,6 +50,7 @@ __all__ = [
     "couplers",
     "coupling",
     "diagnose",
+    "load",
     "matching",
     "media",
     "monte_carlo",
@@ -58,6 +60,7 @@ __all__ = [
     "prototype",
     "read_touchstone",
     "realize",
+    "save",
     "simulate",
     "standard_values",
     "synthesize",

@@ -15,6 +15,7 @@ from ..network import Capacitor, Circuit, Inductor, Response
 from ..network.bought import Bought
 from ..network.circuit import components, with_components
 from ..network.scope import scope_of
+from ..realize.foreign import name_of
 from ..spec import Spec
 from ..spec.margins import margin_db
 from ..spec.report import missed
@@ -163,7 +164,7 @@ def _reactive(circuit: Circuit) -> dict[str, Any]:
 def _held(given: Any, circuit: Circuit, fixed: Any) -> dict[str, float]:
     """The value of each part that is fixed."""
     if not (parts := _reactive(circuit)):
-        what = f"{type(given.topology).__name__} design" if isinstance(given, Made) else "circuit"
+        what = f"{name_of(given.topology)} design" if isinstance(given, Made) else "circuit"
         raise SpecError(
             f"This {what} has no inductors or capacitors to choose. "
             "Standard values are for Ladder and CoupledResonators. Combline takes them as its capacitance."

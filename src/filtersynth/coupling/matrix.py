@@ -204,6 +204,16 @@ class CouplingMatrix(Tabular):
         return rational.factor(self.matrix, self._through)
 
 
+def transmission_of(couplings: CouplingMatrix) -> Factors:
+    """The numerator of S21, which may be known better than the rounded entries can tell."""
+    return couplings._through
+
+
+def with_transmission(matrix: Floats, through: Factors) -> CouplingMatrix:
+    """A sound `matrix`, with the numerator that `transmission_of` gave for it."""
+    return CouplingMatrix._known(matrix, through)
+
+
 def node_names(order: int) -> list[str]:
     """S, the resonators' numbers, and L."""
     return ["S", *map(str, range(1, order + 1)), "L"]

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +18,12 @@ from ..network import Circuit
 from ..network.response import dissipated
 from ..prototype import Prototype
 from ..realize import Ladder, Topology
+from ..realize.foreign import name_of
 from ..spec import Spec
 from ..spec.margins import return_loss_of
+from ..spec.radiation import radiation_notes
 from ..spec.sweep import within_reach
+from ..storage.vocabulary import FILTER
 from ..transforms import Band, Bandpass
 from .approximations import APPROXIMATIONS
 from .finished import Finished
@@ -74,12 +79,19 @@ class Design(Finished):
 
     def _notes(self) -> tuple[str, ...]:
         own = APPROXIMATIONS[self.approximation].notes(self.spec, self.circuit)
-        return (*own, *self._turning(), *self._redrawing(), *self._widening(), *self._adviser())
+        return (*own, *self._turning(), *self._redrawing(), *self._widening(), *self._trials)
+
+    @cached_property
+    def _trials(self) -> tuple[str, ...]:
+        """The notes that take a field solution or other designs to find. A file keeps them."""
+        with muted():
+            leaks = tuple(radiation_notes(self.circuit, self._verdicts))
+        return (*leaks, *self._adviser())
 
     def _turning(self) -> tuple[str, ...]:
-        first = self.parts()[0].get("connection")
+        first = next((row.get("connection") for row in self.parts()), None)
         equal = self.spec.z0 == self.spec.z_load
-        if equal or not isinstance(self.topology, Ladder) or first == self.topology.first:
+        if equal or not isinstance(self.topology, Ladder) or first in (None, self.topology.first):
             return ()
         return (f"To reach this load at this order, the ladder starts with a {first} arm.",)
 
@@ -123,7 +135,7 @@ class Design(Finished):
         return [self._title()] + ([] if self.medium is None else [f"In {self.medium}"])
 
     def _title(self) -> str:
-        family, form = self.approximation.replace("_", " ").title(), type(self.topology).__name__
+        family, form = self.approximation.replace("_", " ").title(), name_of(self.topology)
         return f"{family} {self.spec.band}, order {self.order}, {form}{'' if self.tuned else ', not tuned'}"
 
 
@@ -132,3 +144,13 @@ def advised(design: Design, adviser: Callable[[], Iterable[str]]) -> Design:
     copy = replace(design)
     store(copy, _adviser=adviser)
     return copy
+
+
+def _reopened(notes: tuple[str, ...] | None, **fields: Any) -> Design:
+    design = Design(**fields)
+    if notes is not None:
+        store(design, _trials=notes)
+    return design
+
+
+FILTER.bind(Design, _reopened, notes=lambda design: design._trials)

@@ -23,8 +23,11 @@ from ..network.scope import Scope, scope_of
 from ..plot.curves import channels
 from ..realize import Topology
 from ..realize.availability import unobtainable
+from ..realize.foreign import name_of
 from ..spec import Report, Spec
 from ..spec.sweep import default_sweep
+from ..storage.document import save
+from ..storage.vocabulary import DIPLEXER
 from .diplexer_check import as_terminated, check_diplexer, joint_report
 
 if TYPE_CHECKING:
@@ -95,6 +98,10 @@ class Diplexer(Multiport):
         chains = [(circuit, ("common", GROUND), (port, GROUND)) for circuit, port in ends]
         return write_chains(chains, path, name, f"{self._ports()}.", f"{self._title()}\n{comment}")
 
+    def save(self, path: PathLike) -> Path:
+        """Write the diplexer as JSON, from which `filtersynth.load` gives it back unchanged."""
+        return save(self, path)
+
     @cached_property
     def _report(self) -> Report:
         found = reports(paths(self.specs, self.circuits), parts := pooled(self.circuits))
@@ -123,7 +130,10 @@ class Diplexer(Multiport):
         first, second = (
             f"{spec.band}, order {order}" for spec, order in zip(self.specs, self.orders, strict=True)
         )
-        return f"{self.approximation.title()} diplexer, {type(self.topology).__name__}: {first}; {second}"
+        return f"{self.approximation.title()} diplexer, {name_of(self.topology)}: {first}; {second}"
+
+
+DIPLEXER.bind(Diplexer)
 
 
 @scope_of.register

@@ -21,6 +21,7 @@ from ..plot.axes import Subjects
 from ..spec import Report, Spec
 from ..spec.checking import check
 from ..spec.sweep import default_sweep, within_reach
+from ..storage.document import save
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,10 +83,17 @@ class Finished(Model):
         """Write the response at `frequencies` (Hz) as a Touchstone file."""
         return write_touchstone(self.response(frequencies), path, comment=f"{self._title()}\n{comment}")
 
+    def save(self, path: PathLike) -> Path:
+        """Write the design as JSON, from which `filtersynth.load` gives it back unchanged."""
+        return save(self, path)
+
     @cached_property
     def _report(self) -> Report:
-        report = check(self.spec, self.circuit)
-        return replace(report, notes=(*report.notes, *self._notes()))
+        return replace(self._verdicts, notes=(*self._verdicts.notes, *self._notes()))
+
+    @cached_property
+    def _verdicts(self) -> Report:
+        return check(self.spec, self.circuit, radiation=False)
 
     def _notes(self) -> tuple[str, ...]:
         return ()

@@ -16,6 +16,7 @@ from ..coupling.patterns import Pairs
 from ..errors import SpecError, UnrealizableError
 from ..spec import Spec
 from ..spec.mask import matched
+from ..storage.vocabulary import MATRIX_FILTER
 from ..transforms import Bandpass
 from .dissipation import heavy_loss
 from .finished import Finished
@@ -55,6 +56,9 @@ class MatrixDesign(Finished):
 
     def _title(self) -> str:
         return f"Generalised Chebyshev {self.spec.band}, order {self.order}, {_count(self.zeros.size)}"
+
+
+MATRIX_FILTER.bind(MatrixDesign)
 
 
 def synthesize_matrix(

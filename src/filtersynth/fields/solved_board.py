@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric, Value
+from .._support.values import ByValue
 from ..media.planar.base import Planar
 from ..media.planar.board import Board
 from ..network import Circuit
@@ -72,8 +73,6 @@ class SolvedBoard(Board):
     @cached_property
     def corrected(self) -> "CorrectedBoard":
         """The same board, ready to be varied."""
-        from scipy.interpolate import CubicSpline
-
         # The fit's points crowd where the response moves.
         sweep = self.sweeps[0]
         points = np.union1d(sweep.curves.points * sweep.high, [*np.linspace(0, sweep.high, 40)])
@@ -83,20 +82,33 @@ class SolvedBoard(Board):
         grid = np.union1d(grid, np.linspace(*self.focus, 400)[1:-1])
         inside = np.linspace(*self.focus, 12 * len(self.pieces) + 20)[1:]
         twin = stand_in(plain(self), self.ohms, inside, sweep.s(inside))
-        residual = CubicSpline(grid, sweep.s(grid) - scattering([twin], grid, *self.ohms))
-        return CorrectedBoard(*_fields(self), twin, _Correction(residual, _degrees(twin), self.ohms))
+        residual = sweep.s(grid) - scattering([twin], grid, *self.ohms)
+        return CorrectedBoard(*_fields(self), twin, Correction(grid, residual, _degrees(twin), self.ohms))
 
 
-@dataclass(frozen=True, eq=False)
-class _Correction:
+@dataclass(frozen=True)
+class Correction(ByValue):
     """What the solver's S has beyond a stand-in's, and that stand-in's electrical length."""
 
-    residual: Any
+    frequencies: Floats
+    residual: Complexes
     degrees: Value
     ohms: tuple[float, float]
 
+    @property
+    def top(self) -> float:
+        """The hertz at which it ends."""
+        return float(self.frequencies[-1])
+
     def at(self, frequencies: Floats) -> Complexes:
-        return np.asarray(self.residual(np.minimum(frequencies, self.residual.x[-1])))
+        """What to add to S."""
+        return np.asarray(self._curve(np.minimum(frequencies, self.top)))
+
+    @cached_property
+    def _curve(self) -> Any:
+        from scipy.interpolate import CubicSpline
+
+        return CubicSpline(self.frequencies, self.residual)
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,7 @@ class CorrectedBoard(Board):
     """
 
     twin: Board
-    correction: _Correction
+    correction: Correction
 
     def advance(self, chain: Chain) -> None:
         quick = scattering([self.twin], chain.frequencies, *self.correction.ohms)
@@ -148,7 +160,7 @@ def _solved_scope(board: SolvedBoard) -> Scope:
 
 @scope_of.register
 def _corrected_scope(board: CorrectedBoard) -> Scope:
-    top = float(board.correction.residual.x[-1])
+    top = board.correction.top
     note = "The response is estimated from the field solver's before the change. fs.simulate solves it anew."
     return Scope((0.0, math.inf), top, distributed=True, notes=lambda: [board.feed_note(), note])
 

@@ -1,5 +1,6 @@
-"""Writing text files safely."""
+"""Reading and writing text files safely."""
 
+import codecs
 import os
 import re
 import secrets
@@ -11,6 +12,41 @@ from typing import TypeAlias
 from .._support.validate import instance
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+# The UTF-32 marks come first: one of them starts with a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Without a mark, wide encodings show in which of the first four bytes are zero.
+_ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
+
+
+def read_whole(file: Path, most_bytes: int) -> str | None:
+    """The text of a file, in whichever encoding an editor left it; None if it has more than `most_bytes`."""
+    if file.is_dir():
+        raise IsADirectoryError(f"Cannot read {file}: it is a folder. Add the file's name.")
+    if file.stat().st_size > most_bytes:
+        return None
+    with file.open("rb") as stream:
+        # A pipe has no size to ask for.
+        contents = stream.read(most_bytes + 1)
+    return _decoded(contents) if len(contents) <= most_bytes else None
+
+
+def _decoded(contents: bytes) -> str:
+    marked = [encoding for mark, encoding in _MARKS.items() if contents.startswith(mark)]
+    zeros = "".join("0" if byte else "1" for byte in contents[:4])
+    if wide := marked[0] if marked else _ZEROS.get(zeros):
+        return contents.decode(wide, errors="replace")
+    contents = contents.removeprefix(codecs.BOM_UTF8)
+    try:
+        return contents.decode("utf-8")
+    except UnicodeDecodeError:
+        # Code pages differ only outside ASCII, and so only in comments and names.
+        return contents.decode("latin-1")
 
 
 def write_whole(path: PathLike, text: str) -> Path:

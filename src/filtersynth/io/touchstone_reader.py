@@ -1,6 +1,5 @@
 """Reading Touchstone files."""
 
-import codecs
 import os
 from pathlib import Path
 
@@ -16,19 +15,10 @@ from ..errors import FilterError, SpecError
 from ..network import MultiportResponse, Response
 from ..network.conversions import outgoing_over_incoming
 from ..network.one_path import is_one_path, require_same_sweep
-from .files import PathLike
+from .files import PathLike, read_whole
 from .touchstone_ports import are_resistances, port_impedances, renormalized
 from .touchstone_scan import Scan, text_stream
 
-# The UTF-32 marks come first: one of them starts with a UTF-16 mark.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# Without a mark, wide encodings show in which of the first four bytes are zero.
-_ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
 # For each port, 1 where the matrix takes its voltage and -1 where it takes its current.
 _DRIVES = {"y": (1, 1), "z": (-1, -1), "h": (-1, 1), "g": (1, -1)}
 
@@ -87,7 +77,11 @@ def _read(name: str, path: PathLike, renormalize: bool) -> tuple[Scan, Multiport
     """A file, its data, and the wave that they are referred to if the resistances are only nominal."""
     file = Path(instance(name, path, (str, os.PathLike), "'filter.s2p'"))
     scan = Scan(str(file))
-    scan.read(_decoded(_contents(file, scan)))
+    if (text := read_whole(file, MOST_FILE_BYTES)) is None:
+        raise scan.error(
+            f"it is larger than {MOST_FILE_BYTES // 10**6} MB. Save the sweep with fewer points."
+        )
+    scan.read(text)
     frequencies, s = _parsed(scan)
     ohms, references, wave = port_impedances(scan), scan.references, None
     if ohms is not None and are_resistances(ohms):
@@ -98,31 +92,6 @@ def _read(name: str, path: PathLike, renormalize: bool) -> tuple[Scan, Multiport
         wave = "the waves of the field solver's ports"
     keep = _rising(scan, frequencies, s)
     return scan, MultiportResponse(frequencies[keep], s[keep], references), wave
-
-
-def _contents(file: Path, scan: Scan) -> bytes:
-    if file.is_dir():
-        raise IsADirectoryError(f"Cannot read {file}: it is a folder. Add the file's name.")
-    if file.stat().st_size <= MOST_FILE_BYTES:
-        with file.open("rb") as stream:
-            # A pipe has no size to ask for.
-            contents = stream.read(MOST_FILE_BYTES + 1)
-        if len(contents) <= MOST_FILE_BYTES:
-            return contents
-    raise scan.error(f"it is larger than {MOST_FILE_BYTES // 10**6} MB. Save the sweep with fewer points.")
-
-
-def _decoded(contents: bytes) -> str:
-    marked = [encoding for mark, encoding in _MARKS.items() if contents.startswith(mark)]
-    zeros = "".join("0" if byte else "1" for byte in contents[:4])
-    if wide := marked[0] if marked else _ZEROS.get(zeros):
-        return contents.decode(wide, errors="replace")
-    contents = contents.removeprefix(codecs.BOM_UTF8)
-    try:
-        return contents.decode("utf-8")
-    except UnicodeDecodeError:
-        # Code pages differ only outside ASCII, and so only in comments.
-        return contents.decode("latin-1")
 
 
 def _parsed(scan: Scan) -> tuple[Floats, Complexes]:

@@ -106,6 +106,11 @@ def inverse_chebyshev_order(omega_stop: float, stop_db: float, edge_loss_db: flo
     return _least_order(inverse_chebyshev_roots, omega_stop, stop_db, epsilon)
 
 
+def family_of(prototype: FiniteZeros) -> Family:
+    """What gives its roots: `elliptic_roots` or `inverse_chebyshev_roots`."""
+    return prototype._family
+
+
 def buildable(family: Family, order: int, epsilon: float, omega_stop: float) -> FiniteZeros | None:
     """The prototype, or None if it needs a negative part."""
     arms = _arms(family, order, epsilon, omega_stop)

@@ -282,7 +282,7 @@ class Spec(Tabular):
         return Rejection(low, high, loss_db)
 
 
-class _Matched(Spec, Matching):
+class MatchedSpec(Spec, Matching):
     """The same mask, with `ripple_db` as the loss from mismatch and `reject` counted from no loss."""
 
 
@@ -291,7 +291,7 @@ def matched(spec: Spec) -> Spec:
     if not spec.requirements[0].relative:
         return spec
     with muted():
-        return _Matched(**{each.name: getattr(spec, each.name) for each in fields(spec)})
+        return MatchedSpec(**{each.name: getattr(spec, each.name) for each in fields(spec)})
 
 
 def as_met_by(spec: Spec, subject: Response | Model) -> Spec:

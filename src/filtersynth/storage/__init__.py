@@ -1,0 +1,1 @@
+"""The stored format: designs as JSON files that every later version opens."""

@@ -1,0 +1,144 @@
+"""Between the format's shapes and the library's, where the two differ."""
+
+from typing import Any
+
+import numpy as np
+
+from .._support.types import Complexes, Floats
+from .._support.validate import store
+from ..couplers import Coupler
+from ..coupling.matrix import CouplingMatrix, with_transmission
+from ..coupling.rational import Factors
+from ..errors import SpecError
+from ..fields.problem import Sweep
+from ..fields.solved_board import CorrectedBoard, Correction, SolvedBoard
+from ..media.planar.board import Board
+from ..media.waveguide.iris_run import IrisRun
+from ..media.waveguide.parts import Cavity, Iris
+from ..network import Response, Tabulated, Wiring
+from ..network.bought import Bought, BoughtInductor, Item, Sampled
+from ..network.tabulated import TabulatedBranch
+from ..numerics.barycentric import Barycentric
+from ..prototype.finite_zeros import FiniteZeros
+from ..spec import Spec
+from ..spec.mask import matched
+
+
+def columns(*arrays: Any) -> Floats:
+    """Arrays side by side as rows of real numbers. A complex number takes two columns."""
+    flat = [
+        np.ascontiguousarray(each).reshape(len(each), each.size // max(len(each), 1) or 1) for each in arrays
+    ]
+    return np.hstack([each.view(np.float64) for each in flat])
+
+
+def complexes(pairs: Floats) -> Complexes:
+    """Each two columns as one complex number."""
+    return np.ascontiguousarray(pairs).view(np.complex128)
+
+
+def mask(matching: bool, **options: Any) -> Spec:
+    spec = Spec(**options)
+    return matched(spec) if matching else spec
+
+
+def finite_zeros(g: Any, zeros: Any, epsilon: float, omega_stop: float, family: Any) -> FiniteZeros:
+    return FiniteZeros(g, epsilon, omega_stop, family, zeros=zeros)
+
+
+def two_port(rows: Floats, **ports: Any) -> Tabulated:
+    return Tabulated(Response(*_s_parameters(rows), **ports))
+
+
+def _s_parameters(rows: Floats) -> tuple[Floats, Complexes]:
+    if not (np.diff(rows[:, 0]) > 0).all():
+        raise SpecError("the frequencies of its rows must rise.")
+    return rows[:, 0].copy(), complexes(rows[:, 1:]).reshape(-1, 2, 2)
+
+
+def item_of(part: Bought) -> Item:
+    if len(part.items) != 1:
+        raise SpecError("the part is still a choice among several of a catalogue.")
+    return part.items[0]
+
+
+def bought(
+    kind: type[Bought], value: float, part: str, acts_as: float, table: Tabulated, measured: str, **use: Any
+) -> Bought:
+    data = Sampled(TabulatedBranch(table, measured), coil=kind is BoughtInductor)
+    return kind(value, (Item(part, acts_as, data, **use),))
+
+
+def iris_run(guide: Any, parts: tuple[Any, ...], z0: float) -> IrisRun:
+    if list(map(type, parts)) != [Iris, *[Cavity, Iris] * (len(parts) // 2)]:
+        raise SpecError("its parts must be irises and cavities in turn, with an iris at each end.")
+    return IrisRun(guide, parts[::2], parts[1::2], z0)
+
+
+def sweep(rows: Floats, low: float, high: float, error: float, unknowns: int) -> Sweep:
+    points, weights, values = rows[:, 0].copy(), complexes(rows[:, 1:3])[:, 0], complexes(rows[:, 3:])
+    if low >= high or points.min() < 0 or points.max() > 1.001 or not weights.any() or abs(values).max() > 10:
+        raise SpecError(
+            "this is no solution: its points must lie from 0 to 1, and its values be S-parameters."
+        )
+    return Sweep(low, high, Barycentric(points, values, weights), error, unknowns)
+
+
+def solved_board(sweeps: tuple[Sweep, ...] | None, **fields: Any) -> SolvedBoard:
+    """Without `sweeps` it is solved when first asked."""
+    board = SolvedBoard(**fields)
+    if not board.focus[0] < board.focus[1] <= board.top:
+        raise SpecError("its focus must rise, and end at or below its top.")
+    if sweeps:
+        ends = [0.0, *(each.high for each in sweeps)]
+        if [each.low for each in sweeps] != ends[:-1] or ends[1] < board.top:
+            raise SpecError("its sweeps must lie end to end from 0 Hz, and the first must reach its top.")
+        store(board, sweeps=list(sweeps))
+    return board
+
+
+def estimated_board(
+    estimate: tuple[Board, Floats, float] | None, ohms: tuple[float, float], top: float, **fields: Any
+) -> Board:
+    """Without its `estimate`, the solver has to be asked again."""
+    if estimate is None:
+        return SolvedBoard(**fields, ohms=ohms, top=top, focus=(0.0, top))
+    twin, rows, degrees = estimate
+    frequencies, s = _s_parameters(rows)
+    if list(map(type, twin.pieces)) != list(map(type, fields["pieces"])) or frequencies[-1] != top:
+        raise SpecError("its stand_in must have the same kinds of part, and its correction end at its top.")
+    return CorrectedBoard(**fields, twin=twin, correction=Correction(frequencies, s, degrees, ohms))
+
+
+def couplings(matrix: Floats, transmission: Factors | None) -> CouplingMatrix:
+    """Without its `transmission`, the zeros are found from the entries."""
+    checked = CouplingMatrix(matrix)
+    if transmission is None:
+        return checked
+    if transmission.roots.size > checked.order:
+        raise SpecError(f"{checked.order} resonators cannot have {transmission.roots.size} zeros.")
+    return with_transmission(matrix, transmission)
+
+
+def transmission(lead: tuple[float, float], zeros: Floats) -> Factors:
+    return Factors(complex(*lead), complexes(zeros)[:, 0])
+
+
+def coupler(medium: Any, connections: Any, ports: Any, z0: Any, **fields: Any) -> Coupler:
+    """Its boards have inherited the `medium`."""
+    if len(fields["roles"]) != len(ports):
+        raise SpecError("it needs one role for each port.")
+    return Coupler(wiring=Wiring(connections, ports, z0), **fields)
+
+
+def medium_of(coupler: Coupler) -> Any:
+    boards = (block.board for block, *_ in coupler.wiring.connections if hasattr(block, "board"))
+    return next((board.medium for board in boards), None)
+
+
+def combination(kind: Any, branches: tuple[Any, ...]) -> Any:
+    return kind(*branches)
+
+
+def estimate(twin: Board, rows: Floats, degrees: float) -> tuple[Board, Floats, float]:
+    return twin, rows, degrees

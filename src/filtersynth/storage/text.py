@@ -1,0 +1,101 @@
+"""Strict JSON, laid out for people and for diff."""
+
+import hashlib
+import json
+import re
+from collections import Counter
+from typing import Any
+
+from ..errors import SpecError
+from .limits import DEEPEST, MOST_CONTAINERS, MOST_VALUES
+from .values import Json, shown
+
+_WIDTH = 100
+# A string, which may be cut short, or else a bracket or one of the words that Python's reader lets through.
+_TOKENS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]|NaN|Infinity', re.DOTALL)
+
+
+def laid_out(data: Json, indent: str = "", *, listed: bool = False) -> str:
+    """The text of `data`, with each part, and each row of a table, on a line of its own."""
+    if _is_flat(data) and (
+        len(line := json.dumps(data)) <= _WIDTH or listed or not isinstance(data, list | dict)
+    ):
+        return line
+    inner = indent + "  "
+    if isinstance(data, list):
+        lines, ends = [laid_out(each, inner, listed=True) for each in data], "[]"
+    else:
+        lines, ends = [f'"{key}": {laid_out(each, inner)}' for key, each in data.items()], "{}"
+    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{ends[1]}"
+
+
+def _is_flat(data: Json) -> bool:
+    """Whether it holds no list of objects or of rows."""
+    if isinstance(data, dict):
+        return all(map(_is_flat, data.values()))
+    return not (isinstance(data, list) and data and isinstance(data[0], list | dict))
+
+
+def parsed(text: str) -> Json:
+    """What `text` holds, with every number as a float."""
+    if not text.strip():
+        raise SpecError("it is empty.")
+    if not text.lstrip().startswith("{"):
+        raise SpecError(f"it is no saved design, which is JSON, but starts with {shown(text.lstrip()[:20])}.")
+    _require_modest(text)
+    try:
+        return json.loads(text, parse_int=float, object_pairs_hook=_Object.of)
+    except json.JSONDecodeError as error:
+        ended = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "it is cut short" if ended else f"it is not valid JSON ({error.msg.removesuffix(' at')})"
+        raise SpecError(f"at {_line(text, error.pos)}, {cause}. Restore it from a copy.") from None
+
+
+def _require_modest(text: str) -> None:
+    """Refuse, before it is built, what would take too much of the stack or of memory."""
+    too_many = f"it has more than {MOST_VALUES:,} values or {MOST_CONTAINERS:,} lists and objects."
+    if text.count(",") > MOST_VALUES:
+        raise SpecError(too_many)
+    depth = 0
+    for count, token in enumerate(_TOKENS.finditer(text)):
+        first = text[token.start()]
+        depth += (first in "[{") - (first in "]}")
+        if first in "NI":
+            raise SpecError(f'at {_line(text, token.start())}, {token[0]} is not JSON. Infinity is "inf".')
+        if depth > DEEPEST:
+            raise SpecError(f"at {_line(text, token.start())}, it is nested more than {DEEPEST} deep.")
+        if count > 2 * MOST_CONTAINERS:
+            raise SpecError(too_many)
+
+
+def _line(text: str, position: int) -> str:
+    before = text[:position].replace("\r\n", "\n").replace("\r", "\n")
+    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
+    return f"line {line}, column {column}"
+
+
+class _Object(dict[str, Any]):
+    """An object that knows which of its keys came twice, for the reader to refuse in its place."""
+
+    repeated: str | None = None
+
+    @classmethod
+    def of(cls, pairs: list[tuple[str, Any]]) -> "_Object":
+        found = cls(pairs)
+        if len(found) < len(pairs):
+            found.repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        return found
+
+
+def require_no_repeats(data: Json) -> None:
+    """Refuse an object that had a key twice."""
+    if (key := getattr(data, "repeated", None)) is not None:
+        raise SpecError(f"the key {shown(key)} comes twice. Keep one.")
+
+
+def checksum(document: Json) -> str:
+    """Of all that a parsed file holds but its checksum, however it is spaced, ordered or encoded."""
+    rest = {key: value for key, value in document.items() if key != "checksum"}
+    # Some tools drop the sign of zero.
+    canonical = re.sub(r"-0\.0(?=[,\]}])", "0.0", json.dumps(rest, sort_keys=True, separators=(",", ":")))
+    return hashlib.sha256(canonical.encode()).hexdigest()[:16]

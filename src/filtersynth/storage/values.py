@@ -1,0 +1,239 @@
+"""How plain values are written to a file and read from one."""
+
+import json
+import math
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..errors import SpecError
+
+Json: TypeAlias = Any
+#: JSON has no token for it.
+INFINITY = "inf"
+_LONGEST_TEXT = 2000
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass
+class Context:
+    """One pass over a file, to write it or to read it."""
+
+    #: Whether results that were worked out from the file's numbers go with them.
+    sealed: bool
+    #: The keys and indices that lead to where the pass is, or to where it failed.
+    steps: list[str] = field(default_factory=list)
+    #: The design's medium as stored, for the boards and guides that name none.
+    medium: Json = None
+    #: The tables of S-parameters as stored, and those that parts have asked for, by number.
+    tables: list[Json] = field(default_factory=list)
+    used: dict[int, Any] = field(default_factory=dict)
+    #: How many parts have each symbol so far; None inside something whose parts have no names.
+    names: Counter[str] | None = field(default_factory=Counter)
+    #: Everything that has been read.
+    made: list[Any] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        """Such as design.circuit.elements[2].branch."""
+        return "".join(self.steps).lstrip(".")
+
+    @contextmanager
+    def at(self, step: str | int) -> Iterator[None]:
+        """Go down by a key or an index. An error leaves the place as it is, to be reported."""
+        self.steps.append(f"[{step}]" if isinstance(step, int) else f".{step}")
+        yield
+        self.steps.pop()
+
+    @contextmanager
+    def unnamed(self, wanted: bool = True) -> Iterator[None]:
+        """Leave the parts inside without names."""
+        names, self.names = self.names, None if wanted else self.names
+        yield
+        self.names = names
+
+
+class Codec(ABC):
+    """One sort of value. Reading checks everything; writing only what it needs to go on."""
+
+    def write(self, value: Any, context: Context) -> Json:
+        """The value as the file holds it."""
+        return value
+
+    @abstractmethod
+    def read(self, data: Json, context: Context) -> Any:
+        """The value that `data` stands for. In `data` every number is a float."""
+
+
+def shown(data: Json) -> str:
+    """A few words on what a file has, for a message."""
+    if isinstance(data, list | dict):
+        return f"a list of {len(data)}" if isinstance(data, list) else "an object"
+    return f"{data:.12g}" if isinstance(data, float) else f"{json.dumps(data):.60}"
+
+
+def expected(wanted: str, data: Json) -> SpecError:
+    """The error for a value of the wrong sort."""
+    return SpecError(f"expected {wanted}, got {shown(data)}.")
+
+
+@dataclass(frozen=True)
+class Number(Codec):
+    """A number from `low` to `high`, and if allowed zero or infinity too."""
+
+    low: float = 1e-30
+    high: float = 1e30
+    zero: bool = False
+    infinite: bool = False
+
+    def write(self, value: Any, context: Context) -> Json:
+        if np.ndim(value):
+            raise SpecError("this is a batch, and a file holds one circuit. Build it with plain numbers.")
+        if not isinstance(value, Real | np.ndarray):
+            raise SpecError(f"expected a number, got {value!r:.60}.")
+        return float(value) if math.isfinite(value) else str(float(value))
+
+    def read(self, data: Json, context: Context) -> float:
+        if self.infinite and data == INFINITY:
+            return math.inf
+        if type(data) is float and (self.low <= data <= self.high or (self.zero and data == 0)):
+            return data
+        others = ", or 0" * self.zero + f', or "{INFINITY}"' * self.infinite
+        raise expected(f"a number from {self.low:g} to {self.high:g} in SI units{others}", data)
+
+
+@dataclass(frozen=True)
+class Whole(Codec):
+    """A count from `low` to `high`."""
+
+    low: int
+    high: int
+
+    def write(self, value: Any, context: Context) -> Json:
+        return int(value)
+
+    def read(self, data: Json, context: Context) -> int:
+        if type(data) is not float or not self.low <= data <= self.high or data % 1:
+            raise expected(f"a whole number from {self.low} to {self.high}", data)
+        return int(data)
+
+
+class Flag(Codec):
+    """True or false."""
+
+    def write(self, value: Any, context: Context) -> Json:
+        return bool(value)
+
+    def read(self, data: Json, context: Context) -> bool:
+        if not isinstance(data, bool):
+            raise expected("true or false", data)
+        return data
+
+
+class Text(Codec):
+    """One line of text. It may be printed, so it has no control characters."""
+
+    def write(self, value: Any, context: Context) -> Json:
+        return str(value)
+
+    def read(self, data: Json, context: Context) -> str:
+        if not isinstance(data, str) or len(data) > _LONGEST_TEXT or _UNPRINTABLE.search(data):
+            raise expected(f"one line of text, of at most {_LONGEST_TEXT} characters", data)
+        return data
+
+
+class Word(Codec):
+    """One of a few words, each of which stands for itself or else for what `meanings` says."""
+
+    def __init__(self, *words: str, **meanings: Any) -> None:
+        self.meanings: Mapping[str, Any] = {word: word for word in words} | meanings
+
+    def write(self, value: Any, context: Context) -> Json:
+        return next((word for word, meaning in self.meanings.items() if meaning == value), str(value))
+
+    def read(self, data: Json, context: Context) -> Any:
+        if not isinstance(data, str) or data not in self.meanings:
+            raise expected(f"one of {', '.join(map(json.dumps, self.meanings))}", data)
+        return self.meanings[data]
+
+
+@dataclass(frozen=True)
+class WordOr(Codec):
+    """A `word` if it is text, and else the `other`."""
+
+    word: Codec
+    other: Codec
+
+    def write(self, value: Any, context: Context) -> Json:
+        return (self.word if isinstance(value, str) else self.other).write(value, context)
+
+    def read(self, data: Json, context: Context) -> Any:
+        return (self.word if isinstance(data, str) else self.other).read(data, context)
+
+
+@dataclass(frozen=True)
+class Several(Codec):
+    """A list of `least` to `most` items, read as a tuple. If `lone`, one item may stand in its place."""
+
+    item: Codec
+    least: int
+    most: int
+    lone: bool = False
+
+    def write(self, value: Any, context: Context) -> Json:
+        if self.lone and not isinstance(value, tuple):
+            return self.item.write(value, context)
+        return self._each(self.item.write, value, context)
+
+    def read(self, data: Json, context: Context) -> Any:
+        if self.lone and not isinstance(data, list):
+            return self.item.read(data, context)
+        if not isinstance(data, list) or not self.least <= len(data) <= self.most:
+            counts = f"{self.least}" if self.least == self.most else f"{self.least} to {self.most}"
+            raise expected(f"a list of {counts}", data)
+        return tuple(self._each(self.item.read, data, context))
+
+    @staticmethod
+    def _each(convert: Any, items: Any, context: Context) -> list[Any]:
+        found = []
+        for index, item in enumerate(items):
+            with context.at(index):
+                found.append(convert(item, context))
+        return found
+
+
+@dataclass(frozen=True)
+class Rows(Codec):
+    """`least` to `most` rows, read as an array. Each has `width` numbers, or as many as the first."""
+
+    width: int | None
+    least: int
+    most: int
+
+    def write(self, value: Any, context: Context) -> Json:
+        return np.asarray(value, dtype=np.float64).tolist()
+
+    def read(self, data: Json, context: Context) -> Any:
+        if not isinstance(data, list) or not self.least <= len(data) <= self.most:
+            raise expected(f"a list of {self.least} to {self.most:,} rows", data)
+        width = self.width or (len(data[0]) if isinstance(data[0], list) else 0) or 1
+        for index, row in enumerate(data):
+            # A table may be long, so only a row that looks wrong is read number by number.
+            if not (
+                type(row) is list
+                and len(row) == width
+                and all(type(entry) is float and abs(entry) <= ANY.high for entry in row)
+            ):
+                with context.at(index):
+                    Several(ANY, width, width).read(row, context)
+        return np.array(data).reshape(-1, width)
+
+
+ANY = Number(-1e150, 1e150)

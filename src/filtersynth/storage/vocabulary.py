@@ -1,0 +1,399 @@
+"""The format: every kind and key that a file can hold, and the class that each is today.
+
+The names, their meanings and their defaults are kept for good. A class or a field may be renamed freely: its
+entry then says `field=`, or `get=` and `make=`. A new key needs a default that means what files meant before.
+"""
+
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from .. import couplers, coupling, media, network, realize, transforms
+from ..bench.winding import AirCore, Toroid, Wound
+from ..couplers.strips import PrintedLine, PrintedPair
+from ..coupling.matrix import transmission_of
+from ..coupling.rational import Factors
+from ..fields.problem import Sweep
+from ..fields.solved_board import CorrectedBoard, SolvedBoard
+from ..media.planar import pieces, resonators
+from ..media.planar.board import Board
+from ..media.waveguide.iris_run import IrisRun
+from ..media.waveguide.parts import Cavity, GuideSection, Iris
+from ..network import mounting
+from ..network.base import Reversed
+from ..network.bought import Bought, BoughtCapacitor, BoughtInductor
+from ..network.rlgc import RLGCLine
+from ..network.tabulated import TabulatedBranch
+from ..prototype import Prototype, classic, flat_delay, monotonic, stop_bands
+from ..prototype.finite_zeros import FiniteZeros, family_of
+from ..realize.foreign import ForeignTopology
+from ..spec.mask import MatchedSpec, Rejection, Spec
+from . import shapes
+from .kinds import INHERITED, Family, Key, Kind, Shared, Table, Unnamed
+from .limits import MOST_PARTS, MOST_REJECTIONS, MOST_ROWS
+from .shapes import columns, item_of
+from .values import ANY, INFINITY, Flag, Number, Rows, Several, Text, Whole, Word, WordOr
+
+POSITIVE, SIZE, TEXT = Number(), Number(zero=True), Text()
+HERTZ, FROM_DC, TWO = Number(1e-6, 1e15), Number(1e-6, 1e15, zero=True), Several(POSITIVE, 2, 2)
+# A key is left out only where that means "none": no loss, no limit, no choice made.
+OR_ZERO, OR_NONE, OR_FALSE = Key(SIZE, 0.0), Key(POSITIVE, None), Key(Flag(), False)
+OR_INFINITE = Key(Number(infinite=True), INFINITY)
+
+
+def kind(*classes: type, make: Any = None, **keys: Any) -> Kind:
+    return Kind(*classes, make=make, keys=keys)
+
+
+def part(*classes: type, make: Any = None, **keys: Any) -> Kind:
+    return Kind(*classes, make=make, part=True, keys=keys)
+
+
+BANDPASS = kind(transforms.Bandpass, low=HERTZ, high=HERTZ)
+BAND = Family(
+    lowpass=kind(transforms.Lowpass, cutoff=HERTZ),
+    highpass=kind(transforms.Highpass, cutoff=HERTZ),
+    bandpass=BANDPASS,
+    bandstop=kind(transforms.Bandstop, low=HERTZ, high=HERTZ),
+)
+REJECTION = kind(Rejection, low=FROM_DC, high=replace(FROM_DC, infinite=True), loss_db=POSITIVE)
+MASK = kind(
+    Spec,
+    MatchedSpec,
+    make=shapes.mask,
+    band=BAND,
+    return_loss_db=OR_NONE,
+    ripple_db=OR_NONE,
+    edge_loss_db=OR_NONE,
+    reject=Key(Several(REJECTION, 0, MOST_REJECTIONS), []),
+    relative_rejection=OR_FALSE,
+    max_loss_db=OR_NONE,
+    max_delay_variation=OR_NONE,
+    pass_to=Key(HERTZ, None),
+    z0=POSITIVE,
+    z_load=POSITIVE,
+    matching=replace(OR_FALSE, get=lambda mask: isinstance(mask, MatchedSpec)),
+)
+
+_MATERIALS: dict[str, Any] = {"er": POSITIVE, "tan_delta": OR_ZERO, "conductivity": OR_INFINITE}
+_PLANAR = dict(
+    **_MATERIALS,
+    thickness=OR_ZERO,
+    roughness=OR_ZERO,
+    min_width=SIZE,
+    min_gap=SIZE,
+    via_diameter=POSITIVE,
+    etch=Key(ANY, 0.0),
+)
+PLANAR = Family(
+    microstrip=kind(media.Microstrip, height=POSITIVE, **_PLANAR),
+    stripline=kind(media.Stripline, spacing=POSITIVE, **_PLANAR),
+    coplanar=kind(
+        media.Coplanar, height=POSITIVE, gap=OR_NONE, opening=OR_NONE, grounded=OR_FALSE, **_PLANAR
+    ),
+)
+GUIDE = Family(rectangular_guide=kind(media.RectangularGuide, a=POSITIVE, b=POSITIVE, **_MATERIALS))
+_ROUND = kind(media.CircularGuide, radius=POSITIVE, **_MATERIALS)
+MEDIUM = Key(Shared(Family(**PLANAR.kinds, **GUIDE.kinds, circular_guide=_ROUND)), None)
+
+_LUMPED = {
+    "inductor_q": OR_INFINITE,
+    "capacitor_q": OR_INFINITE,
+    "self_resonance": OR_INFINITE,
+    "skin_effect": OR_FALSE,
+    "pad_capacitance": OR_ZERO,
+    "ground_inductance": OR_ZERO,
+}
+_LINES = {"z_min": OR_ZERO, "z_max": OR_INFINITE}
+_SIDE_BY_SIDE = {"width": OR_NONE, "feed": Key(TEXT, None)}
+ARM = Word("shunt", "series")
+TOPOLOGY = Family(
+    "other",
+    ladder=kind(realize.Ladder, first=ARM, balanced=OR_FALSE, **_LUMPED),
+    coupled_resonators=kind(realize.CoupledResonators, coupling=TEXT, z_resonator=OR_NONE, **_LUMPED),
+    stepped_impedance=kind(realize.SteppedImpedance, first=ARM, z_low=OR_NONE, z_high=OR_NONE, **_LINES),
+    kuroda_stubs=kind(realize.KurodaStubs, first=ARM, **_LINES),
+    highpass_stubs=kind(realize.HighpassStubs, **_LINES),
+    quarter_wave_stubs=kind(realize.QuarterWaveStubs, **_LINES),
+    half_wave_stubs=kind(realize.HalfWaveStubs, **_LINES),
+    quarter_wave_coupled=kind(realize.QuarterWaveCoupled, z_resonator=OR_NONE, **_LINES),
+    coupled_lines=kind(realize.CoupledLines, **_LINES),
+    end_coupled=kind(realize.EndCoupled, **_LINES),
+    hairpin=kind(realize.Hairpin, arm_gap=OR_NONE, **_SIDE_BY_SIDE),
+    interdigital=kind(realize.Interdigital, **_SIDE_BY_SIDE),
+    combline=kind(
+        realize.Combline,
+        capacitance=WordOr(TEXT, POSITIVE),
+        capacitor_q=Key(Number(infinite=True), None),
+        package=TEXT,
+        **_SIDE_BY_SIDE,
+    ),
+    waveguide_iris=kind(realize.WaveguideIris, thickness=SIZE),
+    other=kind(ForeignTopology, called=Key(TEXT, field="name")),
+)
+
+APPROXIMATION = Word(
+    "chebyshev", "butterworth", "legendre", "bessel", "gaussian", "elliptic", "inverse_chebyshev"
+)
+G, FEW_G, ZEROS = (
+    Several(POSITIVE, 3, 102),
+    Several(POSITIVE, 3, 22),
+    Key(Several(OR_INFINITE.codec, 0, 100), []),
+)
+PROTOTYPE = Family(
+    plain=kind(Prototype, g=G, zeros=ZEROS),
+    butterworth=kind(classic.Butterworth, epsilon=POSITIVE, g=G),
+    chebyshev=kind(classic.Chebyshev, epsilon=POSITIVE, moved_zero=Key(Number(0, 0.8), 0.0), g=G),
+    legendre=kind(monotonic.Legendre, epsilon=POSITIVE, g=FEW_G),
+    bessel=kind(flat_delay.Bessel, delay=POSITIVE, g=FEW_G),
+    gaussian=kind(flat_delay.Gaussian, delay=POSITIVE, g=FEW_G),
+    finite_zeros=kind(
+        FiniteZeros,
+        make=shapes.finite_zeros,
+        family=Key(
+            Word(elliptic=stop_bands.elliptic_roots, inverse_chebyshev=stop_bands.inverse_chebyshev_roots),
+            get=family_of,
+        ),
+        epsilon=POSITIVE,
+        omega_stop=Number(1.000001, 1e6),
+        g=Several(POSITIVE, 3, 17),
+        zeros=ZEROS,
+    ),
+)
+
+TWO_PORT = Table(
+    kind(
+        network.Tabulated,
+        make=shapes.two_port,
+        z_source=Key(POSITIVE, get=attrgetter("data.z_source")),
+        z_load=Key(POSITIVE, get=attrgetter("data.z_load")),
+        one_path=replace(OR_FALSE, get=attrgetter("data.one_path")),
+        rows=Key(Rows(9, 2, MOST_ROWS), get=lambda table: columns(table.data.frequencies, table.data.s)),
+    )
+)
+_REACTIVE: dict[str, Any] = {"value": POSITIVE, "q": OR_INFINITE, "q_frequency": Key(HERTZ, None)}
+_COIL = dict(**_REACTIVE, self_resonance=OR_INFINITE, skin_effect=OR_FALSE)
+_TEM: dict[str, Any] = {"degrees": SIZE, "frequency": HERTZ, "q": OR_INFINITE}
+_PAIR = dict(z_even=POSITIVE, z_odd=POSITIVE, **_TEM)
+FORM = Family(
+    toroid=kind(Toroid, core=Key(TEXT, field="name"), al=POSITIVE),
+    air_core=kind(AirCore, diameter=POSITIVE, wire=POSITIVE, pitch=OR_NONE),
+)
+
+
+def _from_a_catalogue(cls: type[Bought]) -> Kind:
+    return part(
+        cls,
+        make=partial(shapes.bought, cls),
+        part=Key(TEXT, get=lambda part: item_of(part).name),
+        value=POSITIVE,
+        acts_as=Key(POSITIVE, get=lambda part: item_of(part).value),
+        table=Key(TWO_PORT, get=lambda part: item_of(part).data.table.two_port),
+        measured=Key(ARM, get=lambda part: item_of(part).data.table.measured),
+        edges=Key(Several(HERTZ, 1, 4), get=lambda part: item_of(part).edges),
+        top=Key(HERTZ, get=lambda part: item_of(part).top),
+    )
+
+
+BRANCH = Family(
+    resistor=part(network.Resistor, value=POSITIVE),
+    capacitor=part(network.Capacitor, **_REACTIVE),
+    inductor=part(network.Inductor, **_COIL),
+    wound_inductor=part(Wound, **_COIL, form=FORM),
+    catalogue_capacitor=_from_a_catalogue(BoughtCapacitor),
+    catalogue_inductor=_from_a_catalogue(BoughtInductor),
+    open_stub=part(network.OpenStub, z0=POSITIVE, **_TEM),
+    short_stub=part(network.ShortStub, z0=POSITIVE, **_TEM),
+    tabulated=part(TabulatedBranch, table=Key(TWO_PORT, field="two_port"), measured=ARM),
+)
+BRANCH.kinds |= {
+    name: kind(cls, make=partial(shapes.combination, cls), branches=Several(BRANCH, 1, MOST_PARTS))
+    for name, cls in {"in_series": network.InSeries, "in_parallel": network.InParallel}.items()
+}
+
+METRES = Number(high=1e3)
+_STRIP: dict[str, Any] = {"width": METRES, "length": METRES}
+_GROUNDED = dict(**_STRIP, vias=Whole(1, 1000))
+PIECE = Family(
+    line=part(pieces.Strip, **_STRIP),
+    open_stub=part(pieces.Stub, **_STRIP),
+    short_stub=part(pieces.GroundedStub, **_GROUNDED),
+    coupled_line=part(pieces.Pair, **_STRIP, gap=METRES),
+    gap=part(pieces.Gap, gap=METRES),
+    open_strip=part(resonators.OpenStrip, **_STRIP),
+    hairpin=part(resonators.Folded, **_STRIP, gap=METRES),
+    interdigital_strip=part(resonators.Finger, **_GROUNDED),
+    combline_strip=part(resonators.Tooth, **_GROUNDED),
+    side_gap=part(resonators.SideGap, gap=METRES),
+    tap=part(resonators.Tap, length=METRES),
+    capacitor=part(resonators.Chip, value=POSITIVE, q=OR_INFINITE, package=TEXT),
+)
+_BOARD: dict[str, Any] = {
+    "medium": Key(PLANAR, INHERITED),
+    "frequency": HERTZ,
+    "feeds": Several(METRES, 2, 2),
+    "parts": Key(Several(PIECE, 1, MOST_PARTS), field="pieces"),
+}
+BOARD = kind(Board, **_BOARD)
+SWEEP = kind(
+    Sweep,
+    make=shapes.sweep,
+    low=FROM_DC,
+    high=HERTZ,
+    error=SIZE,
+    unknowns=Whole(1, 10**9),
+    rows=Key(
+        Rows(9, 1, 1000),
+        get=lambda each: columns(each.curves.points, each.curves.weights, each.curves.values),
+    ),
+)
+ESTIMATE = kind(
+    CorrectedBoard,
+    make=shapes.estimate,
+    stand_in=Key(Unnamed(BOARD), field="twin"),
+    degrees=Key(POSITIVE, get=attrgetter("correction.degrees")),
+    rows=Key(
+        Rows(9, 4, 10_000), get=lambda board: columns(board.correction.frequencies, board.correction.residual)
+    ),
+)
+IN_A_GUIDE = Family(iris=part(Iris, aperture=POSITIVE, thickness=SIZE), cavity=part(Cavity, length=POSITIVE))
+_IN_GUIDE = Key(GUIDE, INHERITED, "guide")
+
+ELEMENT = Family(
+    series=kind(network.Series, branch=BRANCH),
+    shunt=kind(network.Shunt, branch=BRANCH),
+    balanced_series=kind(mounting.Legs, branch=BRANCH),
+    balanced_shunt=kind(mounting.Across, branch=BRANCH),
+    grounded_shunt=kind(mounting.Grounded, branch=BRANCH, inductance=POSITIVE),
+    pad=kind(mounting.Pad, capacitance=POSITIVE, legs=Whole(1, 2)),
+    line=part(network.Line, z0=POSITIVE, **_TEM),
+    coupled_line=part(network.CoupledLine, **_PAIR),
+    coupled_section=part(network.CoupledSection, form=TEXT, **_PAIR),
+    rlgc_line=part(
+        RLGCLine,
+        resistance=OR_ZERO,
+        inductance=POSITIVE,
+        conductance=OR_ZERO,
+        capacitance=POSITIVE,
+        length=POSITIVE,
+    ),
+    k_inverter=part(network.KInverter, k=POSITIVE),
+    j_inverter=part(network.JInverter, j=POSITIVE),
+    transformer=part(network.Transformer, ratio=POSITIVE),
+    isolator=part(couplers.Isolator, z0=POSITIVE),
+    tabulated=part(network.Tabulated, make=lambda table: table, table=Key(TWO_PORT, get=lambda table: table)),
+    board=BOARD,
+    solved_board=kind(
+        SolvedBoard,
+        make=shapes.solved_board,
+        **_BOARD,
+        ohms=TWO,
+        top=HERTZ,
+        focus=Several(FROM_DC, 2, 2),
+        sweeps=Key(Several(SWEEP, 1, 100), None, result=True),
+    ),
+    estimated_board=kind(
+        CorrectedBoard,
+        make=shapes.estimated_board,
+        **_BOARD,
+        ohms=Key(TWO, get=attrgetter("correction.ohms")),
+        top=Key(HERTZ, get=attrgetter("correction.top")),
+        estimate=Key(ESTIMATE, None, get=lambda board: board, result=True),
+    ),
+    irises=kind(
+        IrisRun,
+        make=shapes.iris_run,
+        medium=_IN_GUIDE,
+        z0=POSITIVE,
+        parts=Key(Several(IN_A_GUIDE, 1, MOST_PARTS), get=IrisRun.members),
+    ),
+    waveguide=part(GuideSection, medium=_IN_GUIDE, length=SIZE),
+)
+ELEMENT.kinds |= {
+    "reversed": kind(Reversed, element=ELEMENT),
+    "negative": kind(network.Negative, element=ELEMENT),
+}
+CIRCUIT = kind(
+    network.Circuit,
+    z_source=POSITIVE,
+    z_load=POSITIVE,
+    reference_wave=Key(TEXT, None),
+    elements=Several(ELEMENT, 0, MOST_PARTS),
+)
+
+TRANSMISSION = kind(
+    Factors,
+    make=shapes.transmission,
+    lead=Key(Several(ANY, 2, 2), get=lambda each: (each.lead.real, each.lead.imag)),
+    zeros=Key(Rows(2, 0, 100), get=lambda each: columns(each.roots.real, each.roots.imag)),
+)
+COUPLINGS = kind(
+    coupling.CouplingMatrix,
+    make=shapes.couplings,
+    matrix=Rows(None, 3, 102),
+    transmission=Key(TRANSMISSION, None, get=transmission_of, result=True),
+)
+COUPLED = kind(
+    coupling.CoupledFilter,
+    band=Family(bandpass=BANDPASS),
+    z0=POSITIVE,
+    z_load=POSITIVE,
+    q=Key(Several(OR_INFINITE.codec, 1, 100, lone=True), INFINITY),
+    couplings=COUPLINGS,
+)
+
+BLOCK = Family(
+    resistor=BRANCH.kinds["resistor"],
+    line=ELEMENT.kinds["line"],
+    coupled_four_port=part(network.CoupledFourPort, **_PAIR, z0=POSITIVE),
+    printed_line=part(PrintedLine, drawn_length=OR_NONE, board=BOARD),
+    printed_pair=part(PrintedPair, z0=POSITIVE, board=BOARD),
+)
+CONNECTION = kind(
+    tuple,
+    make=lambda nodes, part: (part, *nodes),
+    nodes=Key(Several(TEXT, 2, 4), get=lambda each: each[1:]),
+    part=Key(BLOCK, get=lambda each: each[0]),
+)
+COUPLER = kind(
+    couplers.Coupler,
+    make=shapes.coupler,
+    called=Key(TEXT, field="name"),
+    center=HERTZ,
+    medium=replace(MEDIUM, get=shapes.medium_of),
+    ports=Key(Several(TEXT, 3, 4), get=attrgetter("wiring.ports")),
+    roles=Several(TEXT, 3, 4),
+    z0=Key(Several(POSITIVE, 3, 4), get=attrgetter("wiring.z0")),
+    connections=Key(Several(CONNECTION, 1, 50), get=attrgetter("wiring.connections")),
+    notes=Key(Several(TEXT, 0, 20), []),
+)
+
+# The package above binds these three to their classes.
+FILTER = kind(
+    mask=Key(MASK, field="spec"),
+    medium=MEDIUM,
+    topology=TOPOLOGY,
+    approximation=APPROXIMATION,
+    tuned=Flag(),
+    drawn_for=Key(BAND, field="band"),
+    prototype=PROTOTYPE,
+    circuit=CIRCUIT,
+    notes=Key(Several(TEXT, 0, 20), None, result=True),
+)
+MATRIX_FILTER = kind(mask=Key(MASK, field="spec"), circuit=COUPLED)
+DIPLEXER = kind(
+    masks=Key(Several(MASK, 2, 2), field="specs"),
+    topology=TOPOLOGY,
+    approximation=APPROXIMATION,
+    orders=Several(Whole(1, 100), 2, 2),
+    circuits=Several(CIRCUIT, 2, 2),
+)
+DESIGN = Family(
+    filter=FILTER,
+    matrix_filter=MATRIX_FILTER,
+    diplexer=DIPLEXER,
+    circuit=CIRCUIT,
+    coupled_filter=COUPLED,
+    coupler=COUPLER,
+)

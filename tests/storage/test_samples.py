@@ -1,0 +1,203 @@
+"""Files of every released version of the format open as they always did.
+
+The samples and their expected values are NEVER regenerated: users hold files like them. If a test here fails,
+mend the reader. If a model was corrected on purpose, list the samples that it moves in `CORRECTED`.
+"""
+
+import dataclasses
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import filtersynth as fs
+from filtersynth import media, realize
+from filtersynth.fields.solved_board import Correction
+from filtersynth.media.planar.piece import Piece
+from filtersynth.network import Response, Wiring
+from filtersynth.network.base import Component
+from filtersynth.network.bought import Item, Sampled
+from filtersynth.numerics.barycentric import Barycentric
+from filtersynth.prototype import Prototype
+from filtersynth.storage import vocabulary as words
+from filtersynth.storage.kinds import INHERITED, REQUIRED, Kind
+from filtersynth.transforms import Band
+from tests.support.samples import SAMPLES, values_of, vocabulary
+
+#: Samples that a corrected model has moved. They must still open, with their values and a warning.
+CORRECTED = set()
+
+
+def assert_holds(found, expected, place=""):
+    """A later version may add keys, and lose none."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(found[key], value, f"{place}.{key}")
+    elif isinstance(expected, list):
+        for index, pair in enumerate(zip(found, expected, strict=True)):
+            assert_holds(*pair, f"{place}[{index}]")
+    else:
+        assert found == (
+            pytest.approx(expected, rel=1e-12, abs=0) if type(expected) is float else expected
+        ), place
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_sample_opens_with_the_values_that_it_was_saved_with(path):
+    expected = json.loads(path.with_suffix(".expected.json").read_text())
+    passed, frequencies, s = (expected.pop(key) for key in ("passed", "frequencies", "s"))
+    if path.stem in CORRECTED:
+        with pytest.warns(fs.FilterWarning, match="by this version's models"):
+            design = fs.load(path)
+    else:
+        design = fs.load(path)
+        np.testing.assert_allclose(
+            design.response(frequencies).s.reshape(2, -1), np.array(s).view(complex), atol=1e-6
+        )
+        assert passed is None or design.check().passed == passed
+    assert_holds(values_of(design), expected)
+
+
+@pytest.mark.filterwarnings("ignore::filtersynth.FilterWarning")
+def test_the_samples_use_every_kind_and_key(monkeypatch):
+    used, read = set(), Kind.read
+
+    def noting(kind, data, context):
+        used.update((kind, key) for key in ["", *data])
+        return read(kind, data, context)
+
+    monkeypatch.setattr(Kind, "read", noting)
+    for path in SAMPLES:
+        fs.load(path)
+    unused = [
+        f"{at} {key}"
+        for kind, at in vocabulary().items()
+        for key in ["", *kind.keys]
+        if (kind, key) not in used
+    ]
+    assert not unused, f"No sample has {unused}. Add one: see tests/support/samples.py."
+
+
+def test_a_default_always_means_none():
+    defaults = [key.default for kind in vocabulary() for key in kind.keys.values()]
+    assert all(default in (REQUIRED, INHERITED, None, False, 0.0, "inf", []) for default in defaults)
+
+
+#: Fields that have no key of their own, since `storage.shapes` builds them from other keys.
+RESHAPED = {
+    "BoughtCapacitor": {"items"},
+    "BoughtInductor": {"items"},
+    "CorrectedBoard": {"correction", "twin", "medium", "pieces", "feeds", "frequency"},
+    "Coupler": {"wiring"},
+    "Design": {"_adviser"},
+    "Factors": {"roots"},
+    "FiniteZeros": {"_family"},
+    "IrisRun": {"irises", "cavities"},
+    "Sweep": {"curves"},
+    "Tabulated": {"data"},
+    # All-pole prototypes have none.
+    **{name: {"zeros"} for name in ("Butterworth", "Chebyshev", "Legendre", "Bessel", "Gaussian")},
+}
+#: The fields of the classes that those are made of.
+INSIDE = {
+    Barycentric: {"points", "values", "weights"},
+    Correction: {"frequencies", "residual", "degrees", "ohms"},
+    Item: {"name", "value", "data", "edges", "top"},
+    Response: {"frequencies", "s", "z_source", "z_load", "model", "reference_wave", "one_path"},
+    Sampled: {"table", "coil"},
+    Wiring: {"connections", "ports", "z0"},
+}
+#: Bases, and what exists only during a calculation.
+NEVER_HELD = {
+    *(
+        "Component",
+        "Branch",
+        "Element",
+        "SymmetricElement",
+        "Wrapper",
+        "Assembly",
+        "Printed",
+        "Arm",
+        "Bought",
+    ),
+    *(
+        "_Reactive",
+        "TemLength",
+        "TemLine",
+        "Combination",
+        "Piece",
+        "Run",
+        "Node",
+        "Member",
+        "_Single",
+        "Upright",
+    ),
+    *(
+        "Shorted",
+        "Medium",
+        "Planar",
+        "Strips",
+        "Guide",
+        "Band",
+        "_OneEdge",
+        "_TwoEdges",
+        "Topology",
+        "Finished",
+    ),
+    *("LumpedTopology", "LineTopology", "SideCoupled", "_SpacedStubs"),
+    *("_Polynomial", "_Input", "_ModeLine", "_Feed", "Bank"),
+}
+CLASSES = {
+    cls
+    for name, module in sys.modules.copy().items()
+    if name.startswith("filtersynth")
+    for cls in vars(module).values()
+    if isinstance(cls, type) and cls.__module__ == name
+}
+
+
+def fields_of(cls):
+    return (
+        {f.name for f in dataclasses.fields(cls)}
+        if dataclasses.is_dataclass(cls)
+        else set(getattr(cls, "_fields", ()))
+    )
+
+
+def test_it_is_decided_how_every_class_that_a_design_can_hold_is_stored():
+    roots = (
+        Component,
+        media.Medium,
+        realize.Topology,
+        Prototype,
+        Band,
+        fs.Spec,
+        fs.Design.__base__,
+        fs.Diplexer,
+    )
+    stored = {cls for kind in vocabulary() for cls in kind.classes}
+    left = {cls.__name__ for cls in CLASSES - stored - INSIDE.keys() if issubclass(cls, roots)}
+    assert left == NEVER_HELD, "Give it a kind in storage/vocabulary.py."
+
+
+def test_it_is_decided_how_every_field_is_stored():
+    for kind, place in vocabulary().items():
+        keyed = {key.field or name for name, key in kind.keys.items()}
+        for cls in kind.classes:
+            left = fields_of(cls) - keyed - RESHAPED.get(cls.__name__, set())
+            assert not left, f"Give {left} a key in storage/vocabulary.py, under {place}."
+    assert {cls: fields_of(cls) for cls in INSIDE} == INSIDE
+
+
+def test_every_approximation_has_a_word_and_every_printed_part_the_kind_that_parts_shows():
+    assert set(words.APPROXIMATION.meanings) == set(fs.design.approximations.APPROXIMATIONS)
+    assert all(Piece.kinds[name] is kind.classes[0] for name, kind in words.PIECE.kinds.items())
+
+
+def test_the_manual_names_every_kind():
+    page = (Path(__file__).parents[2] / "docs/saving.md").read_text(encoding="utf-8")
+    names = {place.partition(":")[2] for place in vocabulary().values()} - {""}
+    assert names - set(re.findall(r"`(\w+)`", page)) == set()
