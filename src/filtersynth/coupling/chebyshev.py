@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import prototype
 from .._support.types import Complexes, Floats
-from .._support.validate import whole
+from .._support.validate import require_modest, whole
 from ..errors import SpecError, UnrealizableError
 from ..numerics.roots import all_pass_resonances
 from . import forms
@@ -102,6 +102,7 @@ def _is_faithful(matrix: Floats, function: Characteristic, epsilon: float) -> bo
 
 
 def _checked_zeros(values: Any, order: int) -> Complexes:
+    require_modest("zeros", values)
     try:
         given = np.atleast_1d(values)
     except ValueError:
