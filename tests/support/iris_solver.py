@@ -121,11 +121,11 @@ def solve_design(design, frequencies, **fineness):
     return solve(design.medium, apertures, lengths, thickness, frequencies, **fineness)
 
 
-def worst_return_loss_db(design, **fineness):
+def worst_return_loss_db(design, solver=solve_design, **fineness):
     """Over the pass band: at its edges, on a grid, and wherever the design's own reflection peaks."""
     low, high = design.spec.band.edges
     grid = (low + high) / 2 + (high - low) / 2 * np.cos(np.linspace(0, np.pi, 60 * design.order + 1))
     size = abs(design.response(grid).s11)
     peaks = grid[1:-1][(size[1:-1] > size[:-2]) & (size[1:-1] > size[2:])]
     frequencies = np.append(grid[:: 5 * design.order], peaks)
-    return -20 * np.log10(abs(solve_design(design, frequencies, **fineness)[0]).max())
+    return -20 * np.log10(abs(solver(design, frequencies, **fineness)[0]).max())

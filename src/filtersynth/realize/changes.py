@@ -134,7 +134,7 @@ def _knobs(
     medium: Medium | None, topology: Any = None, band: Band | None = None
 ) -> Iterator[tuple[str, Callable[[float], Changed[Any]], Iterable[float]]]:
     """Each argument that may help, how to change it, and by which factors. The nearest to hand come first."""
-    for powers in (*SETTINGS, {"thickness": 1}):
+    for powers in (*SETTINGS, {"thickness": 1}, {"corner_radius": 1}):
         yield "topology", partial(other_settings, topology, powers), _FACTORS
     if band is not None:
         yield "medium", lambda _: other_guide(medium, band), [1.0]

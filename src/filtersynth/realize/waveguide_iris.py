@@ -30,10 +30,12 @@ _NARROWEST, _SHORTEST, _THICKEST = 0.005, 0.05, 2.0
 # The narrow-band formulas overrate a strong coupling, so tuning starts from none above this.
 _STRONGEST = 0.85
 _FINEST_BAND = 1e-4
+# The share of a cavity that a cutter which is advised may take, since tuning may still shorten it.
+_SPARE = 0.98
 
 
 def iris_circuit(
-    guide: RectangularGuide, *, apertures: ArrayLike, cavities: ArrayLike = (), thickness: ArrayLike
+    guide: RectangularGuide, *, apertures: ArrayLike, cavities: ArrayLike = (), thickness: ArrayLike, corner_radius: float = 0.0
 ) -> Circuit:
     """Centred, full-height irises of given dimensions, solved by mode matching.
 
@@ -49,6 +51,8 @@ def iris_circuit(
         The lengths between the irises in metres, face to face: one fewer than the apertures.
     thickness
         Of the irises in metres, zero or more: one number, or one for each.
+    corner_radius
+        The cutter's radius in metres, where both faces of every iris meet the side walls.
 
     Examples
     --------
@@ -68,7 +72,8 @@ def iris_circuit(
         )
     if len(walls) not in (1, len(widths)):
         raise SpecError(f"thickness must be one number or {len(widths)}, one an iris, got {len(walls)}.")
-    return _circuit(guide, widths, lengths, walls * (len(widths) // len(walls)), 50.0)
+    radius = dimension("corner_radius", corner_radius, _THICKEST * guide.a, zero=True)
+    return _circuit(guide, widths, lengths, walls * (len(widths) // len(walls)), 50.0, radius)
 
 
 def _dimensions(name: str, values: Any, largest: float, *, zero: bool = False) -> list[float]:
@@ -86,26 +91,32 @@ def _circuit(
     cavities: Sequence[Value],
     thicknesses: Sequence[float],
     z0: float,
+    corner_radius: float,
 ) -> Circuit:
     irises = tuple(map(Iris, apertures, thicknesses))
-    return guide_circuit(guide, IrisRun(guide, irises, tuple(map(Cavity, cavities)), z0), z0)
+    return guide_circuit(guide, IrisRun(guide, irises, tuple(map(Cavity, cavities)), z0, corner_radius), z0)
 
 
 @dataclass(frozen=True)
 class WaveguideIris(Topology):
     """Half-wave cavities in a `media.RectangularGuide`, between centred irises `thickness` thick (m).
 
+    `corner_radius` (m) is the radius of the cutter, which leaves a fillet where both faces of every iris meet
+    the side walls. The filter is tuned with them. With none, the corners must be made sharp.
+
     Both ports are the guide itself, so there is no `z_load`, and `z0` is only the label that the TE10 wave
     carries in a Touchstone file: it moves no dimension.
     """
 
     thickness: float
+    corner_radius: float = 0.0
 
     bands = (Bandpass,)
     media = (RectangularGuide,)
 
     def __post_init__(self) -> None:
         store(self, thickness=dimension("thickness", self.thickness, 0.25, zero=True))
+        store(self, corner_radius=dimension("corner_radius", self.corner_radius, 0.3, zero=True))
 
     def inverter_coupled(self, band: Band) -> bool:
         """True: the last iris takes up the load of an even-order prototype."""
@@ -124,15 +135,16 @@ class WaveguideIris(Topology):
                 f"irises lose power to TE30 at {hertz(guide.cutoff('TE30'))}."
             )
         perfect = lossless(guide)
-        # Any longer, and a cavity would resonate below the band.
-        longest = float(perfect.guide_wavelength(low)) / 2
+        # Any longer, and a cavity would resonate below the band. Fillets take up less than their radius.
+        longest = float(perfect.guide_wavelength(low)) / 2 + self.corner_radius
+        shortest = max(_SHORTEST * guide.a, 2 * self.corner_radius)
 
         def stage(model: RectangularGuide, apertures: Sequence[float], cavities: Sequence[float]) -> Tunable:
             return Tunable(
                 lambda apertures, cavities: self._build(target, model, apertures, cavities),
                 {
                     "apertures": Free(apertures, low=_NARROWEST * guide.a, high=guide.a),
-                    "cavities": Free(cavities, low=_SHORTEST * guide.a, high=longest),
+                    "cavities": Free(cavities, low=shortest, high=longest),
                 },
                 symmetric=target.symmetric,
             )
@@ -152,9 +164,29 @@ class WaveguideIris(Topology):
     def _build(
         self, target: Target, guide: RectangularGuide, apertures: Sequence[Value], cavities: Sequence[Value]
     ) -> Circuit:
-        return _circuit(guide, apertures, cavities, [self.thickness] * len(apertures), target.z0)
+        return _circuit(guide, apertures, cavities, [self.thickness] * len(apertures), target.z0, self.corner_radius)
 
     def _classic(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
+        """Apertures and cavity lengths that the cutter fits in."""
+        a, radius = _guide(target).a, self.corner_radius
+        if 2 * radius <= a:
+            apertures, lengths = self._sized(target, exact=exact)
+            if 2 * radius <= min(lengths):
+                return apertures, lengths
+        # Smaller fillets shorten the cavities, which leaves less room again.
+        largest = min(radius, a / 2)
+        for _ in range(8):
+            lengths = dataclasses.replace(self, corner_radius=largest)._sized(target, exact=False)[1]
+            before, largest = largest, min(a, _SPARE * min(lengths)) / 2
+            if largest > 0.998 * before:
+                break
+        where = "the guide" if 2 * largest == a else f"cavity {np.argmin(lengths) + 1}"
+        raise UnrealizableError(
+            f"A cutter of corner_radius = {millimetres(radius)} does not fit in {where}. "
+            f"The largest radius that fits is {millimetres(math.floor(largest * 1e6) / 1e6)}."
+        )
+
+    def _sized(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
         """Apertures and cavity lengths. Unless `exact`, what cannot be made is eased, for tuning to mend."""
         guide = lossless(_guide(target))
         longest, shortest = (guide.guide_wavelength(edge) for edge in target.band.edges)
@@ -190,7 +222,7 @@ class WaveguideIris(Topology):
         grid = guide.a * np.append(np.geomspace(_NARROWEST, 0.2, 8, endpoint=False), wide)
         apertures = np.zeros(wanted.size)
         for _ in range(12):
-            k, delays = inverter(guide, Iris(grid, self.thickness), np.array([frequency]))
+            k, delays = inverter(guide, Iris(grid, self.thickness), self.corner_radius, np.array([frequency]))
             if k[0] > wanted.min():
                 raise UnrealizableError(
                     f"Iris {wanted.argmin() + 1} needs an aperture below {millimetres(grid[0])}."
@@ -248,6 +280,7 @@ class WaveguideIris(Topology):
                 f"a = {medium.a:g} m. Were millimetres meant? {suggestion(medium, low, high)}"
             )
         dimension("thickness", self.thickness, _THICKEST * medium.a, zero=True)
+        dimension("corner_radius", self.corner_radius, _THICKEST * medium.a, zero=True)
 
     def _cautions(self, band: Band, medium: Medium | None) -> tuple[str, ...]:
         assert isinstance(medium, RectangularGuide)

@@ -4,17 +4,18 @@ The iris is the same from both sides, so it is solved twice: driven in phase (ev
 Each time the field in the aperture is a sum over `aperture_basis`, and matching the magnetic field of the
 guide's TE10, TE30, ... modes to that of the modes inside the iris gives a small admittance matrix. The first
 modes enter it exactly. All the rest are far below cut-off and enter as a straight line in k**2, whose two
-coefficients are found once for a whole sweep.
+coefficients are found once for a whole sweep. The `fillets` of milled corners add to that matrix.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._support.types import Complexes, Floats, Numeric
 from .aperture_basis import MOST_FUNCTIONS, ApertureBasis, aperture_basis, products
+from .fillets import Coupling, Cut, Fillets, eliminated, fillet_heights, fillet_size
 from .parts import propagation
 from .rectangular import RectangularGuide
 
@@ -33,14 +34,17 @@ class Waves(NamedTuple):
     gamma: Complexes
     #: The skin depth, shaped (F,).
     skin: Floats
+    #: `Cut.decays` of `gamma`, if there are fillets.
+    decays: Complexes | None
 
 
-def waves(guide: RectangularGuide, frequencies: Floats, count: int) -> Waves:
+def waves(guide: RectangularGuide, frequencies: Floats, count: int, cut: Cut | None = None) -> Waves:
     """The first `count` modes that a centred iris can excite."""
     skin = np.asarray(guide._skin(frequencies))
     k_squared = guide._wavenumber(frequencies) ** 2 * (1 - 1j * (guide.tan_delta + skin / guide.b))
     cutoffs = (np.arange(1, 2 * count, 2) * math.pi / guide.a) ** 2 * (1 + 2j * skin[:, None] / guide.a)
-    return Waves(k_squared, propagation(cutoffs, k_squared[:, None]), skin)
+    gamma = propagation(cutoffs, k_squared[:, None])
+    return Waves(k_squared, gamma, skin, cut.decays(gamma) if cut else None)
 
 
 def _inner_admittances(gamma: Numeric, thickness: Floats) -> Numeric:
@@ -102,18 +106,29 @@ class IrisSolver:
     """B irises in `guide`, with `functions` across each aperture and `exact` modes taken exactly."""
 
     def __init__(
-        self, guide: RectangularGuide, aperture: Floats, thickness: Floats, functions: int, exact: int
+        self, guide: RectangularGuide, aperture: Floats, thickness: Floats, functions: int, exact: int, cut: Cut | None
     ) -> None:
         # A batch for a derivative moves one dimension at a time, so most of its irises are alike.
         distinct, self._members = np.unique(aperture + 1j * thickness, return_inverse=True)
         aperture, thickness, basis = distinct.real[:, None], distinct.imag[:, None], aperture_basis(functions)
         self._matrices = _Matrices(guide.a, aperture, thickness, basis, exact)
-        self._plated = None
+        self._plated, self._fillets, self._advance = None, [], np.ones(aperture.shape)
+        if cut:
+            heights, self._shapes = fillet_heights(guide.a, cut.radius, aperture)
+            fillets = partial(Fillets, heights=heights, shapes=self._shapes, basis=basis)
+            self._fillets.append(fillets(guide.a, cut, aperture, self._matrices.overlaps))
+            # The tip of a fin that is all fillet gets only this share thicker as its sloping sides advance.
+            self._advance = np.divide(*fillet_size(cut.radius, heights))[self._shapes, None]
         if guide.conductivity < math.inf:
             # Resistive metal acts as perfect metal whose faces have all advanced by j skin / 2 (Wheeler's
             # rule). The slope comes from a real step of one skin depth, which also blunts a knife edge.
-            self._step = step = np.minimum(guide._skin(1.5 * guide.cutoff()), aperture / 100)
-            self._plated = _Matrices(guide.a - step, aperture - step, thickness + step, basis, exact)
+            step = np.minimum(guide._skin(1.5 * guide.cutoff()), aperture / 100)
+            self._step = step = step.min(keepdims=True) if cut else step
+            thicker = thickness + step * self._advance
+            self._plated = _Matrices(guide.a - step, aperture - step, thicker, basis, exact)
+            if cut:
+                tighter = cut._replace(radius=max(cut.radius - step.item() / 2, cut.radius / 2))
+                self._fillets.append(fillets(guide.a - step.item(), tighter, aperture - step, self._plated.overlaps))
 
     def scatter(self, waves: Waves, count: int) -> Complexes:
         """Reflection and transmission among the first `count` modes, shaped (2, count, count, B, F).
@@ -122,22 +137,34 @@ class IrisSolver:
         """
         matrices = self._matrices.at(waves.k_squared, waves.gamma)
         overlaps: Numeric = self._matrices.overlaps[:, None, :count]
+        couplings = [fillets.at(waves.gamma, waves.decays, count) for fillets in self._fillets]
         if self._plated is not None:
             share = (1j * waves.skin / self._step)[..., None, None]
             matrices += share * (self._plated.at(waves.k_squared, waves.gamma) - matrices)
             overlaps = overlaps + share * (self._plated.overlaps[:, None, :count] - overlaps)
+            if couplings:
+                couplings = [Coupling(*(x + share * (y - x) for x, y in zip(*couplings, strict=True)))]
         even, difference = matrices
+        gamma = waves.gamma[:, None, :count]
+        closed: Numeric = np.eye(count)
+        if couplings:
+            gained, lost, reflected = eliminated(couplings[0], self._shapes)
+            even, overlaps, closed = even + gained, overlaps - lost, closed + 2 * reflected * gamma
         drive = np.broadcast_to(overlaps.swapaxes(-1, -2), (*even.shape[:-1], count))
         even_field, odd_field = np.linalg.solve(even, drive), np.linalg.solve(even + difference, drive)
-        gamma = waves.gamma[:, None, :count]
-        reflection = overlaps @ (even_field + odd_field) * gamma - np.eye(count)
+        reflection = overlaps @ (even_field + odd_field) * gamma - closed
         transmission = even_field.swapaxes(-1, -2) @ (difference @ odd_field) * gamma
-        return np.stack([reflection, transmission]).transpose(0, 3, 4, 1, 2).take(self._members, axis=3)
+        result = np.stack([reflection, transmission])
+        if self._plated is not None and self._advance.min() < 1:
+            # `cascade` takes every face to have advanced in full.
+            rest = np.exp(-0.5j * (waves.skin * (1 - self._advance))[..., None, None] * gamma)
+            result *= rest * rest.swapaxes(-1, -2)
+        return result.transpose(0, 3, 4, 1, 2).take(self._members, axis=3)
 
 
 @lru_cache(maxsize=256)
-def functions_needed(ratio: float, thickness: float, strengths: tuple[float, ...]) -> int:
-    """How many functions converge the static field in an iris; `ratio` and `thickness` are over a.
+def functions_needed(ratio: float, thickness: float, radius: float, strengths: tuple[float, ...]) -> int:
+    """How many functions converge the static field in an iris. Its three dimensions are over a.
 
     `strengths` says how much each of TE10, TE30 and so on matters. The Cholesky factor of the largest matrix
     holds that of every smaller one, so one solution shows what each function adds.
@@ -145,7 +172,13 @@ def functions_needed(ratio: float, thickness: float, strengths: tuple[float, ...
     count = len(strengths)
     basis = aperture_basis(MOST_FUNCTIONS)
     matrices = _Matrices(1.0, np.array([[ratio]]), np.array([[thickness]]), basis, count)
-    static = matrices.at(np.zeros(1), math.pi * np.arange(1, 2 * count, 2)[None] + 0j)[:, 0, 0].real
+    gamma = math.pi * np.arange(1, 2 * count, 2)[None] + 0j
+    static = matrices.at(np.zeros(1), gamma)[:, 0, 0].real
+    if radius:
+        cut, aperture = Cut.of(radius, 1.0, 0.0), np.array([[ratio]])
+        heights, shapes = fillet_heights(1.0, cut.radius, aperture)
+        fillets = Fillets(1.0, cut, aperture, matrices.overlaps, heights=heights, shapes=shapes, basis=basis)
+        static[0] += eliminated(fillets.at(gamma, cut.decays(gamma), 1), shapes)[0][0, 0].real
     even_and_odd = np.linalg.cholesky(np.cumsum(static, axis=0))
     fields = np.linalg.solve(even_and_odd, matrices.overlaps.swapaxes(1, 2))
     gains = (fields**2).sum(axis=0) @ np.array(strengths)

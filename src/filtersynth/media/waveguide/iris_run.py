@@ -16,6 +16,7 @@ from ...network.assembly import Assembly
 from ...network.base import Component, fields_of
 from ...network.chain import Chain
 from ...network.scope import Scope, scope_of
+from .fillets import Cut
 from .iris import IrisSolver, functions_needed, waves
 from .iris_cascade import cascade
 from .iris_table import NODES, IrisTable, Range, enclosing, iris_table
@@ -48,19 +49,23 @@ class Counts(NamedTuple):
     exact: int
     #: The functions across each aperture.
     functions: tuple[int, ...]
+    #: Those of the fillets, if there are any.
+    cut: Cut | None
 
 
 @dataclass(frozen=True)
 class IrisRun(Assembly):
     """`irises` in `guide`, with one of `cavities` between each two. The ports are at the outer faces.
 
-    `z0` is the resistance that stands for the TE10 wave in the circuit around it.
+    `z0` is the resistance that stands for the TE10 wave in the circuit around it. `corner_radius` (m) is
+    that of the cutter, which leaves a fillet between each face of every iris and the side walls.
     """
 
     guide: RectangularGuide
     irises: tuple[Iris, ...]
     cavities: tuple[Cavity, ...]
     z0: float = 50.0
+    corner_radius: float = 0.0
 
     def __post_init__(self) -> None:
         for number, iris in enumerate(self.irises, start=1):
@@ -70,6 +75,14 @@ class IrisRun(Assembly):
                     f"wall of {millimetres(self.guide.a)}. "
                     f"Narrow it, or use {self.guide._wider_than(widest)}."
                 )
+        rooms = {f"cavity {k}": float(np.min(each.length)) for k, each in enumerate(self.cavities, start=1)}
+        name, room = min({"the guide": self.guide.a, **rooms}.items(), key=lambda item: item[1])
+        if 2 * self.corner_radius > room * (1 + 1e-12):
+            raise UnrealizableError(
+                f"A cutter of corner_radius = {millimetres(self.corner_radius)} does not fit in {name}, which "
+                f"leaves it {millimetres(room)}. The largest radius that fits is "
+                f"{millimetres(math.floor(room / 2 * 1e6) / 1e6)}."
+            )
 
     def reversed(self) -> Self:
         """The same parts from the other end."""
@@ -135,7 +148,12 @@ class IrisRun(Assembly):
         """The share of TE10, TE30 and so on that crosses a cavity at `reach` times the cut-off."""
         orders = np.arange(1, 2 * _MOST_MODES, 2)
         decay = np.sqrt(np.maximum(orders**2 - reach**2, 0))
-        return np.asarray(np.exp(-decay * math.pi * length / self.guide.a))
+        crossing = np.exp(-decay * math.pi * length / self.guide.a)
+        if self.corner_radius:
+            # Fillets stand closer together than the faces, but meet the wall so smoothly that they excite little.
+            between = max(length - 2 * self.corner_radius, 0)
+            crossing = np.maximum(crossing, np.exp(-decay * math.pi * between / self.guide.a) / orders**5.0)
+        return np.asarray(crossing)
 
     def _counts(self, reach: float, boxes: Sequence[tuple[Range, Range]], shortest: float) -> Counts:
         """The counts that converge irises within `boxes`, up to `reach` times the cut-off."""
@@ -148,19 +166,29 @@ class IrisRun(Assembly):
         strengths = tuple(crossing[crossing > _FAINT].tolist())
         functions = tuple(
             max(
-                functions_needed(aperture / a, thickness / a, strengths)
+                functions_needed(aperture / a, thickness / a, self.corner_radius / a, strengths)
                 for aperture in apertures
                 for thickness in thicknesses
             )
             for apertures, thicknesses in boxes
         )
-        return Counts(len(strengths), max(len(strengths), int(4 * reach)), functions)
+        cut = Cut.of(self.corner_radius, a, reach) if self.corner_radius else None
+        return Counts(len(strengths), max(len(strengths), int(4 * reach)), functions, cut)
 
     def _top(self) -> float:
         # From TE30 on, power leaves the ports in a wave that a two-port does not count.
         return 0.999 * self.guide.cutoff("TE30")
 
-    def _remarks(self) -> tuple[str, ...]:
+    def corners(self) -> str:
+        """A sentence or two on what the corners ask of whoever cuts them."""
+        if not self.corner_radius:
+            return "The corners are taken as sharp. If they will be milled, give the cutter's corner_radius."
+        words = f"The corners between irises and side walls have a radius of {millimetres(self.corner_radius)}."
+        if (narrowest := min(float(np.min(iris.aperture)) for iris in self.irises)) < 2 * self.corner_radius:
+            words += f" The narrowest aperture, {millimetres(narrowest)}, needs a thinner cutter."
+        return words
+
+    def _modes(self) -> tuple[str, ...]:
         higher = (
             f"Higher modes start with {self.guide.modes(2)[1]}; any misalignment excites them. "
             f"Centred irises excite none below {self.guide._mode('TE', 3, 0)}."
@@ -181,7 +209,7 @@ class IrisRun(Assembly):
         cutoff = self.guide.cutoff()
         beta = np.linspace(0.01, math.sqrt((self._top() / cutoff) ** 2 - 1), 80)
         frequencies = cutoff * np.hypot(1, beta)
-        delays = {iris: inverter(self.guide, iris, frequencies)[1] for iris in set(self.irises)}
+        delays = {iris: inverter(self.guide, iris, self.corner_radius, frequencies)[1] for iris in set(self.irises)}
         found = []
         for cavity, left, right in zip(self.cavities, self.irises, self.irises[1:], strict=False):
             phase = beta * math.pi * cavity.length / self.guide.a + delays[left] + delays[right]
@@ -191,13 +219,14 @@ class IrisRun(Assembly):
         return found
 
 
-def inverter(guide: RectangularGuide, iris: Iris, frequencies: Floats) -> tuple[Floats, Floats]:
+def inverter(guide: RectangularGuide, iris: Iris, corner_radius: float, frequencies: Floats) -> tuple[Floats, Floats]:
     """A lone iris as an inverter: K over the wave impedance, and the radians of guide on each side of it.
 
     The phase is unwrapped along the one axis that varies, apertures or frequencies, from a nearly closed
     iris. K passes 1 where a thick iris is itself a resonator.
     """
-    s11, s21, _ = IrisRun(guide._lossless(), (iris,), ())._scatter(frequencies).reshape(3, -1)
+    alone = IrisRun(guide._lossless(), (iris,), (), corner_radius=corner_radius)
+    s11, s21, _ = alone._scatter(frequencies).reshape(3, -1)
     even, odd = np.unwrap(-np.angle([-s11 - s21, s21 - s11]))
     return np.tan((even - odd) / 4), (even + odd) / 4
 
@@ -207,13 +236,13 @@ def solve(guide: RectangularGuide, dimensions: Floats, frequencies: Floats, coun
     # Equal irises, as in a filter that is its own mirror image, are solved once.
     keys = [dimensions[row : row + 2].tobytes() for row in range(0, len(dimensions), 3)]
     solvers = {
-        key: IrisSolver(guide, dimensions[3 * k], dimensions[3 * k + 1], counts.functions[k], counts.exact)
+        key: IrisSolver(guide, dimensions[3 * k], dimensions[3 * k + 1], counts.functions[k], counts.exact, counts.cut)
         for key, k in dict(zip(keys, range(len(keys)), strict=True)).items()
     }
     size = max(_BLOCK // (dimensions.shape[1] * max(counts.coupled, *counts.functions) ** 2), 1)
     blocks = []
     for start in range(0, frequencies.size, size):
-        here = waves(guide, frequencies[start : start + size], counts.exact)
+        here = waves(guide, frequencies[start : start + size], counts.exact, counts.cut)
         solved = {key: solver.scatter(here, counts.coupled) for key, solver in solvers.items()}
         blocks.append(cascade([solved[key] for key in keys], dimensions[2::3], here))
     return np.concatenate(blocks, axis=-1)
@@ -239,7 +268,7 @@ def _tabulated(
     """As `solve`, from a table of each iris; None if one would take more than so many `solutions`."""
     tables, key = [], tuple(frequencies.tolist())
     for box, functions in zip(boxes, counts.functions, strict=True):
-        table = iris_table(guide, box, key, (functions, counts.exact, counts.coupled), solutions)
+        table = iris_table(guide, box, key, (functions, counts.exact, counts.coupled), counts.cut, solutions)
         if table is None:
             return None
         tables.append(table)
@@ -260,4 +289,4 @@ def _extremes(value: Value) -> Range:
 
 @scope_of.register
 def _scope(run: IrisRun) -> Scope:
-    return Scope(reach=run._top(), notes=run._remarks)
+    return Scope(reach=run._top(), notes=lambda: (*run._modes(), run.corners()))

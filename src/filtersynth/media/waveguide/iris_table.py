@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ..._support.types import Complexes, Floats
+from .fillets import Cut
 from .iris import IrisSolver, waves
 from .rectangular import RectangularGuide
 
@@ -63,11 +64,14 @@ def iris_table(
     box: tuple[Range, Range],
     frequencies: tuple[float, ...],
     counts: tuple[int, int, int],
+    cut: Cut | None,
     most_solutions: int,
 ) -> IrisTable | None:
     """The table, if one converges. `counts` are the aperture's functions, and the exact and coupled modes."""
     functions, exact, coupled = counts
-    here = waves(guide, np.array(frequencies), exact)
+    here = waves(guide, np.array(frequencies), exact, cut)
+    # The modes start at the ends of the fillets, and seem the stronger for being referred to the faces.
+    faded = np.exp(-here.gamma.real.T[:coupled] * (cut.radius if cut else 0.0))
     varies = np.array([low < high for low, high in box])
     tries = np.zeros(2, dtype=int)
     while tries.max() < len(NODES):
@@ -75,13 +79,13 @@ def iris_table(
         if math.prod(sizes) > most_solutions:
             break
         aperture, thickness = np.meshgrid(*map(_nodes, box, sizes), indexing="ij")
-        solved = IrisSolver(guide, aperture.ravel(), thickness.ravel(), functions, exact).scatter(
+        solved = IrisSolver(guide, aperture.ravel(), thickness.ravel(), functions, exact, cut).scatter(
             here, coupled
         )
         to_series = np.kron(*(np.linalg.inv(chebvander(chebpts1(size), size - 1)) for size in sizes))
         terms = np.tensordot(to_series, solved, axes=(1, 3))
         scale = np.maximum(abs(solved[1, 0, 0]).min(axis=0), 1e-300)
-        shares = (abs(terms) / scale).max(axis=(1, 2, 3, 4)).reshape(sizes)
+        shares = (abs(terms) * (faded[:, None] * faded / scale)).max(axis=(1, 2, 3, 4)).reshape(sizes)
         fits = ~varies | (np.array([shares[-1].max(), shares[:, -1].max()]) < _TAIL)
         if fits.all():
             kept = shares > _TAIL / 1000

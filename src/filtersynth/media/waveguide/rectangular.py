@@ -148,7 +148,9 @@ class RectangularGuide(Guide):
     def _vary(self, circuit: Circuit, error: Callable[[str, str], Value]) -> Circuit:
         """Each aperture, iris thickness and cavity length gets its own machining error, in metres."""
         sliver = _SLIVER * self.a
-        bounds = {"aperture": (sliver, self.a), "thickness": (0.0, np.inf), "length": (sliver, np.inf)}
+        # No cavity comes out shorter than its cutter is wide.
+        shortest = max(sliver, *(2 * getattr(each, "corner_radius", 0.0) for each in circuit.elements))
+        bounds = {"aperture": (sliver, self.a), "thickness": (0.0, np.inf), "length": (shortest, np.inf)}
         changes = {}
         for name, part in components(circuit).items():
             for field in fields_of(part) if isinstance(part, Iris | Cavity) else ():

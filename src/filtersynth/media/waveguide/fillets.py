@@ -1,0 +1,197 @@
+"""The fillets that a cutter leaves between a face of an iris and the side walls.
+
+Each is a sheet of current along its arc, in the guide that the face closes, and the current cancels the field
+on the arc (Galerkin's method of moments). The current is a sum of polynomials. The static field of all modes
+is taken in closed form, and the first modes add what frequency changes in them.
+
+Here z runs from the face along the guide, and y from a side wall towards the centre.
+"""
+
+import math
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.legendre import leggauss, legvander
+
+from ..._support.types import Complexes, Floats, Value
+from .aperture_basis import ApertureBasis
+
+# No radius and no fin is taken as less than this share of the broad wall, which S cannot tell from none.
+_SMALLEST = 1e-6
+
+
+def fillet_size(radius: float, fin: Value) -> tuple[Value, Value]:
+    """How far a fillet reaches from the side wall, and along it from the face of a fin `fin` high.
+
+    The cutter touches the wall and the face. If the fin is lower than the radius, it touches the fin's tip.
+    """
+    height = np.minimum(fin, radius)
+    return height, np.sqrt(height * (2 * radius - height))
+
+
+class Cut(NamedTuple):
+    """A cutter's radius (m), and how finely its fillets are solved."""
+
+    radius: float
+    #: The polynomials that make up the current.
+    currents: int
+    #: exp(-gamma t) is interpolated between so many distances t, from 0 to `span`.
+    distances: int
+    span: float
+
+    @classmethod
+    def of(cls, radius: float, a: float, reach: float) -> "Cut":
+        """The counts that converge fillets in a guide `a` wide, up to `reach` times its cut-off."""
+        radius = max(radius, _SMALLEST * a)
+        radians = reach * math.pi * radius / a
+        return cls(radius, 7 + int(radians), 10 + int(2.5 * radians), 2 * radius)
+
+    def decays(self, gamma: Complexes) -> Complexes:
+        """exp(-gamma t) - 1 at each distance, along a new last axis."""
+        return np.asarray(np.expm1(-gamma[..., None] * (self.span / 2 * (1 + chebpts1(self.distances)))))
+
+    def shares(self, t: Floats) -> Floats:
+        """The weight of each distance in the interpolation at `t`, along a new last axis."""
+        return np.asarray(chebvander(2 * t / self.span - 1, self.distances - 1) @ _to_nodes(self.distances))
+
+
+@cache
+def _to_nodes(count: int) -> Floats:
+    return np.asarray(np.linalg.inv(chebvander(chebpts1(count), count - 1)))
+
+
+@cache
+def _gauss(count: int) -> tuple[Floats, Floats]:
+    nodes, weights = leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+class _Arc(NamedTuple):
+    """One shape of fillet, with J currents and Q points along it."""
+
+    #: The points, y + jz, and each current's weight in an integral over them, shaped (Q, J).
+    points: Complexes
+    currents: Floats
+    #: The same times each mode, shaped (modes, Q, J).
+    modes: Floats
+    #: The static field of each current at each other, less that of the first modes, shaped (J, J).
+    rest: Floats
+    #: The first modes' part in it, for each distance: times `Cut.decays` over gamma, shaped (terms, J * J).
+    terms: Floats
+    #: What each mode that leaves the face gives each current, likewise, shaped (modes, distances, J).
+    leaving: Floats
+
+
+@lru_cache(maxsize=128)
+def _arc(a: float, cut: Cut, height: float, exact: int) -> _Arc:
+    radius, orders = cut.radius, np.arange(1, 2 * exact, 2)
+    angle = math.acos(1 - height / radius)
+
+    def chord(start: Value, end: Floats) -> Complexes:
+        # 0 is at the face and 1 at the wall. Squares crowd the polynomials where the current may be singular.
+        heading = angle * (1 - (start**2 + end**2) / 2)
+        return np.asarray(2j * radius * np.sin(angle * (end**2 - start**2) / 2) * np.exp(1j * heading))
+
+    def modes(points: Complexes) -> Floats:
+        return np.asarray(math.sqrt(2 / a) * np.cos(orders * math.pi * (0.5 - points.real[..., None] / a)))
+
+    # Double integrals run over the half where `inner` comes before `outer`, and crowd towards the diagonal.
+    (s, weights), (v, shares) = _gauss(2 * cut.currents + 10), _gauss(cut.currents + 13)
+    before = s[:, None] * (1 - v**3)
+    points, inner = height + chord(0.0, s), height + chord(0.0, before)
+    apart, total = chord(before, s[:, None]), points[:, None] + inner
+    currents = legvander(2 * s - 1, cut.currents - 1) * weights[:, None]
+    earlier = legvander(2 * before - 1, cut.currents - 1) * (s[:, None] * 3 * v**2 * shares)[..., None]
+
+    # A line current and its images in the face, the side walls and the centre line.
+    images = np.array([apart.real + 1j * total.imag, total.real + 1j * apart.imag, apart, total])
+    static = np.tensordot([1, 1, -1, -1], np.log(abs(np.tan(images * math.pi / (2 * a)))), 1) / (4 * math.pi)
+    whole = currents.T @ (static[..., None] * earlier).sum(axis=1)
+
+    # Each mode's part is (exp(-gamma |z - z'|) - exp(-gamma (z + z'))) / (2 gamma).
+    paths = (cut.shares(apart.imag) - cut.shares(total.imag)) / 2
+    sources = (modes(inner)[..., None] * earlier[:, :, None]).reshape(*inner.shape, -1)
+    summed = (paths.swapaxes(1, 2) @ sources).reshape(s.size, cut.distances, exact, -1)
+    tested = modes(points).T[..., None] * currents
+    terms = tested.swapaxes(1, 2)[:, None] @ summed.transpose(2, 1, 0, 3)
+    terms = (terms + terms.swapaxes(2, 3)).reshape(exact * cut.distances, -1)
+    cutoffs = orders * math.pi / a
+    first = (cut.decays(cutoffs) / cutoffs[:, None]).ravel() @ terms
+    rest = whole + whole.T - first.reshape(whole.shape)
+    return _Arc(points, currents, tested, rest, terms, cut.shares(points.imag).T @ tested)
+
+
+class Coupling(NamedTuple):
+    """The fields that act on J currents, for A shapes of fillet on B irises at F frequencies."""
+
+    #: Of each current, shaped (A, F, J, J).
+    own: Complexes
+    #: Of each mode that stands before the closed face as sinh(gamma z) / gamma, shaped (A, F, J, modes).
+    standing: Complexes
+    #: Of each function in the aperture, shaped (B, F, J, functions).
+    radiated: Complexes
+
+
+class Fillets:
+    """Those on one face of B irises, which have the `heights[shapes]`. `aperture` is a column."""
+
+    def __init__(
+        self,
+        a: float,
+        cut: Cut,
+        aperture: Floats,
+        overlaps: Floats,
+        *,
+        heights: Floats,
+        shapes: np.ndarray,
+        basis: ApertureBasis,
+    ) -> None:
+        ratio, exact = aperture / a, overlaps.shape[1]
+        arcs = (_arc(a, cut, min(height, cut.radius), exact) for height in heights.tolist())
+        self._arcs = arc = _Arc(*map(np.array, zip(*arcs, strict=True)))
+        self._cut, self._shapes, self._overlaps = cut, shapes, overlaps
+
+        # Over all odd m, the sum of cos(m angle) exp(-m t) is sinh t cos(angle) / (sinh² t + sin² angle) / 2.
+        points = arc.points[shapes, :, None] * (math.pi / a)
+        sinh, across = np.sinh(points.imag), ratio[..., None] * (math.pi / 2 * basis.nodes)
+        near, far = np.cos(points.real) * np.sin(across), np.sin(points.real) * np.cos(across)
+        kernel = sum(cos / (np.maximum(1 - cos**2, 0) + sinh**2) for cos in (far + near, far - near)) * sinh
+        static = arc.currents[shapes].swapaxes(1, 2) @ (kernel @ basis.weights)
+        self._still = cut.decays(np.arange(1, 2 * exact, 2) * math.pi / a)
+        self._static = static * np.sqrt(ratio / (8 * a))[..., None]
+
+    def at(self, gamma: Complexes, decays: Complexes, count: int) -> Coupling:
+        """For the first modes' `gamma`, shaped (F, modes), and their `Cut.decays`; `count` of them stand."""
+        arc, size = self._arcs, self._cut.currents
+        weights = (decays / gamma[..., None]).reshape(len(gamma), -1)
+        own = arc.rest[:, None] + _times(weights, arc.terms).reshape(-1, len(gamma), size, size)
+        first = gamma.T[:count, :, None]
+        standing = _times(np.sinh(first * arc.points.imag[:, None, None]) / first, arc.modes[:, :count])
+        changes = _times((decays - self._still).swapaxes(0, 1), arc.leaving).transpose(0, 2, 3, 1)
+        flat = changes.reshape(len(changes), -1, changes.shape[-1])[self._shapes]
+        radiated = _times(flat, self._overlaps).reshape(len(flat), len(gamma), size, -1)
+        return Coupling(own, standing.transpose(0, 2, 3, 1), self._static[:, None] + radiated)
+
+
+def _times(left: Complexes, right: Floats) -> Complexes:
+    return np.asarray(left @ right)
+
+
+def fillet_heights(a: float, radius: float, aperture: Floats) -> tuple[Floats, np.ndarray]:
+    """The distinct heights of the fillets beside these apertures, and which of them each has."""
+    fins = np.maximum((a - aperture.ravel()) / 2, _SMALLEST * a)
+    return np.unique(np.minimum(fins, radius), return_inverse=True)
+
+
+def eliminated(coupling: Coupling, shapes: np.ndarray) -> tuple[Complexes, Complexes, Complexes]:
+    """With the currents solved for: what the aperture's admittance gains, and its overlaps lose.
+
+    The third is what the closed face's reflection loses, but for a factor of 2 gamma.
+    """
+    own, standing, radiated = coupling
+    inverse = np.linalg.inv(own)
+    induced = (inverse @ standing).swapaxes(-1, -2)
+    gained = radiated.swapaxes(-1, -2) @ (inverse[shapes] @ radiated)
+    return gained, induced[shapes] @ radiated, (induced @ standing)[shapes]

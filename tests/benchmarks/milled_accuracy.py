@@ -1,0 +1,86 @@
+"""Milled iris filters in finite elements that follow the arcs: python -m tests.benchmarks.milled_accuracy
+
+It shows the solver's own convergence, then what a cutter does to two designs, then a seeded sweep of designs
+for 20 dB. An argument changes the seed.
+"""
+
+import re
+import sys
+import time
+import warnings
+
+import numpy as np
+
+import filtersynth as fs
+from filtersynth import media, realize
+from filtersynth.media.waveguide.standards import SIZES
+from tests.support import milled_solver
+from tests.support.iris_solver import worst_return_loss_db
+
+#: The guide, the band, the order, the thickness and the radius.
+EVERYDAY = [("WR90", 9.8e9, 10.2e9, 5, 2e-3, 3e-3), ("WR28", 30.5e9, 31.5e9, 5, 1e-3, 1e-3)]
+KINDS = [("chebyshev", np.inf), ("chebyshev", np.inf), ("butterworth", np.inf), ("chebyshev", 5.8e7)]
+
+
+def designed(guide, low, high, order, thickness, radius, **options):
+    spec, topology = fs.Spec.bandpass(low, high, return_loss_db=20), realize.WaveguideIris(thickness, radius)
+    return fs.synthesize(spec, topology, order=order, medium=guide, **options)
+
+
+def convergence():
+    name, low, high, *rest = EVERYDAY[0]
+    design = designed(media.RectangularGuide.standard(name), low, high, *rest)
+    f = np.linspace(low, high, 5)
+    finest = milled_solver.solve_design(design, f, degree=7, finest=1e-5)
+    for degree in 2, 3, 4, 5, 6:
+        error = abs(milled_solver.solve_design(design, f, degree=degree) - finest).max()
+        print(f"Elements of degree {degree}: S within {error:.0e} of degree 7 on a finer mesh")
+    print(f"The library: within {abs(design.response(f).s[..., 0].T - finest).max():.0e}")
+
+
+def everyday():
+    for name, low, high, order, thickness, radius in EVERYDAY:
+        guide, f = media.RectangularGuide.standard(name), np.linspace(low, high, 41)
+        sharp, milled = (designed(guide, low, high, order, thickness, each) for each in (0, radius))
+        before = -20 * np.log10(abs(milled_solver.solve_design(sharp, f, radius)[0]).max())
+        after = worst_return_loss_db(milled, milled_solver.solve_design)
+        print(f"{name}, radius {radius * 1e3:g} mm: {before:.2f} dB if designed sharp, else {after:.3f} dB")
+
+
+def draw(rng, size, approximation, conductivity):
+    """A design; if its cutter does not fit, with the one that the refusal names."""
+    ratio = 1 + rng.choice([0.005, 0.1, rng.uniform(0.005, 0.1)])
+    low = size.low + (size.high / ratio - size.low) * rng.choice([0, 1, rng.uniform()])
+    thickness = size.a * rng.choice([0.01 * (conductivity < np.inf), *rng.uniform(0.01, 0.15, 2), 0.25])
+    radius = size.a * rng.choice([rng.uniform(0.005, 0.1), *rng.uniform(0.1, 0.3, 2), 0.5])
+    guide = media.RectangularGuide.standard(size.name, conductivity=conductivity)
+    request = guide, low, low * ratio, int(rng.choice([1, 2, 10, *range(2, 11)])), thickness
+    try:
+        return designed(*request, radius, approximation=approximation), False
+    except fs.UnrealizableError as error:
+        largest = float(re.search(r"largest radius that fits is ([\d.]+) mm", str(error))[1]) * 1e-3
+        return designed(*request, largest, approximation=approximation), True
+
+
+def sweep(seed):
+    rng, found = np.random.default_rng(seed), {}
+    for size in SIZES.values():
+        for kind in KINDS:
+            start = time.process_time()
+            design, largest = draw(rng, size, *kind)
+            seconds, radius = time.process_time() - start, design.topology.corner_radius
+            worst = worst_return_loss_db(design, milled_solver.solve_design)
+            low_fins = size.a - design.parts()[0]["aperture"] < 2 * radius
+            groups = ["all", f"{kind[1]:g} S/m", *["the largest cutter"] * largest, *["low fins"] * low_fins]
+            for group in groups:
+                found.setdefault(group, []).append(worst)
+            print(f"{worst:.3f} dB {seconds:.1f} s {size.name}, r/a {radius / size.a:.3f}, {design!r}", flush=True)
+    for group, values in found.items():
+        print(f"{group}: {len(values)} designs, worst {min(values):.3f} dB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("error")
+    convergence()
+    everyday()
+    sweep(int(sys.argv[1]) if sys.argv[1:] else 1)
