@@ -1,6 +1,6 @@
 """Milled iris filters in finite elements that follow the arcs: python -m tests.benchmarks.milled_accuracy
 
-It shows the solver's own convergence, then what a cutter does to two designs, then a seeded sweep of designs
+It shows the solver's own convergence, then what a cutter does to three designs, then a seeded sweep of designs
 for 20 dB. An argument changes the seed.
 """
 
@@ -18,7 +18,7 @@ from tests.support import milled_solver
 from tests.support.iris_solver import worst_return_loss_db
 
 #: The guide, the band, the order, the thickness and the radius.
-EVERYDAY = [("WR90", 9.8e9, 10.2e9, 5, 2e-3, 3e-3), ("WR28", 30.5e9, 31.5e9, 5, 1e-3, 1e-3)]
+EVERYDAY = [("WR90", 9.8e9, 10.2e9, 5, 2e-3, 3e-3), ("WR90", 9.5e9, 10.5e9, 5, 2e-3, 3e-3), ("WR28", 30e9, 32e9, 5, 0.5e-3, 1e-3),]
 KINDS = [("chebyshev", np.inf), ("chebyshev", np.inf), ("butterworth", np.inf), ("chebyshev", 5.8e7)]
 
 
@@ -44,7 +44,7 @@ def everyday():
         sharp, milled = (designed(guide, low, high, order, thickness, each) for each in (0, radius))
         before = -20 * np.log10(abs(milled_solver.solve_design(sharp, f, radius)[0]).max())
         after = worst_return_loss_db(milled, milled_solver.solve_design)
-        print(f"{name}, radius {radius * 1e3:g} mm: {before:.2f} dB if designed sharp, else {after:.3f} dB")
+        print(f"{name}, {milled.band}: {before:.2f} dB if designed sharp, else {after:.3f} dB")
 
 
 def draw(rng, size, approximation, conductivity):

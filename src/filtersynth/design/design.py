@@ -11,7 +11,7 @@ import numpy as np
 from .._support.text import engineering, span
 from .._support.validate import store
 from .._support.warn import muted
-from ..io import Layout, write_spice
+from ..io import Layout, ShopDrawing, write_spice
 from ..io.files import PathLike
 from ..media import Medium
 from ..network import Circuit
@@ -72,6 +72,10 @@ class Design(Finished):
     def layout(self, *, feed_length: float | None = None) -> Layout:
         """The polygons, vias and ports of a design on a board, with feed lines `feed_length` metres long."""
         return Layout.of(self.circuit, feed_length=feed_length)
+
+    def drawing(self, *, feed_length: float | None = None) -> ShopDrawing:
+        """The dimensioned drawing of an iris filter, with `feed_length` metres of plain guide at each end."""
+        return ShopDrawing.of(self.circuit, feed_length=feed_length, title=self._title())
 
     def to_spice(self, path: PathLike, *, name: str = "filter", comment: str = "") -> Path:
         """Write the circuit as `.subckt <name> in out` over ground node 0."""

@@ -1,8 +1,9 @@
 """Files: Touchstone and SPICE."""
 
 from .layout import Layout
+from .shop_drawing import ShopDrawing
 from .spice import write_spice
 from .touchstone import write_touchstone
 from .touchstone_reader import read_touchstone
 
-__all__ = ["Layout", "read_touchstone", "write_spice", "write_touchstone"]
+__all__ = ["Layout", "ShopDrawing", "read_touchstone", "write_spice", "write_touchstone"]

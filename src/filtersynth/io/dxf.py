@@ -42,7 +42,7 @@ def document(artwork: Artwork, comment: str) -> str:
 
     def note(x: float, y: float, height: float, words: str) -> None:
         place = {"layer": "NOTES", "insert": (x * 1e3, y * 1e3)}
-        space.add_text(_literal(words), height=height * 1e3, dxfattribs=place)
+        space.add_text(literal(words), height=height * 1e3, dxfattribs=place)
         # The reader chooses the font. Its letters are taken as square, and hanging half as far below.
         corners.extend([(x, y - height / 2), (x + height * len(words), y + height)])
 
@@ -70,7 +70,7 @@ def frame(drawing: Any, points: Sequence[Point]) -> None:
     drawing.set_modelspace_vport(view, tuple((low + high) / 2), dxfattribs={"aspect_ratio": _WINDOW})
 
 
-def _literal(words: str) -> str:
+def literal(words: str) -> str:
     """Hide what a reader would act on: carets, %% codes, %< fields and \\U+ escapes."""
     hidden = re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)", lambda found: f"%%{ord(found[0]):03d}", words)
     return hidden.replace("^", "^ ")

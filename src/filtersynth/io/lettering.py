@@ -14,13 +14,17 @@ def letter_height(artwork: Artwork) -> float:
 
 
 def caption_lines(artwork: Artwork, comment: str) -> list[str]:
-    """The description, any capacitors and the comment, with what no file can hold written as an escape."""
+    """The description, any capacitors and the comment."""
     instance("comment", comment, str, "'rev B'")
     values = [cell("capacitor", "value", chip.value) for chip in artwork.capacitors]
     listed = f"{len(values)} of {values[0]}" if len(set(values)) == 1 else ", ".join(values)
     chips = f"Capacitors: {listed}" * bool(values)
-    lines = f"{artwork.description}\n{chips}\n{comment}".expandtabs().splitlines()
-    return ["".join(map(_printable, line)) for line in lines if line.strip()]
+    return printable_lines(f"{artwork.description}\n{chips}\n{comment}")
+
+
+def printable_lines(text: str) -> list[str]:
+    """The lines that are not blank, with what no file can hold written as an escape."""
+    return ["".join(map(_printable, line)) for line in text.expandtabs().splitlines() if line.strip()]
 
 
 def _printable(character: str) -> str:

@@ -324,7 +324,7 @@ def sole_board(circuit: Circuit) -> Board:
         raise SpecError(
             "This circuit is not on a board, so it has no layout. Synthesize a line topology with "
             "medium=media.Microstrip(...), or convert ideal lines with realize.to_board. "
-            "For an iris filter, plot.waveguide draws the dimensions."
+            "An iris filter has design.drawing() instead."
         )
     if len(circuit.elements) > 1:
         raise SpecError(

@@ -1,0 +1,159 @@
+"""An engineering drawing: outlines with true arcs, dimensions and text, in metres.
+
+A point is the complex number x + jy. Every dimension carries the strokes that show it, so all files look alike.
+"""
+
+import cmath
+import math
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from .._support.types import Complexes
+
+#: The room that a letter is given, over the height of a capital. Common fonts need less.
+LETTER_WIDTH = 0.9
+_CAPTION_COLUMNS = 90
+
+Stroke = tuple[complex, ...]
+
+
+class Corner(NamedTuple):
+    """A point of a closed outline, and the radians that the way to the next one turns, anticlockwise."""
+
+    point: complex
+    turn: float = 0.0
+
+
+Outline = tuple[Corner, ...]
+
+
+def edges(outline: Outline) -> Iterator[tuple[complex, complex, float]]:
+    """The start, the end and the turn of each edge."""
+    for (start, turn), (end, _) in zip(outline, (*outline[1:], outline[0]), strict=True):
+        yield start, end, turn
+
+
+def along(start: complex, end: complex, turn: float, count: int) -> Complexes:
+    """So many points, evenly spaced on an arc from `start` to `end`."""
+    return start + (end - start) * np.expm1(1j * np.linspace(0, turn, count)) / np.expm1(1j * turn)
+
+
+def flattened(outline: Outline) -> Complexes:
+    """The outline as a polygon."""
+    return np.concatenate([along(*edge, 17)[:-1] if edge[2] else edge[:1] for edge in edges(outline)])
+
+
+class Label(NamedTuple):
+    """Text whose base line starts at `point`, or has its middle there. It runs along x, or else `upright`."""
+
+    text: str
+    point: complex
+    upright: bool = False
+    centred: bool = True
+
+    def box(self, letter: float) -> tuple[complex, complex]:
+        """Opposite corners of the room that it takes."""
+        width, way = LETTER_WIDTH * letter * len(self.text), 1j if self.upright else 1
+        start = self.point - way * width / 2 * self.centred
+        return start, start + way * complex(width, letter)
+
+
+class Dimension(NamedTuple):
+    """What is measured from `start` to `end`: the distance, the difference in x, or a radius from its centre."""
+
+    kind: Literal["linear", "ordinate", "radius"]
+    start: complex
+    end: complex
+    #: The end of the dimension line, or of the leader.
+    elbow: complex
+    label: Label
+    strokes: tuple[Stroke, ...]
+    #: Filled triangles.
+    arrows: tuple[Stroke, ...] = ()
+
+
+@dataclass(frozen=True)
+class Draughting:
+    """Dimensions in millimetres to so many `decimals`, in capitals `letter` high."""
+
+    letter: float
+    decimals: int
+
+    def number(self, length: float) -> str:
+        """A length as the drawing gives it."""
+        return f"{length * 1e3:.{self.decimals}f}"
+
+    def linear(
+        self, start: complex, end: complex, offset: float, *, reference: bool = False, under: bool = False
+    ) -> Dimension:
+        """Along x or y, on a line `offset` letters to the left of the way. A `reference` is in brackets."""
+        letter, length = self.letter, abs(end - start)
+        way = (end - start) / length
+        shift, out = 1j * way * letter * offset, 1j * way * letter * math.copysign(0.4, offset)
+        # Arrows that have no room point inwards from outside.
+        inward = way if length > 2.5 * letter else -way
+        tail = (way - inward) * 0.8 * letter
+        text = f"({self.number(length)})" if reference else self.number(length)
+        place = (start + end) / 2 + shift + 1j * way * letter * (-1.9 if under else 0.5)
+        extensions = ((point + out, point + shift + out) for point in (start, end))
+        return Dimension(
+            "linear",
+            start,
+            end,
+            end + shift,
+            Label(text, place, upright=abs(way.imag) > 0.5),
+            (*extensions, (start + shift - tail, end + shift + tail)),
+            (self._arrow(start + shift, inward), self._arrow(end + shift, -inward)),
+        )
+
+    def ordinate(self, datum: complex, point: complex, top: complex) -> Dimension:
+        """The x of `point` from `datum`, on a leader that rises, and steps aside to end at `top`."""
+        letter = self.letter
+        leader = (point + 0.4j * letter, complex(point.real, top.imag - 2 * letter), top - 0.6j * letter, top)
+        label = Label(self.number((point - datum).real), top + letter * (0.5 + 0.4j), True, False)
+        return Dimension("ordinate", datum, point, top, label, (leader,))
+
+    def radius(self, start: complex, end: complex, turn: float) -> Dimension:
+        """Of an arc, from its hollow side, with the text to the left."""
+        centre, middle = start - (end - start) / (cmath.exp(1j * turn) - 1), complex(along(start, end, turn, 3)[1])
+        way = (centre - middle) / abs(centre - middle)
+        elbow, text = middle + 3 * self.letter * way, f"R{self.number(abs(centre - middle))}"
+        label = Label(text, elbow - self.letter * (1 + LETTER_WIDTH * len(text) / 2 + 0.5j))
+        leader = (middle, elbow, elbow - 0.7 * self.letter)
+        return Dimension("radius", centre, middle, elbow, label, (leader,), (self._arrow(middle, way),))
+
+    def _arrow(self, tip: complex, back: complex) -> Stroke:
+        return (tip, *(tip + back * self.letter * complex(0.9, side) for side in (-0.16, 0.16)))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The `outline` to be cut, and all that explains it."""
+
+    outline: Outline
+    #: Other views, which are not to be cut.
+    views: tuple[Outline, ...]
+    centre_lines: tuple[Stroke, ...]
+    dimensions: tuple[Dimension, ...]
+    notes: tuple[Label, ...]
+    style: Draughting
+
+    @property
+    def bounds(self) -> tuple[complex, complex]:
+        """The lower left and the upper right corner of everything."""
+        labels = [*self.notes, *(each.label for each in self.dimensions)]
+        strokes = [*self.centre_lines, *(stroke for each in self.dimensions for stroke in each.strokes)]
+        outlines = map(flattened, (self.outline, *self.views))
+        points = np.concatenate([*outlines, *strokes, *(each.box(self.style.letter) for each in labels)])
+        return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+
+    def captioned(self, lines: Iterable[str]) -> Self:
+        """The sheet with these lines under all that it has."""
+        rows = (row for line in lines for row in textwrap.wrap(line, _CAPTION_COLUMNS))
+        corner, step = self.bounds[0], 1.8j * self.style.letter
+        added = (Label(row, corner - step * k, centred=False) for k, row in enumerate(rows, start=2))
+        return replace(self, notes=(*self.notes, *added))
