@@ -2,7 +2,8 @@
 
 Each is a sheet of current along its arc, in the guide that the face closes, and the current cancels the field
 on the arc (Galerkin's method of moments). The current is a sum of polynomials. The static field of all modes
-is taken in closed form, and the first modes add what frequency changes in them.
+is taken in closed form. The first modes add exactly what frequency changes in them, and the rest add a
+straight line in k**2.
 
 Here z runs from the face along the guide, and y from a side wall towards the centre.
 """
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from numpy.polynomial.legendre import leggauss, legvander
 
-from ..._support.types import Complexes, Floats, Value
+from ..._support.types import Complexes, Floats, Numeric, Value
 from .aperture_basis import ApertureBasis
 
 # No radius and no fin is taken as less than this share of the broad wall, which S cannot tell from none.
@@ -46,7 +47,7 @@ class Cut(NamedTuple):
         """The counts that converge fillets in a guide `a` wide, up to `reach` times its cut-off."""
         radius = max(radius, _SMALLEST * a)
         radians = reach * math.pi * radius / a
-        return cls(radius, 7 + int(radians), 10 + int(2.5 * radians), 2 * radius)
+        return cls(radius, 7 + int(radians / 2), 10 + int(2.5 * radians), 2 * radius)
 
     def decays(self, gamma: Complexes) -> Complexes:
         """exp(-gamma t) - 1 at each distance, along a new last axis."""
@@ -76,7 +77,7 @@ class _Arc(NamedTuple):
     currents: Floats
     #: The same times each mode, shaped (modes, Q, J).
     modes: Floats
-    #: The static field of each current at each other, less that of the first modes, shaped (J, J).
+    #: The field of each current at each other through all but the first modes: static, and its slope in k**2.
     rest: Floats
     #: The first modes' part in it, for each distance: times `Cut.decays` over gamma, shaped (terms, J * J).
     terms: Floats
@@ -107,8 +108,9 @@ def _arc(a: float, cut: Cut, height: float, exact: int) -> _Arc:
 
     # A line current and its images in the face, the side walls and the centre line.
     images = np.array([apart.real + 1j * total.imag, total.real + 1j * apart.imag, apart, total])
-    static = np.tensordot([1, 1, -1, -1], np.log(abs(np.tan(images * math.pi / (2 * a)))), 1) / (4 * math.pi)
-    whole = currents.T @ (static[..., None] * earlier).sum(axis=1)
+    kernels = np.tensordot(_kernels(a, images, exact), [-1, -1, 1, 1], (1, 0))
+    halves = currents.T @ (kernels[..., None] * earlier).sum(axis=2)
+    rest = halves + halves.swapaxes(1, 2)
 
     # Each mode's part is (exp(-gamma |z - z'|) - exp(-gamma (z + z'))) / (2 gamma).
     paths = (cut.shares(apart.imag) - cut.shares(total.imag)) / 2
@@ -118,9 +120,20 @@ def _arc(a: float, cut: Cut, height: float, exact: int) -> _Arc:
     terms = tested.swapaxes(1, 2)[:, None] @ summed.transpose(2, 1, 0, 3)
     terms = (terms + terms.swapaxes(2, 3)).reshape(exact * cut.distances, -1)
     cutoffs = orders * math.pi / a
-    first = (cut.decays(cutoffs) / cutoffs[:, None]).ravel() @ terms
-    rest = whole + whole.T - first.reshape(whole.shape)
+    rest[0] -= ((cut.decays(cutoffs) / cutoffs[:, None]).ravel() @ terms).reshape(rest[0].shape)
     return _Arc(points, currents, tested, rest, terms, cut.shares(points.imag).T @ tested)
+
+
+def _kernels(a: float, offsets: Complexes, exact: int) -> Floats:
+    """The field at `offsets` from a line current: static, and the slope in k**2 of all but the first modes."""
+    angles = offsets * (math.pi / a)
+    ratio = np.exp(2j * angles)
+    # These terms fall as 1 / m**4 once they are integrated, so thrice the modes leave a 27th.
+    squares, cubes = np.zeros((2, *angles.shape), dtype=np.complex128)
+    for m in range(6 * exact - 1, 2 * exact, -2):
+        squares, cubes = squares * ratio + m**-2, cubes * ratio + m**-3
+    sums = (np.exp(1j * (2 * exact + 1) * angles) * (angles.imag * squares + cubes)).real
+    return np.stack([-np.log(abs(np.tan(angles / 2))), sums * (a / math.pi) ** 2]) / (4 * math.pi)
 
 
 class Coupling(NamedTuple):
@@ -162,11 +175,12 @@ class Fillets:
         self._still = cut.decays(np.arange(1, 2 * exact, 2) * math.pi / a)
         self._static = static * np.sqrt(ratio / (8 * a))[..., None]
 
-    def at(self, gamma: Complexes, decays: Complexes, count: int) -> Coupling:
+    def at(self, k_squared: Numeric, gamma: Complexes, decays: Complexes, count: int) -> Coupling:
         """For the first modes' `gamma`, shaped (F, modes), and their `Cut.decays`; `count` of them stand."""
         arc, size = self._arcs, self._cut.currents
         weights = (decays / gamma[..., None]).reshape(len(gamma), -1)
-        own = arc.rest[:, None] + _times(weights, arc.terms).reshape(-1, len(gamma), size, size)
+        own = _times(weights, arc.terms).reshape(-1, len(gamma), size, size)
+        own += arc.rest[:, :1] + arc.rest[:, 1:] * k_squared[:, None, None]
         first = gamma.T[:count, :, None]
         standing = _times(np.sinh(first * arc.points.imag[:, None, None]) / first, arc.modes[:, :count])
         changes = _times((decays - self._still).swapaxes(0, 1), arc.leaving).transpose(0, 2, 3, 1)

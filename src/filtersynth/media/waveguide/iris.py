@@ -34,8 +34,8 @@ class Waves(NamedTuple):
     gamma: Complexes
     #: The skin depth, shaped (F,).
     skin: Floats
-    #: `Cut.decays` of `gamma`, if there are fillets.
-    decays: Complexes | None
+    #: `Cut.decays` of `gamma`; empty if there are no fillets.
+    decays: Complexes
 
 
 def waves(guide: RectangularGuide, frequencies: Floats, count: int, cut: Cut | None = None) -> Waves:
@@ -44,7 +44,7 @@ def waves(guide: RectangularGuide, frequencies: Floats, count: int, cut: Cut | N
     k_squared = guide._wavenumber(frequencies) ** 2 * (1 - 1j * (guide.tan_delta + skin / guide.b))
     cutoffs = (np.arange(1, 2 * count, 2) * math.pi / guide.a) ** 2 * (1 + 2j * skin[:, None] / guide.a)
     gamma = propagation(cutoffs, k_squared[:, None])
-    return Waves(k_squared, gamma, skin, cut.decays(gamma) if cut else None)
+    return Waves(k_squared, gamma, skin, cut.decays(gamma) if cut else gamma[:, :0])
 
 
 def _inner_admittances(gamma: Numeric, thickness: Floats) -> Numeric:
@@ -137,7 +137,7 @@ class IrisSolver:
         """
         matrices = self._matrices.at(waves.k_squared, waves.gamma)
         overlaps: Numeric = self._matrices.overlaps[:, None, :count]
-        couplings = [fillets.at(waves.gamma, waves.decays, count) for fillets in self._fillets]
+        couplings = [fillets.at(waves.k_squared, waves.gamma, waves.decays, count) for fillets in self._fillets]
         if self._plated is not None:
             share = (1j * waves.skin / self._step)[..., None, None]
             matrices += share * (self._plated.at(waves.k_squared, waves.gamma) - matrices)
@@ -178,7 +178,7 @@ def functions_needed(ratio: float, thickness: float, radius: float, strengths: t
         cut, aperture = Cut.of(radius, 1.0, 0.0), np.array([[ratio]])
         heights, shapes = fillet_heights(1.0, cut.radius, aperture)
         fillets = Fillets(1.0, cut, aperture, matrices.overlaps, heights=heights, shapes=shapes, basis=basis)
-        static[0] += eliminated(fillets.at(gamma, cut.decays(gamma), 1), shapes)[0][0, 0].real
+        static[0] += eliminated(fillets.at(np.zeros(1), gamma, cut.decays(gamma), 1), shapes)[0][0, 0].real
     even_and_odd = np.linalg.cholesky(np.cumsum(static, axis=0))
     fields = np.linalg.solve(even_and_odd, matrices.overlaps.swapaxes(1, 2))
     gains = (fields**2).sum(axis=0) @ np.array(strengths)
