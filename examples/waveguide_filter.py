@@ -1,4 +1,4 @@
-"""An X-band iris filter in copper WR-90: dimensions for the machine shop, and what rounding them costs."""
+"""An X-band iris filter in copper WR-90: a drawing for the machine shop, and what rounding them costs."""
 
 from pathlib import Path
 
@@ -9,20 +9,23 @@ spec = fs.Spec.bandpass(9.8e9, 10.2e9, return_loss_db=20, reject=[(9.5e9, 40), (
 guide = media.RectangularGuide.for_band(*spec.band.edges, conductivity=5.8e7)
 
 # What the order leaves over becomes room for machining errors.
-design = fs.synthesize(spec, realize.WaveguideIris(thickness=2e-3), medium=guide, spare="yield")
+irises = realize.WaveguideIris(thickness=2e-3, corner_radius=2e-3)
+design = fs.synthesize(spec, irises, medium=guide, spare="yield")
 print(design)
 
-# The drawing gives every dimension to 5 um. Analyse what it says.
+# The shop works in steps of 5 um. Analyse what it will cut.
 step = 5e-6
-irises, cavities = design.parts()[::2], design.parts()[1::2]
+parts = design.parts()
 drawn = realize.iris_circuit(
     guide,
-    apertures=[step * round(iris["aperture"] / step) for iris in irises],
-    cavities=[step * round(cavity["length"] / step) for cavity in cavities],
-    thickness=2e-3,
+    apertures=[step * round(iris["aperture"] / step) for iris in parts[::2]],
+    cavities=[step * round(cavity["length"] / step) for cavity in parts[1::2]],
+    thickness=irises.thickness,
+    corner_radius=irises.corner_radius,
 )
 print("\nAs drawn:", spec.check(drawn), sep="\n")
 
 output = Path("output")
 output.mkdir(exist_ok=True)
 print("\nWrote", design.to_touchstone(output / "waveguide_filter.s2p"))
+print("Wrote", fs.io.ShopDrawing.of(drawn, title="X-band filter").to_svg(output / "waveguide_filter.svg"))

@@ -15,7 +15,7 @@ from scipy.spatial import Delaunay
 
 from .iris_solver import LIGHT, MU_0
 
-WALL = 0.5
+WALL, COARSEST = 0.5, 0.125
 FEED_MODES = np.arange(1, 12, 2)
 
 
@@ -34,8 +34,8 @@ def _line(start, end, size):
 class Mesh:
     """Corners of triangles, numbered, with the centre of the arc that each curved edge follows."""
 
-    def __init__(self, apertures, cavities, thicknesses, radius, coarsest, finest):
-        self.radius, self.coarsest, self.finest = radius, coarsest, finest
+    def __init__(self, apertures, cavities, thicknesses, radius, finest):
+        self.radius, self.finest = radius, finest
         self.numbers, self.triangles, self.centres = {}, [], {}
         self.feed = radius + 0.4
         steps = np.column_stack([thicknesses, [*cavities, self.feed]]).ravel()
@@ -48,10 +48,12 @@ class Mesh:
         self.points = np.array([complex(z, x) for z, x, _ in self.numbers])
 
     def _number(self, point, owner=None):
-        return self.numbers.setdefault((round(point.real, 11), round(point.imag, 11), owner), len(self.numbers))
+        return self.numbers.setdefault(
+            (round(point.real, 11), round(point.imag, 11), owner), len(self.numbers)
+        )
 
     def _size(self, tips):
-        return lambda p: np.minimum.reduce([self.coarsest + 0 * p.real, *(self.finest + abs(p - t) for t in tips)])
+        return lambda p: np.minimum.reduce([COARSEST + 0 * p.real, *(self.finest + abs(p - t) for t in tips)])
 
     def _across(self, edge):
         """The places of the corners across an aperture, or across a port."""
@@ -69,13 +71,15 @@ class Mesh:
         graded = self._size([complex(z, edge) for z, edge, _ in ends if edge])
         # The cutter touches the side wall, and the face of the fin or, failing that, its tip.
         arcs = [
-            complex(z + inward * np.sqrt(r**2 - max(edge - WALL + r, 0) ** 2), WALL - r) if edge and r else None
+            complex(z + inward * np.sqrt(r**2 - max(edge - WALL + r, 0) ** 2), WALL - r)
+            if edge and r
+            else None
             for z, edge, inward in ends
         ]
 
         def size(p):
             corners = (complex(z, WALL) for (z, _, _), centre in zip(ends, arcs, strict=True) if centre)
-            near = (3 * r * self.coarsest + np.maximum(abs(p - c) - r, 0) / 2 for c in corners)
+            near = (3 * r * COARSEST + np.maximum(abs(p - c) - r, 0) / 2 for c in corners)
             return np.minimum.reduce([graded(p), *near])
 
         rim, tops = {}, []
@@ -92,7 +96,9 @@ class Mesh:
             add(_line(tip, foot, size), owner)
             if centre is not None:
                 first = np.arctan2(abs(foot.imag - centre.imag), foot.real - centre.real)
-                bend = _spaced(lambda s, c=centre, t=first: c + r * np.exp(1j * (t + (np.pi / 2 - t) * s)), size)
+                bend = _spaced(
+                    lambda s, c=centre, t=first: c + r * np.exp(1j * (t + (np.pi / 2 - t) * s)), size
+                )
                 self.centres |= {frozenset(pair): centre for pair in pairwise(add(bend, owner))}
             tops.append(foot if centre is None else centre + 1j * r)
         tip = None
@@ -122,7 +128,9 @@ def _quadtree(start, end, size):
         small = max(cell.real, cell.imag) < 1.2 * size(middles)
         kept.append(middles[small])
         cell /= 2
-        middles = (middles[~small, None] + np.array([cell, -cell, cell.conjugate(), -cell.conjugate()]) / 2).ravel()
+        middles = (
+            middles[~small, None] + np.array([cell, -cell, cell.conjugate(), -cell.conjugate()]) / 2
+        ).ravel()
     return np.concatenate(kept)
 
 
@@ -175,11 +183,16 @@ class Elements:
         self.mass = _summed(numbers, (values * areas).swapaxes(1, 2) @ values, count)
 
         # A side that only one triangle has is on the boundary.
-        picks = [(k, np.lexsort((shares[:, q], shares[:, 3 - p - q]))[: degree + 1]) for k, p, q in sides.values()]
+        picks = [
+            (k, np.lexsort((shares[:, q], shares[:, 3 - p - q]))[: degree + 1]) for k, p, q in sides.values()
+        ]
         rim, places = (np.array([table[k, pick] for k, pick in picks]) for table in (numbers, nodes))
         t, w = leggauss(2 * degree)
         shapes, powers = np.linalg.inv(np.vander(np.linspace(-1, 1, degree + 1))), np.arange(degree, -1, -1)
-        values, slopes = np.vander(t, degree + 1) @ shapes, np.vander(t, degree + 1) * powers / t[:, None] @ shapes
+        values, slopes = (
+            np.vander(t, degree + 1) @ shapes,
+            np.vander(t, degree + 1) * powers / t[:, None] @ shapes,
+        )
         at, lengths = places @ values.T, abs(places @ slopes.T) * w
         ports = [abs(at.real - z).max(axis=1) < 1e-9 for z in mesh.planes[[0, -1]]]
         metal = ~(ports[0] | ports[1] | (at.imag.max(axis=1) < 1e-9))
@@ -191,13 +204,15 @@ class Elements:
                 np.add.at(row, rim[port], 2 * np.cos(order * np.pi * at[port].imag) * lengths[port] @ values)
 
 
-def solve(guide, apertures, cavities, thickness, radius, frequencies, *, degree=4, coarsest=0.125, finest=1e-4):
+def solve(guide, apertures, cavities, thickness, radius, frequencies, *, degree=4, finest=1e-4):
     """S11 and S21 at the outer faces of the end irises. `guide` only supplies numbers."""
     a, thicknesses = guide.a, np.broadcast_to(thickness, len(apertures))
-    mesh = Mesh(np.divide(apertures, a), np.divide(cavities, a), thicknesses / a, radius / a, coarsest, finest)
+    mesh = Mesh(np.divide(apertures, a), np.divide(cavities, a), thicknesses / a, radius / a, finest)
     elements, results = Elements(mesh, degree), []
     kept = elements.free if np.isinf(guide.conductivity) else np.arange(elements.mass.shape[0])
-    stiffness, mass, metal = (each[kept][:, kept] for each in (elements.stiffness, elements.mass, elements.metal))
+    stiffness, mass, metal = (
+        each[kept][:, kept] for each in (elements.stiffness, elements.mass, elements.metal)
+    )
     modes = sparse.csr_array(elements.modes[..., kept].reshape(-1, kept.size))
     drive = elements.modes[:, 0, kept]
     for frequency in frequencies:
@@ -209,7 +224,9 @@ def solve(guide, apertures, cavities, thickness, radius, frequencies, *, degree=
         matrix = stiffness - k_squared * mass + modes.T @ (modes * np.tile(gamma, 2)[:, None])
         if skin:
             matrix = matrix + metal / depth
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
+        factors = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+        )
         field = factors.solve(2 * gamma[0] * drive.T)
         s = (drive @ field - np.eye(2)) * np.exp(2 * gamma[0] * mesh.feed)
         # From the faces outwards, the feeds are the same guide without its loss.

@@ -117,7 +117,7 @@ def _changes(job: Job, drawing: Drawing) -> Iterator[Iterable[_Change]]:
         factors = (3.2, 10.0) if isinstance(band, Bandpass) and band.fraction < _FINE_BAND else _BLIND
         knobs: list[_Knob] = [_band, _return_loss]
         knobs += [
-            partial(_settings, {name: 1}) for name in ("corner_radius", "thickness", "z_resonator", "z_low", "capacitance")
+            partial(_settings, {name: 1}) for name in ("thickness", "z_resonator", "z_low", "capacitance")
         ]
         for knob in knobs:
             yield filter(None, (_made(knob, job, factor) for factor in factors))

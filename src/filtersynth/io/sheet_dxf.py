@@ -46,7 +46,10 @@ def document(sheet: Sheet) -> str:
         space.new_entity("DIMENSION", {"geometry": block.name, **_definition(dimension, letter)})
     for note in sheet.notes:
         _write(space, note, height, "NOTES")
-    frame(drawing, [(point.real, point.imag - letter * k) for point, k in zip(sheet.bounds, (0.5, 0), strict=True)])
+    frame(
+        drawing,
+        [(point.real, point.imag - letter * k) for point, k in zip(sheet.bounds, (0.5, 0), strict=True)],
+    )
     stream = io.StringIO()
     drawing.write(stream)
     return stream.getvalue()
@@ -83,4 +86,6 @@ def _draw(space: Any, stroke: Stroke, layer: str) -> None:
 
 def _write(space: Any, label: Label, height: float, layer: str) -> None:
     place = {"insert": _at(label.point), "align_point": _at(label.point), "halign": int(label.centred)}
-    space.add_text(literal(label.text), height=height, rotation=90 * label.upright, dxfattribs={"layer": layer, **place})
+    space.add_text(
+        literal(label.text), height=height, rotation=90 * label.upright, dxfattribs={"layer": layer, **place}
+    )

@@ -25,7 +25,9 @@ def document(sheet: Sheet, *, pixels: int | None = None) -> str:
 
     def text(label: Label) -> str:
         # Scaled down from a large size, because renderers round small ones.
-        place = f"translate({_at(label.point)}) rotate({-90 * label.upright}) scale({mm(letter / _CAPITAL / 20)})"
+        place = (
+            f"translate({_at(label.point)}) rotate({-90 * label.upright}) scale({mm(letter / _CAPITAL / 20)})"
+        )
         anchor = "middle" if label.centred else "start"
         return f'<text transform="{place}" text-anchor="{anchor}">{escape(label.text)}</text>'
 
@@ -36,7 +38,9 @@ def document(sheet: Sheet, *, pixels: int | None = None) -> str:
         group("cavity", f'fill="#e8eef4" {thick}', [_path(sheet.outline)]),
         group("views", f'fill="#e8eef4" {thick}', map(_path, sheet.views)),
         group("centre", f'fill="none" {thin} stroke-dasharray="{dashes}"', map(_line, sheet.centre_lines)),
-        group("leaders", f'fill="none" {thin}', (_line(line) for each in dimensions for line in each.strokes)),
+        group(
+            "leaders", f'fill="none" {thin}', (_line(line) for each in dimensions for line in each.strokes)
+        ),
         group("arrows", 'fill="#000"', (_line(arrow) for each in dimensions for arrow in each.arrows)),
         group("dimensions", font, (text(each.label) for each in dimensions)),
         group("notes", font, map(text, sheet.notes)),

@@ -15,7 +15,7 @@ from .lettering import printable_lines
 
 @dataclass(frozen=True, repr=False)
 class ShopDrawing:
-    """An iris filter with every dimension, to be milled. Get one from `ShopDrawing.of` or `Design.drawing`."""
+    """An iris filter with its dimensions. Get one from `ShopDrawing.of` or `Design.drawing`."""
 
     _sheet: Sheet
     _caption: tuple[str, ...]
@@ -28,7 +28,10 @@ class ShopDrawing:
         """
         run = top_view.sole_run(circuit)
         sheet = top_view.sheet(run, feed_length)
-        return cls(sheet, (instance("title", title, str, "'Receive filter'"), *top_view.instructions(run, sheet.style)))
+        return cls(
+            sheet,
+            (instance("title", title, str, "'Receive filter'"), *top_view.instructions(run, sheet.style)),
+        )
 
     def __repr__(self) -> str:
         return f"<ShopDrawing: {self._caption[0]}>"

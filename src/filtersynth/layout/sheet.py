@@ -1,6 +1,6 @@
 """An engineering drawing: outlines with true arcs, dimensions and text, in metres.
 
-A point is the complex number x + jy. Every dimension carries the strokes that show it, so all files look alike.
+A point is the complex number x + jy. A dimension carries its own strokes, so all files look alike.
 """
 
 import cmath
@@ -39,7 +39,9 @@ def edges(outline: Outline) -> Iterator[tuple[complex, complex, float]]:
 
 def along(start: complex, end: complex, turn: float, count: int) -> Complexes:
     """So many points, evenly spaced on an arc from `start` to `end`."""
-    return start + (end - start) * np.expm1(1j * np.linspace(0, turn, count)) / np.expm1(1j * turn)
+    return np.asarray(
+        start + (end - start) * np.expm1(1j * np.linspace(0, turn, count)) / np.expm1(1j * turn)
+    )
 
 
 def flattened(outline: Outline) -> Complexes:
@@ -63,7 +65,7 @@ class Label(NamedTuple):
 
 
 class Dimension(NamedTuple):
-    """What is measured from `start` to `end`: the distance, the difference in x, or a radius from its centre."""
+    """From `start` to `end`: the distance, the difference in x, or a radius from its centre."""
 
     kind: Literal["linear", "ordinate", "radius"]
     start: complex
@@ -119,7 +121,10 @@ class Draughting:
 
     def radius(self, start: complex, end: complex, turn: float) -> Dimension:
         """Of an arc, from its hollow side, with the text to the left."""
-        centre, middle = start - (end - start) / (cmath.exp(1j * turn) - 1), complex(along(start, end, turn, 3)[1])
+        centre, middle = (
+            start - (end - start) / (cmath.exp(1j * turn) - 1),
+            complex(along(start, end, turn, 3)[1]),
+        )
         way = (centre - middle) / abs(centre - middle)
         elbow, text = middle + 3 * self.letter * way, f"R{self.number(abs(centre - middle))}"
         label = Label(text, elbow - self.letter * (1 + LETTER_WIDTH * len(text) / 2 + 0.5j))

@@ -9,7 +9,17 @@ from .._support.text import engineering, hertz, millimetres
 from .._support.types import Row
 
 _VALUE_UNITS = {"inductor": "H", "capacitor": "F", "resistor": "ohm"}
-LENGTHS = {"width", "gap", "length", "aperture", "thickness", "diameter", "drawn_length", "wire", "corner_radius"}
+LENGTHS = {
+    "width",
+    "gap",
+    "length",
+    "aperture",
+    "thickness",
+    "diameter",
+    "drawn_length",
+    "wire",
+    "corner_radius",
+}
 _LEADING = ("name", "kind", "connection", "count")
 
 

@@ -16,7 +16,9 @@ def waveguide(subject: Designed | Circuit, *, ax: "Axes | None" = None) -> "Axes
 
     for side in 1, -1:
         wall = air[side * air.imag > 0]
-        ax.fill_between(wall.real, wall.imag, side * 1.1 * half, facecolor="0.6", edgecolor="0.3", linewidth=0.8)
+        ax.fill_between(
+            wall.real, wall.imag, side * 1.1 * half, facecolor="0.6", edgecolor="0.3", linewidth=0.8
+        )
     middles, beside = (x[1:] + x[:-1]) / 2, 1.16 * half
     for middle, iris in zip(middles[1::2], run.irises, strict=True):
         ax.text(middle, beside, f"{1e3 * iris.aperture:.3f}", ha="center", va="bottom", fontsize="small")

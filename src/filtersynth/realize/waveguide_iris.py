@@ -16,7 +16,7 @@ from ..errors import SpecError, UnrealizableError
 from ..media import Medium, RectangularGuide
 from ..media.base import lossless
 from ..media.waveguide.guide import dimension
-from ..media.waveguide.iris_run import REACHES, IrisRun, inverter
+from ..media.waveguide.iris_run import REACHES, IrisRun, inverter, misfit
 from ..media.waveguide.parts import Cavity, Iris
 from ..media.waveguide.rectangular import guide_circuit, suggestion
 from ..media.waveguide.standards import suited
@@ -30,12 +30,17 @@ _NARROWEST, _SHORTEST, _THICKEST = 0.005, 0.05, 2.0
 # The narrow-band formulas overrate a strong coupling, so tuning starts from none above this.
 _STRONGEST = 0.85
 _FINEST_BAND = 1e-4
-# The share of a cavity that a cutter which is advised may take, since tuning may still shorten it.
-_SPARE = 0.98
+# Shares of the shortest cavity: a cutter that fits however tuning goes, and the largest that is advised.
+_ROOMY, _SPARE = 0.7, 0.98
 
 
 def iris_circuit(
-    guide: RectangularGuide, *, apertures: ArrayLike, cavities: ArrayLike = (), thickness: ArrayLike, corner_radius: float = 0.0
+    guide: RectangularGuide,
+    *,
+    apertures: ArrayLike,
+    cavities: ArrayLike = (),
+    thickness: ArrayLike,
+    corner_radius: float = 0.0,
 ) -> Circuit:
     """Centred, full-height irises of given dimensions, solved by mode matching.
 
@@ -124,70 +129,80 @@ class WaveguideIris(Topology):
 
     def closed_form(self, target: Target) -> Circuit:
         """Cohn's direct-coupled filter: each iris is sized alone, at the centre of the band."""
-        return self._build(target, _guide(target), *self._classic(target, exact=True))
+        return self._stage(target, _guide(target), self._fitting(target, 0.0, exact=True)).start()
 
     def tunable(self, target: Target) -> Tunable:
         """Every aperture and length, on the full-wave model: first without loss, then with it."""
-        guide, (low, high) = _guide(target), target.band.edges
+        guide, high = _guide(target), target.band.edges[1]
         if high >= guide.cutoff("TE30"):
             raise UnrealizableError(
                 f"The band reaches {hertz(high)}, where the guide is so overmoded that even centred "
                 f"irises lose power to TE30 at {hertz(guide.cutoff('TE30'))}."
             )
         perfect = lossless(guide)
-        # Any longer, and a cavity would resonate below the band. Fillets take up less than their radius.
-        longest = float(perfect.guide_wavelength(low)) / 2 + self.corner_radius
-        shortest = max(_SHORTEST * guide.a, 2 * self.corner_radius)
-
-        def stage(model: RectangularGuide, apertures: Sequence[float], cavities: Sequence[float]) -> Tunable:
-            return Tunable(
-                lambda apertures, cavities: self._build(target, model, apertures, cavities),
-                {
-                    "apertures": Free(apertures, low=_NARROWEST * guide.a, high=guide.a),
-                    "cavities": Free(cavities, low=shortest, high=longest),
-                },
-                symmetric=target.symmetric,
-            )
 
         def with_loss(circuit: Circuit) -> Tunable:
-            rows = circuit.parts()
-            apertures = [row["aperture"] for row in rows[::2]]
-            cavities = [row["length"] for row in rows[1::2]]
-            return dataclasses.replace(stage(guide, apertures, cavities), shaped=True)
+            return dataclasses.replace(self._stage(target, guide, _sizes(circuit)), shaped=True)
 
+        def without_loss(start: Floats) -> Tunable:
+            then = None if guide == perfect else with_loss
+            return dataclasses.replace(
+                self._stage(target, perfect, start), obstacle=self._obstacle(target), then=then
+            )
+
+        if 2 * self.corner_radius <= guide.a:
+            start = self._classic(target, exact=False)
+            if 2 * self.corner_radius <= _ROOMY * start[1::2].min():
+                return without_loss(start)
+        # Whether so large a cutter fits depends on how tuning moves the lengths, which sharp corners show.
+        sharp = dataclasses.replace(self, corner_radius=0.0)
+        first = sharp._classic(target, exact=False)
         return dataclasses.replace(
-            stage(perfect, *self._classic(target, exact=False)),
+            sharp._stage(target, perfect, first),
             obstacle=self._obstacle(target),
-            then=None if guide == perfect else with_loss,
+            then=lambda tuned: without_loss(self._fitting(target, _sizes(tuned) - first, exact=False)),
+        )
+
+    def _stage(self, target: Target, guide: RectangularGuide, start: Floats) -> Tunable:
+        # Any longer, and a cavity would resonate below the band. Fillets take up less than their radius.
+        longest = float(lossless(guide).guide_wavelength(target.band.edges[0])) / 2 + self.corner_radius
+        shortest = max(_SHORTEST * guide.a, 2 * self.corner_radius)
+        return Tunable(
+            lambda apertures, cavities: self._build(target, guide, apertures, cavities),
+            {
+                "apertures": Free(start[::2].tolist(), low=_NARROWEST * guide.a, high=guide.a),
+                "cavities": Free(start[1::2].tolist(), low=shortest, high=longest),
+            },
+            symmetric=target.symmetric,
         )
 
     def _build(
         self, target: Target, guide: RectangularGuide, apertures: Sequence[Value], cavities: Sequence[Value]
     ) -> Circuit:
-        return _circuit(guide, apertures, cavities, [self.thickness] * len(apertures), target.z0, self.corner_radius)
+        return _circuit(
+            guide, apertures, cavities, [self.thickness] * len(apertures), target.z0, self.corner_radius
+        )
 
-    def _classic(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
-        """Apertures and cavity lengths that the cutter fits in."""
+    def _fitting(self, target: Target, shift: Value, *, exact: bool) -> Floats:
+        """The classic sizes plus `shift`, if the cutter fits in them."""
         a, radius = _guide(target).a, self.corner_radius
         if 2 * radius <= a:
-            apertures, lengths = self._sized(target, exact=exact)
-            if 2 * radius <= min(lengths):
-                return apertures, lengths
+            sizes = np.maximum(self._classic(target, exact=exact) + shift, _NARROWEST * a)
+            sizes[::2] = np.minimum(sizes[::2], a)
+            if 2 * radius <= sizes[1::2].min():
+                return sizes
         # Smaller fillets shorten the cavities, which leaves less room again.
         largest = min(radius, a / 2)
         for _ in range(8):
-            lengths = dataclasses.replace(self, corner_radius=largest)._sized(target, exact=False)[1]
-            before, largest = largest, min(a, _SPARE * min(lengths)) / 2
+            smaller = dataclasses.replace(self, corner_radius=largest)
+            lengths = (smaller._classic(target, exact=False) + shift)[1::2]
+            before, largest = largest, min(a, _SPARE * lengths.min()) / 2
             if largest > 0.998 * before:
                 break
-        where = "the guide" if 2 * largest == a else f"cavity {np.argmin(lengths) + 1}"
-        raise UnrealizableError(
-            f"A cutter of corner_radius = {millimetres(radius)} does not fit in {where}. "
-            f"The largest radius that fits is {millimetres(math.floor(largest * 1e6) / 1e6)}."
-        )
+        raise misfit(radius, "the guide" if 2 * largest == a else f"cavity {lengths.argmin() + 1}", largest)
 
-    def _sized(self, target: Target, *, exact: bool) -> tuple[list[float], list[float]]:
-        """Apertures and cavity lengths. Unless `exact`, what cannot be made is eased, for tuning to mend."""
+    def _classic(self, target: Target, *, exact: bool) -> Floats:
+        """Apertures and lengths in turn. Unless `exact`, what cannot be made is eased, for tuning to mend."""
         guide = lossless(_guide(target))
         longest, shortest = (guide.guide_wavelength(edge) for edge in target.band.edges)
         wavelength = float(longest + shortest) / 2
@@ -211,7 +226,7 @@ class WaveguideIris(Topology):
                 f"Cavity {lengths.argmin() + 1} has no room: its irises take up the half wave, and leave "
                 f"less than {millimetres(_SHORTEST * guide.a)}. {_cut_off(target)}"
             )
-        return apertures.tolist(), np.maximum(lengths, _SHORTEST * guide.a).tolist()
+        return np.insert(apertures, range(1, apertures.size), np.maximum(lengths, _SHORTEST * guide.a))
 
     def _apertures(
         self, guide: RectangularGuide, frequency: float, wanted: Floats, rtol: float
@@ -292,6 +307,10 @@ class WaveguideIris(Topology):
             f"holds only while the irises are exactly centred and fed with pure TE10. "
             f"{suggestion(medium, low, high)}",
         )
+
+
+def _sizes(circuit: Circuit) -> Floats:
+    return np.array([row.get("aperture", row.get("length")) for row in circuit.parts()])
 
 
 def _cut_off(target: Target) -> str:

@@ -49,7 +49,7 @@ class Cut(NamedTuple):
         radians = reach * math.pi * radius / a
         return cls(radius, 7 + int(radians / 2), 10 + int(2.5 * radians), 2 * radius)
 
-    def decays(self, gamma: Complexes) -> Complexes:
+    def decays(self, gamma: Numeric) -> Numeric:
         """exp(-gamma t) - 1 at each distance, along a new last axis."""
         return np.asarray(np.expm1(-gamma[..., None] * (self.span / 2 * (1 + chebpts1(self.distances)))))
 
@@ -125,7 +125,7 @@ def _arc(a: float, cut: Cut, height: float, exact: int) -> _Arc:
 
 
 def _kernels(a: float, offsets: Complexes, exact: int) -> Floats:
-    """The field at `offsets` from a line current: static, and the slope in k**2 of all but the first modes."""
+    """The field at `offsets` from a line current: static, and the slope in k**2 of its higher modes."""
     angles = offsets * (math.pi / a)
     ratio = np.exp(2j * angles)
     # These terms fall as 1 / m**4 once they are integrated, so thrice the modes leave a 27th.
@@ -133,7 +133,7 @@ def _kernels(a: float, offsets: Complexes, exact: int) -> Floats:
     for m in range(6 * exact - 1, 2 * exact, -2):
         squares, cubes = squares * ratio + m**-2, cubes * ratio + m**-3
     sums = (np.exp(1j * (2 * exact + 1) * angles) * (angles.imag * squares + cubes)).real
-    return np.stack([-np.log(abs(np.tan(angles / 2))), sums * (a / math.pi) ** 2]) / (4 * math.pi)
+    return np.asarray(np.stack([-np.log(abs(np.tan(angles / 2))), sums * (a / math.pi) ** 2]) / (4 * math.pi))
 
 
 class Coupling(NamedTuple):
@@ -179,18 +179,14 @@ class Fillets:
         """For the first modes' `gamma`, shaped (F, modes), and their `Cut.decays`; `count` of them stand."""
         arc, size = self._arcs, self._cut.currents
         weights = (decays / gamma[..., None]).reshape(len(gamma), -1)
-        own = _times(weights, arc.terms).reshape(-1, len(gamma), size, size)
+        own = (weights @ arc.terms).reshape(-1, len(gamma), size, size)
         own += arc.rest[:, :1] + arc.rest[:, 1:] * k_squared[:, None, None]
         first = gamma.T[:count, :, None]
-        standing = _times(np.sinh(first * arc.points.imag[:, None, None]) / first, arc.modes[:, :count])
-        changes = _times((decays - self._still).swapaxes(0, 1), arc.leaving).transpose(0, 2, 3, 1)
+        standing = np.sinh(first * arc.points.imag[:, None, None]) / first @ arc.modes[:, :count]
+        changes = ((decays - self._still).swapaxes(0, 1) @ arc.leaving).transpose(0, 2, 3, 1)
         flat = changes.reshape(len(changes), -1, changes.shape[-1])[self._shapes]
-        radiated = _times(flat, self._overlaps).reshape(len(flat), len(gamma), size, -1)
+        radiated = (flat @ self._overlaps).reshape(len(flat), len(gamma), size, -1)
         return Coupling(own, standing.transpose(0, 2, 3, 1), self._static[:, None] + radiated)
-
-
-def _times(left: Complexes, right: Floats) -> Complexes:
-    return np.asarray(left @ right)
 
 
 def fillet_heights(a: float, radius: float, aperture: Floats) -> tuple[Floats, np.ndarray]:

@@ -106,7 +106,13 @@ class IrisSolver:
     """B irises in `guide`, with `functions` across each aperture and `exact` modes taken exactly."""
 
     def __init__(
-        self, guide: RectangularGuide, aperture: Floats, thickness: Floats, functions: int, exact: int, cut: Cut | None
+        self,
+        guide: RectangularGuide,
+        aperture: Floats,
+        thickness: Floats,
+        functions: int,
+        exact: int,
+        cut: Cut | None,
     ) -> None:
         # A batch for a derivative moves one dimension at a time, so most of its irises are alike.
         distinct, self._members = np.unique(aperture + 1j * thickness, return_inverse=True)
@@ -128,7 +134,9 @@ class IrisSolver:
             self._plated = _Matrices(guide.a - step, aperture - step, thicker, basis, exact)
             if cut:
                 tighter = cut._replace(radius=max(cut.radius - step.item() / 2, cut.radius / 2))
-                self._fillets.append(fillets(guide.a - step.item(), tighter, aperture - step, self._plated.overlaps))
+                self._fillets.append(
+                    fillets(guide.a - step.item(), tighter, aperture - step, self._plated.overlaps)
+                )
 
     def scatter(self, waves: Waves, count: int) -> Complexes:
         """Reflection and transmission among the first `count` modes, shaped (2, count, count, B, F).
@@ -137,7 +145,9 @@ class IrisSolver:
         """
         matrices = self._matrices.at(waves.k_squared, waves.gamma)
         overlaps: Numeric = self._matrices.overlaps[:, None, :count]
-        couplings = [fillets.at(waves.k_squared, waves.gamma, waves.decays, count) for fillets in self._fillets]
+        couplings = [
+            fillets.at(waves.k_squared, waves.gamma, waves.decays, count) for fillets in self._fillets
+        ]
         if self._plated is not None:
             share = (1j * waves.skin / self._step)[..., None, None]
             matrices += share * (self._plated.at(waves.k_squared, waves.gamma) - matrices)
@@ -163,8 +173,8 @@ class IrisSolver:
 
 
 @lru_cache(maxsize=256)
-def functions_needed(ratio: float, thickness: float, radius: float, strengths: tuple[float, ...]) -> int:
-    """How many functions converge the static field in an iris. Its three dimensions are over a.
+def functions_needed(ratio: float, thickness: float, strengths: tuple[float, ...]) -> int:
+    """How many functions converge the static field in an iris; `ratio` and `thickness` are over a.
 
     `strengths` says how much each of TE10, TE30 and so on matters. The Cholesky factor of the largest matrix
     holds that of every smaller one, so one solution shows what each function adds.
@@ -172,13 +182,7 @@ def functions_needed(ratio: float, thickness: float, radius: float, strengths: t
     count = len(strengths)
     basis = aperture_basis(MOST_FUNCTIONS)
     matrices = _Matrices(1.0, np.array([[ratio]]), np.array([[thickness]]), basis, count)
-    gamma = math.pi * np.arange(1, 2 * count, 2)[None] + 0j
-    static = matrices.at(np.zeros(1), gamma)[:, 0, 0].real
-    if radius:
-        cut, aperture = Cut.of(radius, 1.0, 0.0), np.array([[ratio]])
-        heights, shapes = fillet_heights(1.0, cut.radius, aperture)
-        fillets = Fillets(1.0, cut, aperture, matrices.overlaps, heights=heights, shapes=shapes, basis=basis)
-        static[0] += eliminated(fillets.at(np.zeros(1), gamma, cut.decays(gamma), 1), shapes)[0][0, 0].real
+    static = matrices.at(np.zeros(1), math.pi * np.arange(1, 2 * count, 2)[None] + 0j)[:, 0, 0].real
     even_and_odd = np.linalg.cholesky(np.cumsum(static, axis=0))
     fields = np.linalg.solve(even_and_odd, matrices.overlaps.swapaxes(1, 2))
     gains = (fields**2).sum(axis=0) @ np.array(strengths)

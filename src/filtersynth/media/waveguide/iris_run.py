@@ -78,11 +78,7 @@ class IrisRun(Assembly):
         rooms = {f"cavity {k}": float(np.min(each.length)) for k, each in enumerate(self.cavities, start=1)}
         name, room = min({"the guide": self.guide.a, **rooms}.items(), key=lambda item: item[1])
         if 2 * self.corner_radius > room * (1 + 1e-12):
-            raise UnrealizableError(
-                f"A cutter of corner_radius = {millimetres(self.corner_radius)} does not fit in {name}, which "
-                f"leaves it {millimetres(room)}. The largest radius that fits is "
-                f"{millimetres(math.floor(room / 2 * 1e6) / 1e6)}."
-            )
+            raise misfit(self.corner_radius, name, room / 2)
 
     def reversed(self) -> Self:
         """The same parts from the other end."""
@@ -150,7 +146,7 @@ class IrisRun(Assembly):
         decay = np.sqrt(np.maximum(orders**2 - reach**2, 0))
         crossing = np.exp(-decay * math.pi * length / self.guide.a)
         if self.corner_radius:
-            # Fillets stand closer together than the faces, but meet the wall so smoothly that they excite little.
+            # Fillets stand closer than the faces, but meet the wall so smoothly that they excite little.
             between = max(length - 2 * self.corner_radius, 0)
             crossing = np.maximum(crossing, np.exp(-decay * math.pi * between / self.guide.a) / orders**5.0)
         return np.asarray(crossing)
@@ -166,7 +162,7 @@ class IrisRun(Assembly):
         strengths = tuple(crossing[crossing > _FAINT].tolist())
         functions = tuple(
             max(
-                functions_needed(aperture / a, thickness / a, self.corner_radius / a, strengths)
+                functions_needed(aperture / a, thickness / a, strengths)
                 for aperture in apertures
                 for thickness in thicknesses
             )
@@ -183,7 +179,9 @@ class IrisRun(Assembly):
         """A sentence or two on what the corners ask of whoever cuts them."""
         if not self.corner_radius:
             return "The corners are taken as sharp. If they will be milled, give the cutter's corner_radius."
-        words = f"The corners between irises and side walls have a radius of {millimetres(self.corner_radius)}."
+        words = (
+            f"The corners between irises and side walls have a radius of {millimetres(self.corner_radius)}."
+        )
         if (narrowest := min(float(np.min(iris.aperture)) for iris in self.irises)) < 2 * self.corner_radius:
             words += f" The narrowest aperture, {millimetres(narrowest)}, needs a thinner cutter."
         return words
@@ -209,7 +207,9 @@ class IrisRun(Assembly):
         cutoff = self.guide.cutoff()
         beta = np.linspace(0.01, math.sqrt((self._top() / cutoff) ** 2 - 1), 80)
         frequencies = cutoff * np.hypot(1, beta)
-        delays = {iris: inverter(self.guide, iris, self.corner_radius, frequencies)[1] for iris in set(self.irises)}
+        delays = {
+            iris: inverter(self.guide, iris, self.corner_radius, frequencies)[1] for iris in set(self.irises)
+        }
         found = []
         for cavity, left, right in zip(self.cavities, self.irises, self.irises[1:], strict=False):
             phase = beta * math.pi * cavity.length / self.guide.a + delays[left] + delays[right]
@@ -219,7 +219,17 @@ class IrisRun(Assembly):
         return found
 
 
-def inverter(guide: RectangularGuide, iris: Iris, corner_radius: float, frequencies: Floats) -> tuple[Floats, Floats]:
+def misfit(radius: float, where: str, largest: float) -> UnrealizableError:
+    """The error for a cutter that is too large."""
+    return UnrealizableError(
+        f"A cutter of corner_radius = {millimetres(radius)} does not fit in {where}. "
+        f"The largest radius that fits is {millimetres(math.floor(largest * 1e6) / 1e6)}."
+    )
+
+
+def inverter(
+    guide: RectangularGuide, iris: Iris, corner_radius: float, frequencies: Floats
+) -> tuple[Floats, Floats]:
     """A lone iris as an inverter: K over the wave impedance, and the radians of guide on each side of it.
 
     The phase is unwrapped along the one axis that varies, apertures or frequencies, from a nearly closed
@@ -236,7 +246,9 @@ def solve(guide: RectangularGuide, dimensions: Floats, frequencies: Floats, coun
     # Equal irises, as in a filter that is its own mirror image, are solved once.
     keys = [dimensions[row : row + 2].tobytes() for row in range(0, len(dimensions), 3)]
     solvers = {
-        key: IrisSolver(guide, dimensions[3 * k], dimensions[3 * k + 1], counts.functions[k], counts.exact, counts.cut)
+        key: IrisSolver(
+            guide, dimensions[3 * k], dimensions[3 * k + 1], counts.functions[k], counts.exact, counts.cut
+        )
         for key, k in dict(zip(keys, range(len(keys)), strict=True)).items()
     }
     size = max(_BLOCK // (dimensions.shape[1] * max(counts.coupled, *counts.functions) ** 2), 1)

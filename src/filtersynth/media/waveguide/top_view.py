@@ -29,14 +29,18 @@ def sole_run(circuit: Circuit) -> IrisRun:
             "A board has a layout(), and plot.schematic draws any circuit."
         )
     if is_batch(circuit.parts()):
-        raise SpecError("This is a batch of filters, and only one can be drawn. Give with_values single numbers.")
+        raise SpecError(
+            "This is a batch of filters, and only one can be drawn. Give with_values single numbers."
+        )
     return run
 
 
 def faces(run: IrisRun, feed: float) -> Floats:
     """The x of the first end, of both faces of each iris, and of the other end."""
     lengths = [*(cavity.length for cavity in run.cavities), feed]
-    steps = (step for iris, length in zip(run.irises, lengths, strict=True) for step in (iris.thickness, length))
+    steps = (
+        step for iris, length in zip(run.irises, lengths, strict=True) for step in (iris.thickness, length)
+    )
     return np.cumsum([0.0, feed, *steps])
 
 
@@ -66,7 +70,9 @@ def sheet(run: IrisRun, feed_length: float | None) -> Sheet:
     """The top view and an end view, with every dimension. Ordinates govern; lengths are for reference."""
     a, b, feed = run.guide.a, run.guide.b, _feed(run, feed_length)
     if min(float(iris.thickness) for iris in run.irises) == 0:
-        raise SpecError("An iris of no thickness cannot be cut. Design it with the thickness that it will have.")
+        raise SpecError(
+            "An iris of no thickness cannot be cut. Design it with the thickness that it will have."
+        )
     x, outline, wall = faces(run, feed).tolist(), hollow(run, feed), 0.5j * a
     style = _style(run, feed)
     letter, spans = style.letter, list(pairwise(x))
@@ -79,30 +85,52 @@ def sheet(run: IrisRun, feed_length: float | None) -> Sheet:
     tips = [0.5j * float(iris.aperture) for iris in run.irises]
     end = x[-1] + 7 * letter
     dimensions = [
-        *(style.ordinate(0j, at + wall, top + wall + 3.5j * letter) for at, top in zip(x, [*tops, x[-1]], strict=True)),
+        *(
+            style.ordinate(0j, at + wall, top + wall + 3.5j * letter)
+            for at, top in zip(x, [*tops, x[-1]], strict=True)
+        ),
         *(style.linear(back - tip, back + tip, -2.4) for back, tip in zip(x[2::2], tips, strict=True)),
         *(style.linear(left - wall, right - wall, -3, reference=True) for left, right in spans[::2]),
-        *(style.linear(left - wall, right - wall, -5, reference=True, under=True) for left, right in spans[1::2]),
+        *(
+            style.linear(left - wall, right - wall, -5, reference=True, under=True)
+            for left, right in spans[1::2]
+        ),
         style.linear(-wall, wall, 3),
         style.linear(end - wall, end + b - wall, -3),
         # The upper fillet of the first face.
         *[style.radius(*edge) for edge in edges(outline) if edge[2] and edge[1].real < x[1]][-1:],
     ]
     # The centre line breaks for the number of each aperture.
-    breaks = [-1.5 * letter, *(back + k * letter for back in x[2::2] for k in (0.5, 2.8)), x[-1] + 1.5 * letter]
+    breaks = [
+        -1.5 * letter,
+        *(back + k * letter for back in x[2::2] for k in (0.5, 2.8)),
+        x[-1] + 1.5 * letter,
+    ]
     end_view = tuple(Corner(end + corner) for corner in (-wall, b - wall, b + wall, wall))
-    names = (Label("Top view", x[-1] / 2 - wall - 10j * letter), Label("End view", end + b / 2 - wall - 10j * letter))
-    return Sheet(outline, (end_view,), tuple(zip(breaks[::2], breaks[1::2], strict=True)), tuple(dimensions), names, style)
+    names = (
+        Label("Top view", x[-1] / 2 - wall - 10j * letter),
+        Label("End view", end + b / 2 - wall - 10j * letter),
+    )
+    return Sheet(
+        outline,
+        (end_view,),
+        tuple(zip(breaks[::2], breaks[1::2], strict=True)),
+        tuple(dimensions),
+        names,
+        style,
+    )
 
 
 def instructions(run: IrisRun, style: Draughting) -> list[str]:
     """What the shop must know besides the dimensions."""
     return [
         str(run.guide)[0].upper() + str(run.guide)[1:] + ".",
-        "Dimensions in mm, after any plating. Work to the ordinates; those in brackets are for reference.",
-        f"Depth {style.number(run.guide.b)} throughout, with upright walls and a flat floor. "
-        "Apertures are centred. Keep the edges of the irises sharp.",
-        run.corners(),
+        "Dimensions in mm, after any plating. Work to the ordinates; brackets mark reference sizes.",
+        f"Depth {style.number(run.guide.b)} throughout, with upright walls and sharp corners at the floor.",
+        "Apertures are centred. Keep their edges sharp.",
+        run.corners()
+        if run.corner_radius
+        else "All corners are sharp: a cutter's radius would detune the filter.",
         "Both ends are open: run the cutter out past them. Flanges and lid are not shown.",
     ]
 
@@ -114,8 +142,8 @@ def _feed(run: IrisRun, given: float | None) -> float:
     feed, least = dimension("feed_length", given, 50 * a), max(run.corner_radius, a / 10)
     if feed < least:
         raise SpecError(
-            f"feed_length = {millimetres(feed)} is too short: it must hold the outer fillets, and be a tenth of "
-            f"the broad wall. Give {millimetres(math.ceil(least * 1e6) / 1e6)} or more."
+            f"feed_length = {millimetres(feed)} is too short: it must hold the outer fillets, and be a "
+            f"tenth of the broad wall. Give {millimetres(math.ceil(least * 1e6) / 1e6)} or more."
         )
     return feed
 
