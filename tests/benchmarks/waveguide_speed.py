@@ -19,21 +19,22 @@ def best(call, repeat=5):
     return min(timeit.repeat(call, number=1, repeat=repeat, timer=time.process_time))
 
 
-def measure(thickness, conductivity, peer):
+def measure(thickness, conductivity, peer, radius=0.0):
     guide = media.RectangularGuide.standard("WR90", conductivity=conductivity)
 
     def synthesize():
-        return fs.synthesize(SPEC, realize.WaveguideIris(thickness), order=6, medium=guide)
+        return fs.synthesize(SPEC, realize.WaveguideIris(thickness, radius), order=6, medium=guide)
 
     design = synthesize()
     tuning, sweep = best(synthesize), best(lambda: design.response(SWEEP))
     print(
-        f"{thickness * 1e3:g} mm, {conductivity:g} S/m: design {tuning:.3f} s ({tuning / peer:.3f} of the "
+        f"{thickness * 1e3:g} mm, radius {radius * 1e3:g} mm, {conductivity:g} S/m: "
+        f"design {tuning:.3f} s ({tuning / peer:.3f} of the "
         f"peer's sweep), 401 points {sweep:.3f} s ({peer / sweep:.0f} times as fast)"
     )
 
 
-def iris_filter(order, conductivity=5.8e7, thickness=2e-3, half_width=0.2e9):
+def iris_filter(order, conductivity=5.8e7, thickness=2e-3, half_width=0.2e9, radius=0.0):
     """A design with room to spare, and the mask that judges it."""
     guide = media.RectangularGuide.standard("WR90", conductivity=conductivity)
     reject = [(8.2e9, 10e9 - 3.5 * half_width, 5 * order), (10e9 + 4.5 * half_width, 12.4e9, 4 * order)]
@@ -41,7 +42,7 @@ def iris_filter(order, conductivity=5.8e7, thickness=2e-3, half_width=0.2e9):
         fs.Spec.bandpass(10e9 - half, 10e9 + half, return_loss_db=level, reject=reject)
         for half, level in ((1.05 * half_width, 23), (half_width, 18))
     )
-    return fs.synthesize(strict, realize.WaveguideIris(thickness), order=order, medium=guide), mask
+    return fs.synthesize(strict, realize.WaveguideIris(thickness, radius), order=order, medium=guide), mask
 
 
 def disagreement_db(design, mask, machining, compared=12):
@@ -64,6 +65,7 @@ def yields():
     cases += [
         (6, {"thickness": 0.0}, 20e-6),
         (6, {"half_width": 25e6}, 3e-6),
+        (6, {"radius": 3e-3}, 20e-6),
         (6, {}, 100e-6),
         (6, {}, 500e-6),
     ]
@@ -90,6 +92,8 @@ def main():
     for thickness in 2e-3, 1e-5, 0.0:
         for conductivity in np.inf, 5.8e7:
             measure(thickness, conductivity, peer)
+    for radius in 3e-3, 7e-3:
+        measure(2e-3, np.inf, peer, radius)
     tracemalloc.start()
     design.response(np.linspace(9e9, 11e9, 100_001))
     print(f"100,001 points: peak memory {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")

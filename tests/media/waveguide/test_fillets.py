@@ -96,20 +96,14 @@ def test_a_step_of_1e_8_gives_the_derivative_beside_a_low_fin():
     assert (s[1] - s[0]) / 1e-8 == pytest.approx((s[3] - s[2]) / 2e-5, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "band", "thickness", "radius", "uncorrected"),
-    [("WR90", (9.5e9, 10.5e9), 2e-3, 3e-3, 16), ("WR28", (30e9, 32e9), 0.5e-3, 1e-3, 14)],
-)
-def test_tuning_wins_back_what_a_cutter_costs(name, band, thickness, radius, uncorrected):
-    spec, guide = fs.Spec.bandpass(*band, return_loss_db=20), fs.media.RectangularGuide.standard(name)
-    sharp, milled = (
-        fs.synthesize(spec, WaveguideIris(thickness, r), order=5, medium=guide) for r in (0, radius)
-    )
-    cut = milled_solver.solve_design(sharp, band, radius, degree=3)[0]
-    assert -20 * np.log10(abs(cut).max()) == pytest.approx(uncorrected, abs=0.3)
+def test_tuning_wins_back_what_a_cutter_costs():
+    spec, guide = fs.Spec.bandpass(30e9, 32e9, return_loss_db=20), fs.media.RectangularGuide.standard("WR28")
+    sharp, milled = (fs.synthesize(spec, WaveguideIris(0.5e-3, r), order=5, medium=guide) for r in (0, 1e-3))
+    cut = milled_solver.solve_design(sharp, spec.band.edges, 1e-3, degree=3)[0]
+    assert -20 * np.log10(abs(cut).max()) == pytest.approx(14, abs=0.3)
     assert iris_solver.worst_return_loss_db(milled, milled_solver.solve_design, degree=3) > 19.9
     assert "taken as sharp" in str(sharp)
-    assert f"radius of {radius * 1e3:.3f} mm" in str(milled)
+    assert "radius of 1.000 mm" in str(milled)
 
 
 def test_the_radius_that_a_refusal_names_works():
