@@ -16,7 +16,7 @@ from scipy.spatial import Delaunay
 from .iris_solver import LIGHT, MU_0
 
 WALL, COARSEST = 0.5, 0.125
-FEED_MODES = np.arange(1, 12, 2)
+FEED_MODES = np.arange(1, 10, 2)
 
 
 def _spaced(curve, size):
@@ -213,22 +213,21 @@ def solve(guide, apertures, cavities, thickness, radius, frequencies, *, degree=
     stiffness, mass, metal = (
         each[kept][:, kept] for each in (elements.stiffness, elements.mass, elements.metal)
     )
-    modes = sparse.csr_array(elements.modes[..., kept].reshape(-1, kept.size))
-    drive = elements.modes[:, 0, kept]
+    modes, te10 = elements.modes[..., kept].reshape(-1, kept.size), slice(None, None, FEED_MODES.size)
     for frequency in frequencies:
         skin = 1 / np.sqrt(np.pi * frequency * MU_0 * guide.conductivity)
         depth = -0.5j * skin / a
         lossless = guide.er * (2 * np.pi * frequency * a / LIGHT) ** 2
         k_squared = lossless * (1 - 1j * (guide.tan_delta + skin / guide.b))
         gamma = np.sqrt((FEED_MODES * np.pi / (1 + 2 * depth)) ** 2 - k_squared + 0j)
-        matrix = stiffness - k_squared * mass + modes.T @ (modes * np.tile(gamma, 2)[:, None])
+        matrix = stiffness - (k_squared if k_squared.imag else lossless) * mass
         if skin:
             matrix = matrix + metal / depth
-        factors = splu(
-            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
-        )
-        field = factors.solve(2 * gamma[0] * drive.T)
-        s = (drive @ field - np.eye(2)) * np.exp(2 * gamma[0] * mesh.feed)
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+        # The field of each mode at the ports, for a slope of each; then every mode is matched.
+        impedances = modes @ factors.solve(modes.T)
+        matched = np.linalg.solve(np.eye(len(modes)) + impedances * np.tile(gamma, 2), impedances)
+        s = (2 * gamma[0] * matched[te10, te10] - np.eye(2)) * np.exp(2 * gamma[0] * mesh.feed)
         # From the faces outwards, the feeds are the same guide without its loss.
         feed = np.sqrt(np.pi**2 - lossless + 0j)
         step = (feed - gamma[0]) / (feed + gamma[0])
