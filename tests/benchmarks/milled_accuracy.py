@@ -84,7 +84,9 @@ def sweep(seed):
             start = time.process_time()
             design, largest = draw(rng, size, *kind)
             seconds, radius = time.process_time() - start, design.topology.corner_radius
-            worst = worst_return_loss_db(design, milled_solver.solve_design)
+            # At a knife edge the solver's own error falls only as fast as its smallest element.
+            finest = 2e-5 if design.topology.thickness else 3e-6
+            worst = worst_return_loss_db(design, milled_solver.solve_design, finest=finest)
             low_fins = size.a - design.parts()[0]["aperture"] < 2 * radius
             groups = ["all", f"{kind[1]:g} S/m", *["the largest cutter"] * largest, *["low fins"] * low_fins]
             for group in groups:

@@ -223,7 +223,9 @@ def solve(guide, apertures, cavities, thickness, radius, frequencies, *, degree=
         matrix = stiffness - (k_squared if k_squared.imag else lossless) * mass
         if skin:
             matrix = matrix + metal / depth
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+        factors = splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True}
+        )
         # The field of each mode at the ports, for a slope of each; then every mode is matched.
         impedances = modes @ factors.solve(modes.T)
         matched = np.linalg.solve(np.eye(len(modes)) + impedances * np.tile(gamma, 2), impedances)

@@ -149,7 +149,7 @@ class RectangularGuide(Guide):
         """Each aperture, iris thickness and cavity length gets its own machining error, in metres."""
         sliver = _SLIVER * self.a
         # No cavity comes out shorter than its cutter is wide.
-        shortest = max(sliver, *(2 * getattr(each, "corner_radius", 0.0) for each in circuit.elements))
+        shortest = max([sliver, *(2 * getattr(each, "corner_radius", 0.0) for each in circuit.elements)])
         bounds = {"aperture": (sliver, self.a), "thickness": (0.0, np.inf), "length": (shortest, np.inf)}
         changes = {}
         for name, part in components(circuit).items():

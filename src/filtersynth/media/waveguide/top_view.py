@@ -123,6 +123,7 @@ def sheet(run: IrisRun, feed_length: float | None) -> Sheet:
 
 def instructions(run: IrisRun, style: Draughting) -> list[str]:
     """What the shop must know besides the dimensions."""
+    low_fins = any(run.guide.a - iris.aperture < 2 * run.corner_radius for iris in run.irises)
     return [
         str(run.guide)[0].upper() + str(run.guide)[1:] + ".",
         "Dimensions in mm, after any plating. Work to the ordinates; brackets mark reference sizes.",
@@ -131,6 +132,7 @@ def instructions(run: IrisRun, style: Draughting) -> list[str]:
         run.corners()
         if run.corner_radius
         else "All corners are sharp: a cutter's radius would detune the filter.",
+        *["Where a fin is lower than the radius, its arcs end on the edges of its tip."] * low_fins,
         "Both ends are open: run the cutter out past them. Flanges and lid are not shown.",
     ]
 
