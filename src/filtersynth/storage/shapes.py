@@ -69,10 +69,10 @@ def bought(
     return kind(value, (Item(part, acts_as, data, **use),))
 
 
-def iris_run(guide: Any, parts: tuple[Any, ...], z0: float) -> IrisRun:
+def iris_run(guide: Any, parts: tuple[Any, ...], z0: float, corner_radius: float) -> IrisRun:
     if list(map(type, parts)) != [Iris, *[Cavity, Iris] * (len(parts) // 2)]:
         raise SpecError("its parts must be irises and cavities in turn, with an iris at each end.")
-    return IrisRun(guide, parts[::2], parts[1::2], z0)
+    return IrisRun(guide, parts[::2], parts[1::2], z0, corner_radius)
 
 
 def sweep(rows: Floats, low: float, high: float, error: float, unknowns: int) -> Sweep:

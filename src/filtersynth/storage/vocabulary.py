@@ -129,7 +129,7 @@ TOPOLOGY = Family(
         package=TEXT,
         **_SIDE_BY_SIDE,
     ),
-    waveguide_iris=kind(realize.WaveguideIris, thickness=SIZE),
+    waveguide_iris=kind(realize.WaveguideIris, thickness=SIZE, corner_radius=Key(SIZE, 0.0)),
     other=kind(ForeignTopology, called=Key(TEXT, field="name")),
 )
 
@@ -306,6 +306,7 @@ ELEMENT = Family(
         make=shapes.iris_run,
         medium=_IN_GUIDE,
         z0=POSITIVE,
+        corner_radius=Key(SIZE, 0.0),
         parts=Key(Several(IN_A_GUIDE, 1, MOST_PARTS), get=IrisRun.members),
     ),
     waveguide=part(GuideSection, medium=_IN_GUIDE, length=SIZE),

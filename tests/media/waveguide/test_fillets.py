@@ -118,9 +118,11 @@ def test_the_radius_that_a_refusal_names_works():
     assert fs.monte_carlo(design, {"machining": 0.3e-3}, trials=8, seed=1).yield_fraction < 1
 
 
-def test_optimize_keeps_the_radius():
+def test_saving_and_optimize_keep_the_radius(tmp_path):
     design = fs.synthesize(SPEC, WaveguideIris(2e-3, 4e-3), order=3, medium=WR90)
     assert "needs a thinner cutter" not in str(design)
+    loaded = fs.load(design.save(tmp_path / "milled.json"))
+    assert (loaded.topology, loaded.circuit) == (design.topology, design.circuit)
     detuned, spec = (
         design.circuit.with_values({"CAV2.length": 18e-3}),
         fs.Spec.bandpass(9.8e9, 10.2e9, return_loss_db=19.9),
