@@ -226,6 +226,7 @@ DESIGNS = {
     "interdigital": made(NARROW, realize.Interdigital(width=2e-3, feed="tap"), medium=BURIED, order=2),
     "combline": made(NARROW, realize.Combline(width=1.5e-3, feed="tap", capacitor_q=200), medium=RO, order=2),
     "waveguide": made(X_BAND, realize.WaveguideIris(1e-3), medium=WR90),
+    "milled": made(X_BAND, realize.WaveguideIris(1e-3, corner_radius=3e-3), medium=WR90, order=2),
     "full_wave": full_wave,
     "estimated": estimated,
     "mixed": mixed,
