@@ -48,6 +48,7 @@ def test_a_number_beyond_floating_point_is_a_spec_error(call, huge):
         couplers.wilkinson(1e9).response,
         Inductor,
         SPEC.band.omega,
+        lambda many: fs.coupling.generalized_chebyshev(4, 20, many),
         lambda many: BOARD.line(1e-3, many),
         lambda many: network.input_impedance(DESIGN.response(1e9), many),
         lambda many: fs.monte_carlo(DESIGN, 0.01, frequencies=many),
