@@ -252,3 +252,11 @@ def test_bad_stock_is_refused(capacitors, inductors, message):
 def test_a_design_of_lines_is_refused():
     with pytest.raises(fs.SpecError, match="no inductors or capacitors"):
         fs.standard_values(fs.synthesize(BANDPASS, realize.CoupledLines()), capacitors="E24", inductors="E24")
+
+
+def test_a_limit_on_loss_does_not_hold_the_other_margins_down():
+    mask = fs.Spec.lowpass(150e6, return_loss_db=18, max_loss_db=0.6, reject=[(330e6, 450e6, 25)])
+    design = fs.synthesize(mask, realize.Ladder(inductor_q=120), order=5, spare="balanced")
+    margins = {r.name: r.margin for r in snapped(design, "E24", "free").check().requirements}
+    assert 0.3 < margins.pop("insertion loss") < 0.6
+    assert min(margins.values()) > 2

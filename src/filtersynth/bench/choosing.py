@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._support.types import Floats
 from ..network import Circuit
 from ..network.circuit import value_of
+from ..spec.checking import Mask, Restated
 from ..spec.margins import worst_margin_db
 from .aims import BestMargin, SameFilter
 from .discrete import candidates, rounded
@@ -15,6 +16,8 @@ from .subject import Path, reports
 
 # The drift that a search allows is bisected between these, to within this factor.
 _NEGLIGIBLE, _MOST_DRIFT, _RESOLUTION = 0.008, 0.2, 1.3
+# How much of the margin on loss may go, to widen the others.
+_CONCEDED_DB = 0.1
 
 
 class _Judged(NamedTuple):
@@ -32,16 +35,40 @@ def _judged(
     return _Judged(circuit, margin_db, round(drift, 8), [value_of(circuit, name) for name in choices])
 
 
+def _rank(each: _Judged) -> tuple[float, list[float]]:
+    return each.margin_db, each.values
+
+
 def _widest(found: Sequence[_Judged]) -> Circuit:
-    return max(found, key=lambda each: (each.margin_db, each.values)).circuit
+    return max(found, key=_rank).circuit
 
 
 def best_margin(
     circuit: Circuit, paths: Sequence[Path], choices: Mapping[str, Floats], free: Sequence[str]
 ) -> Circuit:
     """`circuit` with each part in `choices` at one of its values, and those named in `free` retuned."""
-    found = candidates(circuit, BestMargin(paths, circuit), choices, free)
-    return _widest([_judged(each, paths, choices) for each in found])
+
+    def searched(aims: Sequence[Path]) -> list[_Judged]:
+        found = candidates(circuit, BestMargin(aims, circuit), choices, free)
+        return [_judged(each, paths, choices) for each in found]
+
+    widest = max(searched(paths), key=_rank)
+    others = [Path(_without_loss_limit(mask), view) for mask, view in paths]
+    if widest.margin_db <= 0 or not any(_limits_loss(path.mask) for path in paths):
+        return widest.circuit
+    # A small loss has little margin to give, and would hold all the others down to its own.
+    plain = _judged(rounded(circuit, choices), paths, choices)
+    least_db = max(widest.margin_db - _CONCEDED_DB, widest.margin_db / 2, plain.margin_db)
+    close = [each.circuit for each in (widest, *searched(others)) if each.margin_db >= least_db]
+    return _widest([_judged(each, others, choices) for each in close or [widest.circuit]])
+
+
+def _limits_loss(mask: Mask) -> bool:
+    return any(each.name == "insertion loss" for each in mask.requirements)
+
+
+def _without_loss_limit(mask: Any) -> Any:
+    return Restated(mask, tuple(each for each in mask.requirements if each.name != "insertion loss"))
 
 
 def same_filter(
