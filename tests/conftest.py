@@ -1,3 +1,8 @@
+import os
+
+# The matrices are small, and the workers of `-n auto` have a core each. This must precede numpy's import.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 import matplotlib
 from hypothesis import HealthCheck, settings
 

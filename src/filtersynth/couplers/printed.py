@@ -11,10 +11,11 @@ from .._support.text import millimetres
 from .._support.warn import warn_once
 from ..errors import SpecError, UnrealizableError
 from ..media.planar import junctions
-from ..media.planar.base import Planar, Strips, outside
+from ..media.planar.base import Planar, outside
 from ..media.planar.board import Board
 from ..media.planar.pieces import Pair, Strip
 from ..media.planar.sizing import depth, planar, strip_for, transverse_resonance
+from ..media.planar.strips import Strips
 from ..network import CoupledLine, Line, Wiring
 from ..network.scope import scope_of
 from .coupler import Coupler

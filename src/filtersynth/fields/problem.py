@@ -11,8 +11,8 @@ from .._support.text import engineering, hertz
 from .._support.types import Complexes, Floats
 from ..errors import SpecError
 from ..layout.artwork import Artwork
-from ..media.planar.base import Strips
 from ..media.planar.board import Board
+from ..media.planar.strips import Strips
 from ..numerics.barycentric import Barycentric, approximate
 from .solver import Setting, Solver, Tick, no_tick
 from .stack import Stack

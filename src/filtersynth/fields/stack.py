@@ -12,7 +12,8 @@ import numpy as np
 
 from .._support.types import Numeric
 from ..media.conductors import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
-from ..media.planar.base import Strips, layers_of, surface_resistance_of
+from ..media.planar.base import surface_resistance_of
+from ..media.planar.strips import Strips, layers_of
 
 # Lewin's loss of a square edge is that of a thin one up to this wavenumber, in inverse thicknesses.
 _EDGE_CUTOFF = math.pi * math.exp(math.pi - np.euler_gamma)

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..media.planar.base import Planar, Strips, etched_away
+from ..media.planar.base import Planar, etched_away
 from ..media.planar.board import Board, board_of
 from ..media.planar.pieces import Gap, Pair, Strip
 from ..media.planar.sizing import feed_widths, impedance_span, span_of, widest
+from ..media.planar.strips import Strips
 from ..network import Circuit
 from ..network.circuit import components
 from ..transforms import Band, Bandstop

@@ -14,12 +14,13 @@ from ...errors import SpecError
 from ...layout.pen import Pen
 from ...network.chain import Chain, column
 from . import junctions
-from .base import Planar, outside, strips_of
+from .base import Planar, outside
 from .ends import ends_of
 from .junctions import Arm, Junction, Tee
 from .multiconductor import End, Multiconductor
 from .piece import Member, Node, Piece, Site
 from .resonators import PACKAGES, Chip, Shorted, SideGap, Tap, Upright, open_end, through
+from .strips import strips_of
 
 M = TypeVar("M", bound=Member)
 

@@ -23,10 +23,11 @@ from ...network.chain import Chain, column
 from ...network.listing import is_batch
 from ...network.scope import Scope, scope_of
 from .bank import Bank
-from .base import Planar, Printed, Strips, etched, etched_away
+from .base import Planar, Printed, etched, etched_away
 from .junctions import Arm, Junction, step
 from .modes import Mode
 from .piece import Member, Node, Piece, Run, Site, Size, solved
+from .strips import Strips
 
 # Radiation that leaves less Q than this ruins any filter narrow enough to be made with gaps.
 _RUINOUS_Q = 100.0

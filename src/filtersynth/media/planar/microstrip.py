@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._support.types import Floats, Numeric
 from . import dispersion, quasi_static
-from .base import Strips, outside
+from .base import outside
 from .cross_section import maxwell, thinned
 from .modes import Mode
+from .strips import Strips
 
 # Frequency times height in GHz mm, where the fits end. Far beyond, they are held, to stay finite.
 _SINGLE_TOP = 39.0

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._support.types import Floats, Numeric, Value
 from ...network.chain import column
-from .base import Strips
 from .cross_section import Capacitances, Waves, static_waves
+from .strips import Strips
 
 # Entries in one pass, so that the working arrays stay in cache.
 _BLOCK = 30_000

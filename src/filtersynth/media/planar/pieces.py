@@ -14,10 +14,11 @@ from ...network import Capacitor, CoupledLine, Line, OpenStub, Series, ShortStub
 from ...network.chain import Chain, column
 from ...numerics.roots import falling_root
 from . import gaps, junctions
-from .base import Planar, strips_of
+from .base import Planar
 from .junctions import Arm
 from .modes import Mode
 from .piece import Length, Node, Piece, Run, Site, Size, Spacing, Width, solved
+from .strips import strips_of
 
 
 @dataclass(frozen=True)

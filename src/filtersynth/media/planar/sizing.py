@@ -15,13 +15,14 @@ from ..._support.warn import muted
 from ...errors import FilterError, SpecError, UnrealizableError
 from ...network import Circuit, Element, Line, Series, Shunt
 from ...numerics.roots import falling_root
-from .base import Planar, Strips, etched_away, strips_of
+from .base import Planar, etched_away
 from .board import Board
 from .coplanar import Coplanar
 from .junctions import TEE_REACH
 from .modes import Mode
 from .piece import Node, Piece
 from .pieces import Strip
+from .strips import Strips, strips_of
 
 _LOWEST = 1e6
 

@@ -10,10 +10,11 @@ from ..._support.types import Floats, Numeric
 from ...numerics.elliptic import k_ratio
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
 from ..conductors import SPEED_OF_LIGHT as LIGHT
-from .base import Strips, outside
+from .base import outside
 from .cross_section import maxwell, thinned
 from .modes import Mode
 from .quasi_static import thin_equivalent
+from .strips import Strips
 
 
 @dataclass(frozen=True)
