@@ -153,11 +153,11 @@ class Planar(Medium, ABC):
 
     def line(self, width: ArrayLike, frequency: ArrayLike) -> LineProperties:
         """A strip drawn `width` metres wide, at `frequency` (Hz). Arrays broadcast against each other."""
-        drawn, f = _together(width=self._across("width", width), frequency=frequency)
+        drawn, f = broadcastable(width=self._across("width", width), frequency=frequency)
         self._admit(drawn)
         w = self._surviving("width", drawn)
         warn_once([*self._line_cautions(w, f), *self._wave_cautions(w, f)])
-        return LineProperties(*_alike(f, *self._mode(w, f).values))
+        return LineProperties(*in_one_shape(f, *self._mode(w, f).values))
 
     def width(self, z0: float, frequency: float) -> float:
         """The width to draw, in metres, for `z0` ohms at `frequency` (Hz). `min_width` is not applied."""
@@ -316,12 +316,13 @@ class Planar(Medium, ABC):
         return dataclasses.replace(circuit, elements=tuple(made))
 
 
-def _alike(*values: Numeric) -> list[Value]:
+def in_one_shape(*values: Numeric) -> list[Value]:
     """The values in one shape."""
     return [plain(array.copy()) for array in np.broadcast_arrays(*values)]
 
 
-def _together(**values: Any) -> list[Value]:
+def broadcastable(**values: Any) -> list[Value]:
+    """Checked sizes and frequencies, whose shapes go together."""
     checked = [positive_values(name, value, zero=name == "frequency") for name, value in values.items()]
     try:
         np.broadcast(*checked)

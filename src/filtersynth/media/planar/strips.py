@@ -12,7 +12,7 @@ from ..._support.validate import non_negative, positive
 from ..._support.warn import warn_once
 from ...errors import SpecError, UnrealizableError
 from ..conductors import FREE_SPACE_IMPEDANCE as ETA
-from .base import Planar, _alike, _together
+from .base import Planar, broadcastable, in_one_shape
 from .modes import CoupledProperties, Mode
 
 
@@ -23,12 +23,12 @@ class Strips(Planar):
     def coupled(self, width: ArrayLike, gap: ArrayLike, frequency: ArrayLike) -> CoupledProperties:
         """Two strips, drawn `width` metres wide and `gap` apart, at `frequency` (Hz). Arrays broadcast."""
         width, gap = self._across("width", width), self._across("gap", gap)
-        w, s, f = _together(width=width, gap=gap, frequency=frequency)
+        w, s, f = broadcastable(width=width, gap=gap, frequency=frequency)
         w, s = self._surviving("width", w), self._surviving("gap", s)
         warn_once([*self._pair_cautions(w, s, f), *self._wave_cautions(w, f)])
         even, odd = self._modes(w, s, f)
         losses = even.metal + even.substrate, odd.metal + odd.substrate
-        return CoupledProperties(*_alike(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
+        return CoupledProperties(*in_one_shape(even.z0, odd.z0, even.eeff, odd.eeff, *losses, f)[:-1])
 
     def width_and_gap(self, z_even: float, z_odd: float, frequency: float) -> tuple[float, float]:
         """The width and the gap to draw, in metres, for a pair of these ohms at `frequency` (Hz).
