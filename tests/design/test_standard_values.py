@@ -260,3 +260,10 @@ def test_a_limit_on_loss_does_not_hold_the_other_margins_down():
     margins = {r.name: r.margin for r in snapped(design, "E24", "free").check().requirements}
     assert 0.3 < margins.pop("insertion loss") < 0.6
     assert min(margins.values()) > 2
+
+
+def test_a_miss_is_searched_again_from_where_it_ended():
+    """The values that pass lie beyond a factor of 1.5, at a lower impedance of the resonators."""
+    mask = fs.Spec.bandpass(138e6, 154e6, return_loss_db=22, reject=[(88e6, 108e6, 42), (288e6, 296e6, 37)])
+    parts = realize.CoupledResonators(inductor_q=150, capacitor_q=800, self_resonance=1.5e9)
+    assert fs.standard_values(fs.synthesize(mask, parts), capacitors="E24", inductors="free").check().passed

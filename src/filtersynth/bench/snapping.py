@@ -112,6 +112,10 @@ def standard_values(
             circuit = same_filter(circuit, routes, choices, free, likeness)
         else:
             circuit = best_margin(circuit, routes, choices, free)
+            if not all(reports(routes, circuit)):
+                # Parts that scale together can lead a long way, past the values that were offered.
+                circuit, further = _offered(circuit, sources)
+                circuit = best_margin(circuit, routes, choices := choices | further, free)
     parts = components(circuit := rounded(circuit, choices)).items()
     circuit = with_components(circuit, (sources[n].settled(n, p) if n in sources else p for n, p in parts))
     if failures := [miss for report in reports(routes, circuit) for miss in report.failures]:
