@@ -142,3 +142,11 @@ def test_the_board_models_report_names_radiation_only_where_it_matters():
     low = fs.Spec.bandpass(0.9e9, 1e9, return_loss_db=15, reject=[(0.7e9, 30)])
     for spec, medium in (low, THIN), (mask, media.Stripline(3.55, 1e-3)):
         assert "full_wave" not in str(fs.synthesize(spec, realize.CoupledLines(), medium=medium))
+
+
+def test_a_slight_margin_of_rejection_that_was_bought_for_yield_is_won_back():
+    mask = fs.Spec.bandpass(3.4e9, 3.7e9, return_loss_db=15, reject=[(2.8e9, 25), (4.4e9, 25)])
+    board = media.Microstrip.laminate("RO4350B", height=0.762e-3, etch=-25e-6, roughness=1e-6)
+    made = fs.synthesize(mask, realize.Hairpin(), medium=board, spare="yield", full_wave=True)
+    # The board model promises 1.1 dB here, and the first solution has 0.1.
+    assert made.response(2.8e9).insertion_loss_db[0] > 25.8

@@ -44,6 +44,7 @@ _SHARES = (0.9, 0.6, 0.3, 0.0)
 # The match is held this far outside each edge, as a share of its frequency, for the solver's own error.
 _GUARD = 3e-4
 _MOST_ADDED_ORDERS, _GAIN_DB = 2, 1.0
+_CHASED_DB = 2.0
 
 
 @muted()
@@ -219,8 +220,8 @@ def _kept(spec: Spec, quick: Attempt, found: Report, share: float) -> Iterator[R
             limit += share * max(margin_db(promised), 0)
             yield Requirement("return loss", promised.low * (1 - guard), promised.high * (1 + guard), limit)
         elif asked.name == "rejection":
-            # Rejection that the real board lacks is not worth chasing beyond the mask.
-            spare = max(min(margin_db(promised), margin_db(now) - 1), 0)
+            # Of the rejection that the real board lacks, only the part that yield rests on is worth chasing.
+            spare = max(min(margin_db(promised), max(margin_db(now) - 1, _CHASED_DB)), 0)
             yield dataclasses.replace(asked, limit=asked.limit + share * spare)
         else:
             yield dataclasses.replace(asked, low=promised.low, high=promised.high)
