@@ -222,3 +222,25 @@ def test_what_cannot_be_a_footprint_is_refused(written, tmp_path):
         with pytest.raises(fs.SpecError, match=message):
             make()
     assert not list(tmp_path.iterdir())
+
+
+def test_the_footprint_shows_that_it_needs_a_ground_pin(written):
+    def texts(name):
+        return [getattr(item, "text", "") for item in written(case(name)).graphicItems]
+
+    assert "Pad 3 is ground: connect it" in texts("shorted stubs on RO4350B")
+    assert not any("ground" in text for text in texts("stepped on RO4350B"))
+
+
+def test_the_lands_of_a_chip_do_not_overhang_a_narrow_strip():
+    board, mask = media.Microstrip(3.55, 0.508e-3), fs.Spec.bandpass(2e9, 2.2e9, return_loss_db=15)
+    design = fs.synthesize(mask, fs.realize.Combline(package="0603"), medium=board, order=2)
+    chips = fs.Layout.of(design.circuit.with_values({"ST1.width": 0.85e-3})).capacitors
+    assert [chip.width for chip in chips] == [0.85e-3, 0.95e-3]
+
+
+def test_a_drawing_that_allows_for_an_etch_tells_the_maker_so(written):
+    for etch in 0.0, -25e-6:
+        rows = [{"kind": "line", "width": 1e-3, "length": 5e-3}]
+        circuit = fs.realize.board_circuit(media.Microstrip(3.55, 0.508e-3, etch=etch), rows, frequency=1e9)
+        assert ("do not compensate" in written(fs.Layout.of(circuit)).description) == bool(etch)

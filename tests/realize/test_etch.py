@@ -148,7 +148,7 @@ def circuit_on(medium, rows=ROWS):
 def test_a_layout_is_what_is_drawn():
     drawn, plain = (fs.Layout.of(circuit_on(each)) for each in (replace(ROGERS, etch=OVER), ROGERS))
     assert replace(drawn, description=plain.description) == plain
-    assert drawn.description == f"{ROGERS}, etch -30 um"
+    assert drawn.description.splitlines()[0] == f"{ROGERS}, etch -30 um"
 
 
 def test_the_solver_sees_the_metal():

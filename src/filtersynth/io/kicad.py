@@ -40,6 +40,10 @@ def document(artwork: Artwork, name: str, comment: str, *, layer: str, keep_out:
         f'(fp_text reference "REF**" (at {_at((left + right) / 2, top + 1.5e-3)}) (layer "F.Fab") {_FONT})',
         f'(fp_text value "{name}" (at {_at((left + right) / 2, bottom - 1.5e-3)}) (layer "F.Fab") {_FONT})',
     ]
+    if grounded:
+        # With a two-pin symbol this pad is left floating, and no check of KiCad's says so.
+        below = _at((left + right) / 2, bottom - 3e-3)
+        lines.append(f'(fp_text user "{pins}: connect it" (at {below}) (layer "F.Fab") {_FONT})')
     if layer == TOP:
         lines += _surface(artwork, _BARE * keep_out)
     lines += [_pad(land, layer) for land in lands]

@@ -74,7 +74,9 @@ class Layout(Artwork):
         if feed_length is None:
             feed_length = max(3 * float(max(board.feeds)), 2e-3)
         length = float(metres("feed_length", positive("feed_length", feed_length), 0.5))
-        return cls(**vars(board.artwork(length)), medium=board.medium)
+        drawn = vars(board.artwork(length))
+        allowed = "\nThe drawing allows for that etch: do not compensate it again" * bool(board.medium.etch)
+        return cls(**drawn | {"description": drawn["description"] + allowed}, medium=board.medium)
 
     def __repr__(self) -> str:
         left, bottom, right, top = self.bounds

@@ -247,7 +247,8 @@ class Chip(Member):
         tip, vias = side * float(strip.length), side * (float(strip.length) + self.span(medium))
         pen.fill((0, width), (tip + side * package.gap, vias))
         draw_ground(pen, medium, width, strip.vias, vias, side)
-        pen.mount(width / 2, tip + side * package.gap / 2, package, float(self.value), float(self.q))
+        lands = package._replace(width=min(package.width, width))
+        pen.mount(width / 2, tip + side * package.gap / 2, lands, float(self.value), float(self.q))
 
 
 def end_lengths(medium: Planar, strip: Shorted, frequency: float) -> tuple[float, float]:
