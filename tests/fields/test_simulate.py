@@ -146,3 +146,11 @@ def test_the_plot_shows_a_notch_stopping_the_current():
     assert before > 10 * after
     assert ax.get_title() == "Current at 3.66 GHz"
     plt.close(ax.figure)
+
+
+def test_a_layout_lies_on_its_own_board_unless_it_is_given_another():
+    drawn = fs.Layout.of(STUB)
+    own = fs.simulate(drawn, 3e9, detail=1)
+    np.testing.assert_allclose(abs(own.s), abs(STUB.response(3e9).s), atol=0.05)
+    other = fs.simulate(drawn, 3e9, medium=media.Microstrip(1.3 * THIN.er, THIN.height), detail=1)
+    assert abs(other.s21) < abs(own.s21) - 0.1

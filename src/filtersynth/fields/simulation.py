@@ -94,7 +94,7 @@ def simulate(
     frequencies
         In hertz. Their range sets the time, and their number hardly does.
     medium
-        The board under a `Layout`. For a design or a circuit, another board to put the same drawing on.
+        Another board to put the same drawing on, or the board of a `Layout` that has none.
         A `Layout` is solved as it is, so its board must have no `etch`.
     detail
         From 1 to 4. Each step has about 1.6 times the unknowns, and takes two to four times as long.
@@ -126,7 +126,7 @@ def problem_of(subject: Built | Circuit | Artwork, medium: Medium | None, detail
     """What to solve for the arguments of `simulate`."""
     rank = RANKS[None if detail is None else whole("detail", detail, 1, 4)]
     if isinstance(subject, Artwork):
-        strips = solvable(medium)
+        strips = solvable(getattr(subject, "medium", None) if medium is None else medium)
         if strips.etch:
             raise SpecError(
                 f"A Layout is solved as it is, and this medium has etch = {millimetres(strips.etch)}. "
