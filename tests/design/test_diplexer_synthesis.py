@@ -153,3 +153,15 @@ def test_masks_without_rejection_need_orders():
     with pytest.raises(fs.SpecError, match=r"give orders, such as \(3, 3\)"):
         fs.synthesize_diplexer(*specs)
     assert diplexer_margin(fs.synthesize_diplexer(*specs, orders=(3, 3))) > 0
+
+
+def test_a_measured_miss_far_up_the_high_pass_is_in_the_picture():
+    low = fs.Spec.lowpass(50e6, return_loss_db=15, reject=[(150e6, 20)])
+    high = fs.Spec.highpass(150e6, return_loss_db=15, pass_to=900e6, reject=[(50e6, 20)])
+    diplexer, sweep = fs.synthesize_diplexer(low, high), np.linspace(1e6, 900e6, 900)
+    s = diplexer.response(sweep).s.copy()
+    s[799, 0, 0] = 0.5
+    measured = fs.network.MultiportResponse(sweep, s)
+    assert diplexer.plot(measured, ax=Figure().add_subplot()).get_xlim()[1] > 800
+    with pytest.raises(fs.SpecError, match=r"each channel alone.*spec.check\(measured\)"):
+        diplexer.check(measured.two_port(source=1, load=2))

@@ -28,11 +28,12 @@ def check_diplexer(first: Spec, second: Spec, measured: MultiportResponse) -> Re
 
 def as_terminated(measured: MultiportResponse, specs: Sequence[Spec]) -> tuple[MultiportResponse, list[str]]:
     """A three-port's bare samples between the masks' terminations, and a note if those are not its own."""
-    instance("measured", measured, MultiportResponse, "read_touchstone('diplexer.s3p')")
-    if len(measured.z0) != 3:
+    instance("measured", measured, (MultiportResponse, Response), "read_touchstone('diplexer.s3p')")
+    if isinstance(measured, Response) or len(measured.z0) != 3:
+        channel = "measured" if isinstance(measured, Response) else "measured.two_port(source=1, load=2)"
         raise SpecError(
             f"measured must be a three-port with the common port first, got {measured!r}. "
-            "Check each channel alone: spec.check(measured.two_port(source=1, load=2))."
+            f"Check each channel alone, with the other ports matched: spec.check({channel})."
         )
     ohms = specs[0].z0, specs[0].z_load, specs[1].z_load
     asked, given = (", ".join(f"{each:g}" for each in ports) for ports in (ohms, measured.z0))

@@ -106,6 +106,7 @@ def channels(
     ax = new_axes(ax)
     # A high-pass is checked far beyond what there is to see.
     marks = [shown_end(low, high) for spec in specs for low, high, _ in spec.reject]
+    marks += [miss.frequency or miss.low for miss in report.failures]
     top = 1.5 * max([*marks, *(spec.band.edges[-1] for spec in specs)])
     scale = frequency_axis(ax, response.frequencies[0], min(top, response.frequencies[-1]))
     x, depth = (

@@ -10,7 +10,7 @@ from .axes import Axes, new_axes
 
 def coupling_matrix(couplings: CouplingMatrix, *, ax: "Axes | None" = None) -> "Axes":
     """The normalised couplings, red if positive and blue if negative. Returns the axes drawn on."""
-    instance("couplings", couplings, CouplingMatrix, "coupling.generalized_chebyshev(4, return_loss_db=20)")
+    instance("couplings", couplings, CouplingMatrix, "design.couplings")
     values, size = couplings.matrix, couplings.order + 2
     inches = max(3.5, 0.6 + 0.55 * size)
     ax = new_axes(ax, (inches, inches))

@@ -45,9 +45,8 @@ def save(design: Any, path: PathLike) -> Path:
         The design holds a class of your own other than its topology, or a batch, or is beyond the limits.
     """
     if not any(isinstance(design, kind.classes) for kind in DESIGN.kinds.values()):
-        raise SpecError(
-            f"design must be a design, a circuit or a coupler, got {design!r:.80}. The path comes last."
-        )
+        swapped = " The path comes last." * isinstance(design, str | os.PathLike)
+        raise SpecError(f"design must be a design, a circuit or a coupler, got {design!r:.80}.{swapped}")
     opening = f"Cannot save {instance('path', path, (str, os.PathLike), repr('filter.json'))}"
     # The bare values first, so that a refusal comes before any long work.
     _opened(_text(design, opening, sealed=False), opening)
@@ -190,7 +189,8 @@ def _difference(frequencies: Floats, stored: Complexes, s: Complexes) -> str:
     if (apart := abs(s - stored)[row, port]) <= _NOTICED:
         return ""
     then, now = (20 * np.log10(max(abs(each[row, port]), 10.0**-_DECIMALS)) for each in (stored, s))
+    turn = np.angle(s[row, port] * stored[row, port].conjugate(), deg=True)
     return (
-        f"S{port + 1}1 at {hertz(frequencies[row])} has moved by {apart:.2g}, "
-        f"from {then:z.2f} dB to {now:z.2f} dB."
+        f"S{port + 1}1 at {hertz(frequencies[row])} has moved by {apart:.2g}: "
+        f"from {then:z.2f} dB to {now:z.2f} dB, and by {abs(turn):.2f} degrees."
     )
