@@ -25,7 +25,7 @@ def extraction(seed, **options):
     return good, sigmas, seconds, f"order {truth.order}, entries off by {off.max():.3f}"
 
 
-def diagnosis(seed, make, one_path=False):
+def diagnosis(seed, make, one_path=False, error=1.2e-3):
     with warnings.catch_warnings(action="ignore"):
         case = make(seed)
         data = built.measured(case.built, case.sweep, np.random.default_rng(seed), one_path=one_path)
@@ -38,7 +38,7 @@ def diagnosis(seed, make, one_path=False):
         (abs(rows[k]["built"] - value) / rows[k]["uncertainty"] for k, value in seen.items()), default=0
     )
     named = len(case.truth) > 1 or set(case.truth) <= {found.changes[0]["name"], *rivals}
-    return found.error < 1.2e-3 and named and sigmas < 4, sigmas, seconds, f"{case.design!r} {found!r}"
+    return found.error < error and named and sigmas < 4, sigmas, seconds, f"{case.design!r} {found!r}"
 
 
 KINDS = {
@@ -51,6 +51,7 @@ KINDS = {
     "one part": partial(diagnosis, make=built.one_part),
     "one part, one path": partial(diagnosis, make=built.one_part, one_path=True),
     "all parts": partial(diagnosis, make=built.all_parts),
+    "soldered": partial(diagnosis, make=built.soldered, error=0.02),
     "board": partial(diagnosis, make=built.board),
     "iris": partial(diagnosis, make=built.iris),
 }

@@ -69,6 +69,16 @@ def test_a_lossy_resonator_is_found_and_a_lossless_filter_has_no_q():
     assert coupling.extract(seen(tuned(4, q=np.inf)), BAND, order=4).q == np.inf
 
 
+def test_no_resonator_is_given_gain_to_fit_an_iris_filter():
+    guide = fs.media.RectangularGuide.standard("WR-90", conductivity=2e7)
+    spec = fs.Spec.bandpass(10e9, 10.2e9, return_loss_db=20)
+    design = fs.synthesize(spec, fs.realize.WaveguideIris(2e-3), medium=guide, order=4)
+    real = design.circuit.with_values({"CAV3.length": design.parts()[5]["length"] - 1e-4})
+    with pytest.warns(fs.FilterWarning, match="as irises' do"):
+        found = coupling.extract(real.response(np.linspace(9.75e9, 10.45e9, 101)), spec.band, order=4)
+    assert np.isfinite(found.circuit.q).all()
+
+
 def test_as_many_zeros_as_resonators():
     built = tuned(4, zeros := [-3.7431, -1.8051, 1.5699, 6.1910])
     found = coupling.extract(built.response(SWEEP), BAND, order=4, zeros=4)

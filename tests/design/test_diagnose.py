@@ -2,16 +2,17 @@
 
 import dataclasses
 import pickle
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import filtersynth as fs
-from filtersynth import coupling, realize
+from filtersynth import coupling, media, realize
 from filtersynth.network import Circuit, Series, Shunt
 from filtersynth.network.circuit import value_of
-from tests.support import built
+from tests.support import built, iris_solver
 
 SWEEP = np.linspace(1e6, 300e6, 201)
 
@@ -49,7 +50,9 @@ def test_every_error_is_found_within_its_uncertainty(make, seed):
     assert len(set(rows) & set(case.truth)) >= 0.7 * len(case.truth)
     for name in set(rows) & set(case.truth):
         assert rows[name]["built"] == pytest.approx(case.truth[name], abs=4 * rows[name]["uncertainty"])
-        assert rows[name]["uncertainty"] < 0.01 * abs(case.truth[name])
+        assert rows[name]["built"] == pytest.approx(case.truth[name], rel=0.01, abs=0)
+        # A part at a port is no better known than the connector beside it.
+        assert rows[name]["uncertainty"] < (0.05 if name in ("C1", "C2") else 0.02) * abs(case.truth[name])
     assert effects == sorted(effects, reverse=True)
     assert found.error < 1.2e-3
 
@@ -92,8 +95,8 @@ def test_a_matrix_prints_megahertz_and_per_cent_and_finds_a_stray():
     real = coupling.CoupledFilter(coupling.CouplingMatrix(matrix), band, q=3000)
     found = diagnosed(design, real, np.linspace(1.86e9, 2.04e9, 201), noise=1e-5)
     lines = {line.split("  ")[0]: line for line in str(found).splitlines()}
-    assert "+3.000 +/- 0.001 MHz" in lines["resonator 2"]
-    assert "+5.000 +/- 0.001 %" in lines["coupling 3-4"]
+    assert re.search(r"\+3\.000? \+/- 0\.0\d+ MHz", lines["resonator 2"])
+    assert re.search(r"\+5\.000? \+/- 0\.\d+ %", lines["coupling 3-4"])
     assert "-0.0400" in lines["stray coupling 1-4"]
 
 
@@ -110,6 +113,97 @@ def test_a_second_spin_on_the_diagnosed_medium_passes(seed):
     inside = np.linspace(*design.spec.band.edges, 41)
     assert case.built.response(inside).return_loss_db.min() < 10
     assert built.etched(again.circuit, truth, case.truth["etch"]).response(inside).return_loss_db.min() > 14.8
+
+
+def test_connectors_and_strays_are_not_named_as_sure_errors(ladder):
+    truth = {row["name"]: row["value"] for row in ladder.parts()}
+    truth["L2"] *= 1.22
+    found = diagnosed(ladder, built.Soldered(ladder.circuit, truth, 100e6), SWEEP[::2])
+    assert found.changes[0]["name"] == "L2"
+    for name, row in by_name(found).items():
+        if name in truth:
+            assert abs(row["built"] - truth[name]) < 3 * row["uncertainty"]
+        else:
+            assert 0 < row["built"] < np.inf
+
+
+@pytest.mark.parametrize(("name", "word"), [("L1", "shorted"), ("C2", "open")])
+def test_a_dead_part_is_named(ladder, name, word):
+    found = diagnosed(ladder, built.Soldered(ladder.circuit, {name: 1e-18}, 100e6), SWEEP[::3])
+    first = str(found).splitlines()[2].split()
+    assert (first[0], first[-2]) == (name, word)
+
+
+def test_a_broken_path_gives_a_warning():
+    design = fs.synthesize(fs.Spec.lowpass(100e6, return_loss_db=20), order=3)
+    with pytest.warns(fs.FilterWarning, match="Almost nothing gets through"):
+        found = diagnosed(design, built.Soldered(design.circuit, {"L1": 1.0}, 100e6), SWEEP[::3])
+    assert found.changes[0]["name"] == "L1"
+
+
+def test_a_coils_own_q_includes_the_loss_that_all_share(ladder):
+    real = ladder.circuit.with_values({"L1.q": 20, "L2.q": 50})
+    found = diagnosed(ladder, real, noise=1e-4)
+    assert by_name(found)["Q of L1"]["built"] == pytest.approx(20, rel=0.01)
+
+
+def cavities_with(changes):
+    band = fs.transforms.Bandpass(1.92e9, 1.98e9)
+    design = coupling.CoupledFilter(fs.prototype.chebyshev(4, return_loss_db=22), band, q=3000)
+    matrix = design.matrix.copy()
+    for (i, j), value in changes.items():
+        matrix[i, j] = matrix[j, i] = value
+    real = coupling.CoupledFilter(coupling.CouplingMatrix(matrix), band, q=3000)
+    return diagnosed(design, real, np.linspace(1.8e9, 2.1e9, 151))
+
+
+def test_a_leak_from_source_to_load_is_found():
+    assert by_name(cavities_with({(0, 5): 0.003}))["stray coupling S-L"]["built"] == pytest.approx(
+        0.003, rel=0.05
+    )
+
+
+def test_a_resonator_beyond_the_sweep_gives_a_warning():
+    with pytest.warns(fs.FilterWarning, match="beyond the sweep"):
+        found = cavities_with({(2, 2): 6.0})
+    assert found.circuit.matrix[2, 2] == pytest.approx(6.0, rel=0.1)
+
+
+def test_waveguide_leads_are_removed():
+    guide, f = media.RectangularGuide.standard("WR-90"), np.linspace(8e9, 9.8e9, 61)
+    spec = fs.Spec.bandpass(8.7e9, 9e9, return_loss_db=20)
+    design = fs.synthesize(spec, realize.WaveguideIris(2e-3), medium=guide, order=1)
+    first, cavity, last = design.parts()
+    length = cavity["length"] + 1e-4
+    s11, s21 = iris_solver.solve(
+        guide, [first["aperture"], last["aperture"]], [length], 2e-3, f, smallest=1e-4
+    )
+    lead = np.exp(-0.3j * np.sqrt((2 * np.pi * f / 299792458) ** 2 - (np.pi / guide.a) ** 2))
+    found = fs.diagnose(
+        design, fs.Response(f, np.moveaxis(np.array([[s11, s21], [s21, s11]]) * lead**2, -1, 0))
+    )
+    assert found.error < 1e-3
+    assert by_name(found)["CAV1.length"]["built"] == pytest.approx(length, abs=1e-5)
+
+
+def test_a_comblines_capacitor_is_a_suspect():
+    fr4 = media.Microstrip.laminate("FR-4", height=1.6e-3)
+    design = fs.synthesize(
+        fs.Spec.bandpass(1.2e9, 1.35e9, return_loss_db=15), realize.Combline(), medium=fr4, order=2
+    )
+    wrong = 1.1 * value_of(design.circuit, "C2")
+    found = diagnosed(design, design.circuit.with_values({"C2": wrong}), np.linspace(1e9, 1.6e9, 61))
+    assert found.changes[0]["name"] == "C2"
+    assert found.changes[0]["built"] == pytest.approx(wrong, rel=0.01, abs=0)
+
+
+def test_a_board_solved_in_full_gives_its_laminate():
+    board, f = media.Microstrip.laminate("RO4003C", height=0.508e-3), np.linspace(5e9, 6.6e9, 61)
+    spec = fs.Spec.bandpass(5.6e9, 6e9, return_loss_db=15)
+    design = fs.synthesize(spec, realize.CoupledLines(), medium=board, order=2, full_wave=True)
+    real = built.etched(design.circuit, dataclasses.replace(board, er=3.7), 0.0)
+    found = fs.diagnose(design, fs.simulate(real, f).shifted(1e-9, 2e-9))
+    assert (found.medium.er, found.medium.height) == (pytest.approx(3.7, rel=0.005), board.height)
 
 
 def test_a_75_ohm_filter_measured_at_50():

@@ -7,6 +7,8 @@ import numpy as np
 
 import filtersynth as fs
 from filtersynth import coupling, media, realize
+from filtersynth.network import Inductor, InParallel, InSeries, Series
+from filtersynth.network.circuit import components
 from filtersynth.transforms import Bandpass
 
 
@@ -19,6 +21,54 @@ def measured(circuit, frequencies, dice, noise=1e-3, longest=3e-9, one_path=Fals
     hiss = noise * (dice.normal(size=clean.s.shape) + 1j * dice.normal(size=clean.s.shape)) / 2**0.5
     s = (clean.s * np.outer(turns, turns) + hiss) * [1, not one_path]
     return fs.Response(frequencies, s, clean.z_source, clean.z_load)
+
+
+def _cascade(steps):
+    """S at 50 ohm of chain matrices, whose entries are numbers or arrays."""
+    whole = np.eye(2)
+    for step in steps:
+        whole = whole @ np.stack(np.broadcast_arrays(*step), axis=-1).reshape(-1, 2, 2)
+    a, b, c, d = whole.reshape(-1, 4).T * np.array([[1], [1 / 50], [50], [1]])
+    through = np.full_like(a, 2)
+    return np.moveaxis(
+        np.array([[a + b - c - d, through], [through, b + d - a - c]]) / (a + b + c + d), -1, 0
+    )
+
+
+class Soldered(NamedTuple):
+    """A 50 ohm ladder with `values`, solved without the library and with much that its model lacks.
+
+    Each coil has skin effect and its own Q and capacitance, each capacitor its own resistance and inductance,
+    and each node a pad. The connectors reflect -30 dB at `frequency`.
+    """
+
+    circuit: Any
+    values: dict
+    frequency: float
+    seed: int = 0
+
+    def response(self, f):
+        dice, names = np.random.default_rng(self.seed), iter(components(self.circuit))
+        jw, ratio = 2j * np.pi * f, f / self.frequency
+
+        def impedance(branch):
+            if isinstance(branch, InSeries):
+                return sum(impedance(each) for each in branch.branches)
+            if isinstance(branch, InParallel):
+                return 1 / sum(1 / impedance(each) for each in branch.branches)
+            value, own = self.values.get(next(names), branch.value), dice.uniform(0.6, 1.2)
+            if isinstance(branch, Inductor):
+                return 1 / (1 / (jw * value * (1 - 0.01j * own / ratio**0.5)) + jw * 0.2e-12 * own)
+            return 1 / (jw * value) + own * (0.1 + jw * 1e-9)
+
+        steps = [(1, 0, 0.063j * ratio / 50, 1)]
+        for element in self.circuit.elements:
+            z = impedance(element.branch)
+            steps += [
+                (1, z, 0, 1) if isinstance(element, Series) else (1, 0, 1 / z, 1),
+                (1, 0, jw * 0.15e-12, 1),
+            ]
+        return fs.Response(f, _cascade([*steps, (1, 0.063j * ratio * 50, 0, 1)]))
 
 
 def detuned(matrix, dice, tuning, share):
@@ -92,6 +142,15 @@ def all_parts(seed):
     design = _lumped(seed, dice := np.random.default_rng(seed))
     truth = {row["name"]: row["value"] * dice.uniform(0.95, 1.05) for row in design.parts()}
     return Case(design, design.circuit.with_values(truth), truth, _sweep(design.spec.band))
+
+
+def soldered(seed):
+    """A `Soldered` filter with every part off by up to 3 %, and one by a fifth to a half."""
+    design = _lumped(seed, dice := np.random.default_rng(seed))
+    truth = {row["name"]: row["value"] * dice.uniform(0.97, 1.03) for row in design.parts()}
+    truth[dice.choice(list(truth))] *= dice.choice([0.68, 0.82, 1.22, 1.47])
+    band = design.spec.band
+    return Case(design, Soldered(design.circuit, truth, band.edges[-1], seed), truth, _sweep(band)[::2])
 
 
 def etched(circuit, medium, etch):

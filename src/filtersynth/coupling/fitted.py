@@ -118,7 +118,11 @@ def finished(fit: Fit, traces: Traces, band: Bandpass, entries: Entries) -> Fit:
     fit = fit.moved_to(traces, model).improved(20, np.ones_like(certain)).improved(10)
     # None of these is reported as a fault, so any that beats the noise is taken.
     keen = dataclasses.replace(fit, traces=dataclasses.replace(fit.traces, inflation=1.0))
-    return keen.pruned(certain, 20).improved(10)
+    fit = keen.pruned(certain, 20).improved(10)
+    # A resonator with gain only stands in for something else.
+    if np.ptp(damping := entries.damping(fit.values)) > 0 > damping.min():
+        fit = fit.improved(20, fit.free & (np.arange(certain.size) < certain.size - entries.order))
+    return fit
 
 
 def couplings_of(matrix: Floats) -> CouplingMatrix:

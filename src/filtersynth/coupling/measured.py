@@ -145,7 +145,9 @@ def _doubts(
         asked, found = f"order={order}, zeros={zeros}", f"order={size[0]}, zeros={size[1]}"
         opening = f"With {asked}, an error of {fit.error:.2g} in S is left. " * rough
         hidden = " Any other resonator is too far off tune to show, and its entries mean little."
-        return [f"{opening}These data fit {found}.{hidden * (size[0] < order)}"]
+        far = " Couplings that vary across the band, as irises' do, also fit as zeros far from it."
+        more = size[0] == order and size[1] > zeros
+        return [f"{opening}These data fit {found}.{hidden * (size[0] < order)}{far * more}"]
     if poor:
         return [
             f"The fit is poor, with an error of {fit.error:.2g} in S, so do not act on it. No order from "

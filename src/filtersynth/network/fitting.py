@@ -12,14 +12,16 @@ from .._support.types import Complexes, Floats
 from .._support.validate import instance
 from ..numerics.inference import SIGNIFICANT, Linearized, descend
 from .response import DB_PER_NEPER, Response, require_single, rising
-from .traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
+from .traces import CABLE_TERMS, CERTAIN_TERMS, REFLECTIONS, Modelled, Traces
 
 #: Standard deviations of the cables' terms before any data. Phase and delay may be anything.
-CABLE_PRIOR = np.append(np.repeat([np.inf, np.inf, 0.3, 0.1, 0.1], 2), [0.3, 0.1, 0.1])
+CABLE_PRIOR = np.append(np.repeat([np.inf, np.inf, 0.3, 0.1, 0.1], 2), [0.3, 0.1, 0.1, *np.ones(6)])
 #: A model whose error, beyond the noise, is above this does not explain the data.
 POOR = 0.02
 # The factors in misfit within which two fits are one, and nearly as good.
 _SAME, _NEARLY = 1.005, 1.3
+# The size in S of a flaw that a fit can hide, and the independent stretches that it has in a sweep.
+_HIDDEN, _LOBES = 1e-3, 10
 
 
 def measurement(name: str, response: Response) -> Response:
@@ -90,7 +92,7 @@ class Fit:
     def remarks(self) -> list[str]:
         """Sentences on how good it is, and on what was taken for the cables."""
         first, second = (engineering(delay, "s", 3) for delay in self.traces.delays(self.cables))
-        loss = float(DB_PER_NEPER * (self.cables[4:6].sum() + self.cables[-1]))
+        loss = float(DB_PER_NEPER * (self.cables[4:6].sum() + self.cables[REFLECTIONS.start - 1]))
         lossy = f", and {loss:.2f} dB of loss" * (abs(loss) > 0.005)
         return [
             f"In the band, the fit's error in S is {self.error:.2g} rms, and the noise {self._noise:.2g}.",
@@ -102,11 +104,22 @@ class Fit:
         """The same values, held against other points of the same data."""
         return dataclasses.replace(self, traces=traces.reweighed(traces.seen(model, self.x)), model=model)
 
-    def covariance(self, unseen: Floats | float) -> Floats:
+    def covariance(self, unseen: Floats | float, connectors: bool = True) -> Floats:
         """That of the model's values, if those that are not free may be off by `unseen`."""
         further = np.append(np.zeros(CABLE_TERMS), np.broadcast_to(unseen, self.values.shape))
-        covariance = self.linearized().covariance(np.where(self.free, np.inf, further + 1e-12))
+        further = np.where(self.free, np.inf, further + 1e-12)
+        prior = self.prior.copy()
+        further[REFLECTIONS], prior[REFLECTIONS] = np.inf, 1.0 if connectors else 1e-12
+        covariance = dataclasses.replace(self, prior=prior).linearized().covariance(further)
         return covariance[CABLE_TERMS:, CABLE_TERMS:]
+
+    def wary(self) -> "Fit":
+        """The same, allowing for a small smooth flaw of the model, which a fit takes up and so hides."""
+        traces = self.traces
+        hidden = _HIDDEN * math.sqrt(traces.frequencies.size / _LOBES / traces.inflation)
+        return dataclasses.replace(
+            self, traces=dataclasses.replace(traces, error=math.hypot(traces.error, hidden))
+        )
 
     def improved(self, steps: int, free: np.ndarray | None = None) -> "Fit":
         """After a descent in the `free` parameters, by default the same, and with the errors that remain."""

@@ -19,8 +19,9 @@ Modelled: TypeAlias = Callable[[Floats], tuple[Complexes, Callable[[np.ndarray],
 
 #: The numbers that describe the cables, two of each for the two ports: phase, delay, loss, the slope of the
 #: loss, and dispersion. Then the phase, delay and loss that a through standard left in S21 alone.
-#: The first four are always fitted.
-CABLE_TERMS, CERTAIN_TERMS = 13, 4
+#: The last six are the connectors' `REFLECTIONS`. The first four are always fitted.
+CABLE_TERMS, CERTAIN_TERMS, REFLECTIONS = 19, 4, slice(13, 19)
+_FACTORS = slice(REFLECTIONS.start)
 #: How often S11, S21 and S22 pass each port.
 PASSES = np.array([[2, 0], [1, 1], [0, 2]])
 # No model is taken to be better than this, so that exact data still give finite weights.
@@ -48,6 +49,10 @@ class Traces:
     inflation: float = 1.0
     #: Noise that is made believe, to hide the detail of deep stop bands from a search.
     floor: float = 0.0
+    #: What a connector ordinarily reflects at the centre frequency.
+    mismatch: float = 0.0
+    #: The cut-off of the leads, if they are waveguide.
+    cutoff: float = 0.0
 
     @classmethod
     def of(cls, response: Response, kept: np.ndarray, doubt: Floats, center: float, unit: float) -> "Traces":
@@ -101,16 +106,33 @@ class Traces:
     @cached_property
     def _terms(self) -> Complexes:
         """The derivatives of the logarithm of `through_cables`."""
-        x = self.offsets
-        shapes = [1j + 0 * x, 1j * x, np.sqrt(self.frequencies / self.center), x, 1j * x * x]
+        x, f, c, k = self.offsets, self.frequencies, self.center, self.cutoff
+        # What a guide's phase has beyond its tangent, over x squared.
+        roots = np.sqrt(abs((f * f - k * k) * (c * c - k * k)))
+        bend = 2 * (c * c - k * k) / (roots + c * f - k * k) if k else 1.0
+        shapes = [1j + 0 * x, 1j * x, np.sqrt(f / c), x, 1j * x * x * bend]
         terms = -np.einsum("sf,kp->kfsp", shapes, PASSES[: len(self.values)])
         thru = -np.einsum("sf,k->kfs", shapes[:3], PASSES.prod(axis=1)[: len(self.values)])
         return np.concatenate([terms.reshape(*self.values.shape, -1), thru], axis=2)
 
     def through_cables(self, cables: Floats) -> Complexes:
         """The factor by which these cables multiply each trace."""
-        exponent = self._terms @ cables
+        exponent = self._terms @ cables[_FACTORS]
         return np.asarray(np.exp(np.minimum(exponent.real, 50) + 1j * exponent.imag))
+
+    def _reflected(self, s: Complexes, factor: Complexes) -> Complexes:
+        """What each of the connectors' terms adds to S, to first order. They are lossless, and grow with
+        frequency. Each port has one of any phase at the filter, and a reactance at the cable's far end.
+        """
+        (s11, s21, s22), one = s, np.ones_like(s[0])
+        turn = np.exp(-1j * np.angle(factor[[0, -1]]))
+        if len(factor) == 2:  # The last row is S21, which passes each cable once.
+            turn[1] = turn[1] ** 2 / turn[0]
+        sizes = np.array([[one, one], [1j * one, 1j * one], 1j * turn])[:, :, None]
+        outer = np.array([[one, 0 * one, 0 * one], [0 * one, 0 * one, one]])
+        inner = np.array([[s11**2, s11 * s21, s21**2], [s21**2, s21 * s22, s22**2]])
+        added = (sizes * outer - sizes.conj() * inner) * (self.mismatch * self.frequencies / self.center)
+        return np.asarray(np.moveaxis(added.reshape(-1, *s.shape), 0, -1)[: len(factor)])
 
     def located(self, s: Complexes, whole: "Traces") -> Floats:
         """The cables that turn these traces of a model most nearly into the data.
@@ -136,7 +158,11 @@ class Traces:
 
     def seen(self, model: Modelled, x: Floats) -> Complexes:
         """What would be measured. `x` holds the cables' terms and then the model's values."""
-        return self.through_cables(x[:CABLE_TERMS]) * model(x[CABLE_TERMS:])[0][: len(self.values)]
+        return self._seen(model(x[CABLE_TERMS:])[0], self.through_cables(x), x[REFLECTIONS])
+
+    def _seen(self, s: Complexes, factor: Complexes, reflections: Floats) -> Complexes:
+        added = self._reflected(s, factor) @ reflections if reflections.any() else 0.0
+        return np.asarray(factor * (s[: len(factor)] + added))
 
     def errors(self, model: Modelled) -> Errors:
         """The misfit of `seen`, for `numerics.inference`."""
@@ -144,13 +170,16 @@ class Traces:
 
         def at(x: Floats) -> tuple[Floats, Callable[[np.ndarray], Floats]]:
             s, derivatives = model(x[CABLE_TERMS:])
-            factor = self.through_cables(x[:CABLE_TERMS]) * self.weights
-            seen = factor * s[:rows]
+            cables = self.through_cables(x)
+            factor, seen = cables * self.weights, self._seen(s, cables, x[REFLECTIONS]) * self.weights
 
             def jacobian(free: np.ndarray) -> Floats:
-                own = factor[..., None] * derivatives(free[CABLE_TERMS:])[:rows]
-                slopes = np.concatenate([seen[..., None] * self._terms[..., free[:CABLE_TERMS]], own], axis=2)
-                return _real(slopes.reshape(seen.size, -1))
+                own = [derivatives(free[CABLE_TERMS:])[:rows]]
+                if free[REFLECTIONS].any():
+                    own.insert(0, self._reflected(s, cables)[..., free[REFLECTIONS]])
+                # All are taken without the reflections, so that causes which are alike stay exactly so.
+                slopes = np.concatenate([s[:rows, :, None] * self._terms[..., free[_FACTORS]], *own], axis=2)
+                return _real((factor[..., None] * slopes).reshape(seen.size, -1))
 
             return _real((seen - self.weights * self.values).ravel()), jacobian
 

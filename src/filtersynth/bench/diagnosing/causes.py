@@ -27,10 +27,15 @@ class Cause:
     scale: float = 1.0
     #: The unit of an error in it, or "%" for a share of the design's value.
     unit: str = "%"
-    #: Below this x, there is no such filter.
+    #: Beyond these x, there is no such filter.
     lowest: float = -math.inf
+    highest: float = math.inf
+    #: The size of x that strays which the model lacks can pass for.
+    blur: float = 0.0
     #: Whether it is fitted and listed even if the data show no error in it.
     certain: bool = False
+    #: Whether flaws of the model look like it, so that it must explain much.
+    doubtful: bool = False
     #: Whether it moves the response, so that a search must scan it, and whether a batch can vary it.
     scanned: bool = True
     batched: bool = True
@@ -60,12 +65,36 @@ class Factor(Cause):
         return float(abs(self.built(x)))
 
 
-class Quality(Cause):
-    """A Q, whose inverse is that of `designed` plus x times `scale`."""
+@dataclass(frozen=True)
+class PartValue(Cause):
+    """A value that runs from nothing at x = -2 to no end at 2, so that a dead part is within reach.
+
+    `dead` has the words for those two.
+    """
+
+    dead: tuple[str, str]
 
     def built(self, x: Numeric) -> Numeric:
+        return self.designed * (2 + x) / (2 - x)
+
+    def slope(self, x: float) -> float:
+        return 4 * self.designed / (2 - x) ** 2
+
+    def error(self, x: float, deviation: float) -> str:
+        dead = abs(x) > 1.9 or (abs(x) > 1.5 and abs(x) + 2 * deviation > 2)
+        return self.dead[x > 0] if dead else super().error(x, deviation)
+
+
+@dataclass(frozen=True)
+class Quality(Cause):
+    """A Q, whose inverse is that of `designed`, plus a loss `shared` with others, plus x times `scale`."""
+
+    shared: float = 0.0
+
+    def built(self, x: Numeric) -> Numeric:
+        loss = 1 / self.designed + self.shared + x * self.scale
         with np.errstate(divide="ignore"):
-            return 1 / np.maximum(1 / self.designed + x * self.scale, 0.0)
+            return 1 / np.where(loss > 1e-12, loss, 0.0)
 
     def slope(self, x: float) -> float:
         return float(self.built(x) ** 2 * self.scale)
@@ -101,3 +130,14 @@ class Suspects(NamedTuple):
     #: The medium as it proved to be.
     medium: Callable[[Floats], Medium | None] = lambda x: None
     remarks: Sequence[str] = ()
+    #: What a connector ordinarily reflects, and the cut-off of leads that are waveguide.
+    mismatch: float = 0.02
+    cutoff: float = 0.0
+    #: A second model with the same causes, to be tried if the first leaves an error.
+    other: Callable[[Floats], Circuit] | None = None
+    #: The causes as they are to be told at some x, where that is not as they were fitted.
+    told: Callable[[Floats], Sequence[Cause]] | None = None
+
+    def possible(self, x: Floats) -> Floats:
+        """The nearest x, or rows of x, at which there is such a filter."""
+        return np.clip(x, [cause.lowest for cause in self.causes], [cause.highest for cause in self.causes])

@@ -22,6 +22,8 @@ from .causes import Cause, Quality, show_q
 _STRAY_SKIPS, _STRAY_SIZE, _NONE = 2, 0.05, 1e-9
 # Another arrangement of the same response is a rival unless it is this many nepers less likely.
 _RIVAL = 2.0
+# An error in a coupling that calls for a second opinion, and the detunings that are then tried.
+_GROSS, _DETUNINGS = 0.2, np.sinh(np.linspace(0, 3, 13))
 
 
 class Cavities(NamedTuple):
@@ -34,12 +36,12 @@ class Cavities(NamedTuple):
 
     @classmethod
     def fitted(cls, design: CoupledFilter, traces: Traces) -> "Cavities":
-        """From an extraction, turned into the design's pattern, or from the design if that does better."""
+        """From an extraction, in the design's pattern, or from the detuned design if that does better."""
         base, band, order = design.matrix, design.band, design.order
         inner = np.pad(np.ones((order, order), dtype=bool), 1)
         apart = abs(np.subtract.outer(*[np.arange(order + 2)] * 2))
         built = (base != 0) | (inner & (apart == 0))
-        entries = Entries.marked(base, built | (inner & (apart <= _STRAY_SKIPS + 1)))
+        entries = Entries.marked(base, built | (inner & (apart <= _STRAY_SKIPS + 1)) | (apart == order + 1))
         entries = dataclasses.replace(entries, base_damping=1 / (band.fraction * np.asarray(design.q)))
         folded, first, _ = searched(traces, band, order, min(capacity_of(built), order))
         few, stray = first.traces, ~built[entries.rows, entries.columns]
@@ -56,9 +58,13 @@ class Cavities(NamedTuple):
         solutions = [(_load_turned(m), math.pi) if m[-1] @ base[-1] < 0 else (m, 0.0) for m in found]
         (nearest, turn), *others = sorted(solutions, key=lambda each: _surprise(each[0] - base, built))
         fit, remarks = fit_from(first.cables + turn * np.eye(CABLE_TERMS)[1], nearest), []
-        if not fit.is_exact:
-            plain = fit_from(few.located(fit.model(0 * fit.values)[0], traces), base)
-            fit = plain if few.misfit(plain.seen) < 0.9 * few.misfit(fit.seen) else fit
+        if not fit.is_exact or abs((nearest - base)[built & (apart > 0)]).max() > _GROSS:
+            start = _tunings(fit, entries, traces)
+            plain = fit_from(few.located(fit.model(start)[0], traces), entries.matrix(start))
+            ratio = few.misfit(plain.seen) / few.misfit(fit.seen)
+            surprises = [_surprise(entries.placed(each.values), built) for each in (plain, fit)]
+            if ratio < 0.9 or (ratio < 2 and surprises[0] < surprises[1] - _RIVAL):
+                fit, others = plain, []
         if others and _surprise(others[0][0] - base, built) < _surprise(nearest - base, built) + _RIVAL:
             moved = np.flatnonzero(abs(others[0][0] - nearest).max(axis=1) > 0.02)
             names = ", ".join(node_names(order)[k] for k in moved)
@@ -109,7 +115,9 @@ class Cavities(NamedTuple):
         each = np.broadcast_to(entries.base_damping, design.order)
         common = values[entries.rows.size]
         for name, damping in zip(
-            ["the resonators", *names[1:-1]], [each.mean(), *(each + common)], strict=True
+            ["the resonators", *(f"resonator {name}" for name in names[1:-1])],
+            [each.mean(), *(each + common)],
+            strict=True,
         ):
             q = 1 / (band.fraction * damping) if damping > 0 else math.inf
             causes.append(Quality(f"Q of {name}", q, show_q, scale=band.fraction, spread=0.0, blunder=1.0))
@@ -128,6 +136,29 @@ class _Tuning(Cause):
 
     def slope(self, x: float) -> float:
         return float(self.built(x - 1e-6) - self.built(x)) / 1e-6
+
+
+def _tunings(fit: Fit, entries: Entries, whole: Traces) -> Floats:
+    """The design, with one resonator after another detuned as best explains the data."""
+    traces, values = fit.traces, 0 * fit.values
+    ups = np.eye(values.size)[np.flatnonzero(entries.rows == entries.columns)]
+
+    def in_magnitude(values: Floats) -> float:
+        # The root lets a weak S21 count.
+        left = abs(fit.model(values)[0][: len(traces.values)]) ** 0.5 - abs(traces.values) ** 0.5
+        return float((left**2 / traces.doubt).sum())
+
+    def in_full(values: Floats) -> float:
+        cables = traces.located(fit.model(values)[0], whole)
+        return traces.misfit(traces.seen(fit.model, np.append(cables, values)))
+
+    # Magnitudes can hardly tell a resonator from its mirror image, or up from down.
+    for _ in range(2):
+        best = (
+            min((values + step * move for step in _DETUNINGS), key=in_magnitude) for move in [*ups, *-ups]
+        )
+        values = min(best, key=in_full)
+    return values
 
 
 def _hertz(frequency: float) -> str:

@@ -1,5 +1,6 @@
 """A fit in words: the errors that matter, largest first, and those that the data confuse."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from .causes import Cause
 
 # An error matters if it moves S in the band by this share of what the largest does, held within this range.
 _LEAST_SHARE, _LEAST_EFFECT = 0.03, (1e-3, 4e-3)
+# One that is within its doubt is shown only if it has this share of that effect.
+_MAJOR = 0.25
 # An error that is unsure by this share is said to be confused with the causes that are this correlated.
 _VAGUE, _ALIKE, _MOST_RIVALS = 0.15, 0.6, 3
 
@@ -29,7 +32,9 @@ class Change(NamedTuple):
     deviation: float
     effect: float
     rivals: Sequence[tuple[Cause, float]]
-    mimics: Sequence[Cause]
+    mimics: Sequence[str]
+    #: Whether it stands clear of the noise, be it the filter's or its connectors'.
+    clear: bool
 
     def row(self) -> Row:
         """As a plain dict."""
@@ -46,20 +51,26 @@ class Change(NamedTuple):
 def changes_of(fit: Fit, causes: Sequence[Cause]) -> list[Change]:
     """The causes that were fitted, by their effect. The others may be off by their ordinary spread."""
     near, free = fit.linearized(), fit.free[CABLE_TERMS:]
-    covariance = fit.covariance(np.array([cause.spread for cause in causes]))
+    spreads = np.array([cause.spread for cause in causes])
+    covariance = fit.wary().covariance(spreads)
     deviations = np.sqrt(np.diag(covariance))
+    own = np.sqrt(np.diag(fit.wary().covariance(spreads, connectors=False)))
     slopes = fit.model(0 * fit.values)[1](free)[:, fit.traces.in_band]
     strengths, changes = np.sqrt(np.mean(abs(slopes) ** 2, axis=(0, 1))).tolist(), []
     for k, strength in zip(np.flatnonzero(free).tolist(), strengths, strict=True):
         cause, deviation = causes[k], float(deviations[k])
         x, alike = (
-            max(float(fit.values[k]), cause.lowest),
+            min(max(float(fit.values[k]), cause.lowest), cause.highest),
             abs(covariance[k]) / (deviation * deviations + 1e-300),
         )
         vague = deviation > _VAGUE * max(abs(x), cause.spread)
-        mimics = [causes[j] for j in np.argsort(-alike).tolist() if j != k and vague and alike[j] > _ALIKE]
+        mimics = [
+            causes[j].name for j in np.argsort(-alike).tolist() if j != k and vague and alike[j] > _ALIKE
+        ]
+        mimics = ["the connectors"] * bool(vague and deviation > 1.5 * own[k]) + mimics
         rivals = _rivals(near, fit.free, k, causes)
-        changes.append(Change(cause, x, deviation, abs(x) * strength, rivals, mimics[:_MOST_RIVALS]))
+        deviation, clear = math.hypot(deviation, cause.blur), bool(abs(x) > 3 * own[k] or not cause.certain)
+        changes.append(Change(cause, x, deviation, abs(x) * strength, rivals, mimics[:_MOST_RIVALS], clear))
     return sorted(changes, key=lambda change: -change.effect)
 
 
@@ -74,7 +85,7 @@ def _rivals(
         # What is never there in the ordinary way is no rival to what always is.
         if not free[CABLE_TERMS + other] and (cause.spread or not causes[index].certain):
             x, cost = near.best(without | (nodes == other))
-            if cost < bar and x[CABLE_TERMS + other] > cause.lowest:
+            if cost < bar and cause.lowest < x[CABLE_TERMS + other] < cause.highest:
                 found.append((cost, other, float(x[CABLE_TERMS + other])))
     return [(causes[other], x) for _, other, x in sorted(found)[:_MOST_RIVALS]]
 
@@ -83,15 +94,21 @@ def that_matter(changes: Sequence[Change]) -> list[Change]:
     """Those worth a line. A few causes that are always fitted are always shown."""
     if sum(change.cause.certain for change in changes) in (1, 2, 3):
         return list(changes)
-    real = [change for change in changes if not change.cause.certain or abs(change.x) > 3 * change.deviation]
-    least = np.clip(_LEAST_SHARE * max((change.effect for change in real), default=0), *_LEAST_EFFECT)
-    return [change for change in real if change.effect >= least]
+    real = [change for change in changes if change.clear]
+    largest = max((change.effect for change in real), default=0)
+    least = np.clip(_LEAST_SHARE * largest, *_LEAST_EFFECT)
+    return [
+        change
+        for change in real
+        if change.effect >= least
+        and (abs(change.x) > 2 * change.deviation or change.effect > _MAJOR * largest)
+    ]
 
 
 def table(changes: Sequence[Change], remarks: Sequence[str]) -> Table:
     """The changes that matter, with what could stand in for each."""
     shown, rows, doubts = that_matter(changes), [], []
-    for cause, x, deviation, effect, rivals, mimics in shown:
+    for cause, x, deviation, effect, rivals, mimics, _ in shown:
         built = cause.show(float(cause.built(x)))
         rows.append(
             [cause.name, cause.show(cause.designed), built, cause.error(x, deviation), f"{effect:.2g}"]
@@ -102,7 +119,7 @@ def table(changes: Sequence[Change], remarks: Sequence[str]) -> Table:
             )
             doubts.append(f"The data cannot tell this {cause.name} from {others}.")
         elif mimics:
-            others = ", ".join(other.name for other in mimics)
+            others = ", ".join(mimics)
             doubts.append(
                 f"The data can hardly tell {cause.name} from errors in {others}; its +/- allows for them."
             )

@@ -1,6 +1,5 @@
 """`diagnose`, and what it returns."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -22,18 +21,20 @@ from ...network import Circuit, Model, Response
 from ...network.circuit import terminated
 from ...network.fitting import Fit, measurement
 from ...network.listing import is_batch
-from ...network.traces import CABLE_TERMS, CERTAIN_TERMS, Modelled, Traces
 from ...plot.axes import Axes, Designed, legend
 from ...spec import Spec
 from ..subject import Joined
 from .causes import Cause
 from .cavities import Cavities
 from .changes import changes_of, table
-from .searching import model_of, searched
+from .searching import CLEARLY, model_of, searched, settled
 from .structures import suspects_of
 from .window import cut, traces_for
 
-_CLEARLY = 3.0
+# What a connector of a cavity filter ordinarily reflects.
+_CAVITY_MISMATCH = 0.01
+# With less S21 than this anywhere in the band, the path is broken.
+_BLOCKED = 0.02
 # The connectors of a board alone leave an error of 0.02 or so.
 _POOR_BOARD = 0.05
 # A plot shows the points whose doubt is below this, which is up to a normalised frequency of 6.
@@ -148,6 +149,7 @@ def diagnose(
         doubts = _doubts(found, circuit, spec, measured)
         changes = changes_of(found.fit, found.causes)
         curves = _curves(found, circuit, measured)
+        error, remarks = found.fit.error, [*found.remarks, *found.fit.remarks(), *doubts]
     for doubt in doubts:
         warn(doubt)
     ohms = measured.z_source, measured.z_load
@@ -156,8 +158,8 @@ def diagnose(
         medium=found.medium,
         changes=tuple(change.row() for change in changes),
         delays=found.fit.traces.delays(found.fit.cables),
-        error=found.fit.error,
-        _table=table(changes, [*found.remarks, *found.fit.remarks(), *doubts]),
+        error=error,
+        _table=table(changes, remarks),
         _curves=curves,
         _spec=spec if spec and ohms == (spec.z0, spec.z_load) else None,
     )
@@ -178,45 +180,52 @@ def _subject(design: Any) -> tuple[Circuit | CoupledFilter, Spec | None]:
 
 def _found(circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response) -> _Found:
     if isinstance(circuit, CoupledFilter):
-        traces = traces_near(measured, circuit.band, circuit.order)
+        traces = replace(traces_near(measured, circuit.band, circuit.order), mismatch=_CAVITY_MISMATCH)
         cavities = Cavities.fitted(circuit, traces)
         model = cavities.entries.model(circuit.band.omega(traces.frequencies))
         causes = cavities.causes(cavities.fit.values)
-        fit = _settled(cavities.fit, traces, model, causes)
+        fit = settled(cavities.fit, traces, model, causes)
         if not fit.is_exact:
             # Strays take up any small flaw of the model, and blur all else, so they must explain much.
-            wider = _settled(cavities.with_strays(), traces, model, causes)
-            fit = wider if wider.traces.error < fit.traces.error / _CLEARLY else fit
+            wider = settled(cavities.with_strays(), traces, model, causes)
+            fit = wider if wider.traces.error < fit.traces.error / CLEARLY else fit
         return _Found(fit, cavities.causes(fit.values), cavities.circuit(fit.values), None, cavities.remarks)
     # The cables are matched to the instrument, so the fit is between its resistances.
     tested = terminated(circuit, measured.z_source, measured.z_load)
     traces = traces_for(tested, spec, measured)
     suspects = suspects_of(tested, traces.center)
-    fit = _settled(
-        searched(suspects, traces), traces, model_of(suspects, traces.frequencies), suspects.causes
-    )
-    x = np.maximum(fit.values, [cause.lowest for cause in suspects.causes])
+    traces = replace(traces, mismatch=suspects.mismatch, cutoff=suspects.cutoff)
+    first = searched(suspects, traces)
+    fit = settled(first, traces, model_of(suspects, traces.frequencies), suspects.causes)
+    if suspects.other and not fit.is_exact:
+        other = suspects._replace(build=suspects.other)
+        second = settled(first, traces, model_of(other, traces.frequencies), other.causes)
+        if traces.misfit(second.seen) < traces.misfit(fit.seen):
+            fit, suspects = second, other
+    x = suspects.possible(fit.values)
     built = terminated(suspects.build(x), circuit.z_source, circuit.z_load)
-    return _Found(fit, list(suspects.causes), built, suspects.medium(x), list(suspects.remarks))
-
-
-def _settled(fit: Fit, traces: Traces, model: Modelled, causes: Sequence[Cause]) -> Fit:
-    """On all of `traces`, with only the causes that they call for."""
-    certain = np.append(np.arange(CABLE_TERMS) < CERTAIN_TERMS, [cause.certain for cause in causes])
-    fit = fit.moved_to(traces, model).improved(12, np.ones_like(certain)).improved(12)
-    # No error is to be explained away by others that are far larger than any found.
-    spread = np.append(np.zeros(CABLE_TERMS), [cause.spread for cause in causes])
-    usual = (spread > 0) & ~certain
-    size = max(3.0, 2 * np.max(abs(fit.x[usual]) / spread[usual], initial=0))
-    fit = replace(fit, prior=np.where(usual, np.minimum(fit.prior, size * spread), fit.prior))
-    # A large error that was shared between two causes is only seen in one after it has moved there.
-    return fit.pruned(certain, 12).pruned(certain, 12)
+    causes = list(suspects.told(x) if suspects.told else suspects.causes)
+    return _Found(fit, causes, built, suspects.medium(x), list(suspects.remarks))
 
 
 def _doubts(
     found: _Found, circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response
 ) -> list[str]:
     """What to warn of. A filter of even order that is turned round can fit well, with impossible cables."""
+    traces = found.fit.traces
+    if np.quantile(abs(traces.values[1, traces.in_band]), 0.9) < _BLOCKED:
+        return [
+            "Almost nothing gets through, so the data only show about where the path is broken. An open part "
+            "in series looks much like a short to ground beside it. Check the joints there, and the cables."
+        ]
+    if isinstance(found.circuit, CoupledFilter) and isinstance(circuit, CoupledFilter):
+        weak = abs(np.diag(found.circuit.matrix, 1)) < abs(np.diag(circuit.matrix, 1)) / 3
+        tunings = np.asarray(found.circuit.resonator_frequencies)
+        if weak.any() or tunings.min() < traces.frequencies[0] or tunings.max() > traces.frequencies[-1]:
+            return [
+                "A resonator seems to be tuned beyond the sweep, or a main coupling to have under a third of "
+                "its value. The two look alike, so the figures around there may be wrong. Sweep wider."
+            ]
     if isinstance(circuit, Circuit) and (found.is_poor or _in_quadrature(found.fit)):
         turned = circuit.reversed()
         if (

@@ -14,16 +14,17 @@ from ...errors import SpecError
 from ...network import Circuit, Inductor, Shunt
 from ...network.base import fields_of
 from ...network.branches import TAU
-from ...network.circuit import components
+from ...network.circuit import components, with_components
 from ...network.listing import cell
 from ...network.mounting import Grounded
 from ..tolerance.variation import kind_of, moved, varied_fields, varied_value
-from .causes import Cause, Factor, Quality, Suspects, show_q
+from .causes import Cause, Factor, PartValue, Quality, Suspects, show_q
 
-# A part from the wrong decade is the largest blunder looked for.
-_WRONG_VALUE, _WRONG_LINE = math.log(12), 0.4
+# The ends of a part's x, which are a short and an open circuit in all but name.
+_DEAD, _WRONG_LINE = 2 - 1e-5, 0.4
 _MOST_LOSS, _LEAST_LOSS = 0.5, 1e-12
-_STRAY: dict[str, Any] = {"spread": 1e-3, "blunder": 0.05, "lowest": 0.0, "scanned": False}
+# Ordinary strays, in farads and henries.
+_WINDING, _VIA = 0.3e-12, 1e-9
 
 
 class _Kind(NamedTuple):
@@ -41,11 +42,10 @@ def of_parts(circuit: Circuit, frequency: float) -> Suspects:
         raise SpecError("No part of this circuit has a value that could be off. Compare it with design.plot.")
     # A stray of x = 1 has a reactance as large as the source's resistance.
     strays = _windings(parts, 1 / (omega * circuit.z_source)), _grounds(circuit, circuit.z_source / omega)
-    kinds = [_values(parts, keys), _losses(parts), *strays]
+    kinds = [_values(parts, keys, omega), _losses(parts), *strays]
     ends = np.cumsum([len(kind.causes) for kind in kinds])
 
-    def build(x: Floats) -> Circuit:
-        made = circuit
+    def build(x: Floats, made: Circuit = circuit) -> Circuit:
         for kind, rows in zip(kinds, np.split(x, ends[:-1]), strict=True):
             made = kind.applied(made, rows) if rows.any() else made
         return made
@@ -53,19 +53,50 @@ def of_parts(circuit: Circuit, frequency: float) -> Suspects:
     families = defaultdict(list)
     for index, (name, field) in enumerate(keys):
         families[kind_of(parts[name]) if field == "value" else field].append(index)
-    return Suspects([cause for kind in kinds for cause in kind.causes], build, list(families.values()))
+    causes = [cause for kind in kinds for cause in kind.causes]
+
+    def told(x: Floats) -> list[Cause]:
+        """A coil's own loss is beyond that of them all."""
+        shared = sum(row for cause, row in zip(causes, x, strict=True) if cause.name == "Q of the inductors")
+        return [
+            dataclasses.replace(cause, shared=shared)
+            if isinstance(cause, Quality) and cause.name.removeprefix("Q of ") in parts
+            else cause
+            for cause in causes
+        ]
+
+    wired = with_components(circuit, (_with_skin(part, frequency) for part in parts.values()))
+    other = partial(build, made=wired) if wired != circuit else None
+    return Suspects(causes, build, list(families.values()), told=told, other=other)
 
 
-def _values(parts: dict[str, Any], keys: list[tuple[str, str]]) -> _Kind:
+def _with_skin(part: Any, frequency: float) -> Any:
+    """A coil as real ones are, whose resistance rises with frequency."""
+    if not isinstance(part, Inductor) or part.q <= 1:
+        return part
+    return dataclasses.replace(part, skin_effect=True, q_frequency=part.q_frequency or frequency)
+
+
+def _values(parts: dict[str, Any], keys: list[tuple[str, str]], omega: float) -> _Kind:
     def cause(name: str, field: str) -> Cause:
-        label, blunder = (name, _WRONG_VALUE) if field == "value" else (f"{name}.{field}", _WRONG_LINE)
-        show = partial(cell, kind_of(parts[name]), field)
-        return Factor(label, varied_value(parts[name], field), show, spread=0.02, blunder=blunder)
+        kind, value = kind_of(parts[name]), varied_value(parts[name], field)
+        show = partial(cell, kind, field)
+        if field != "value":
+            return Factor(f"{name}.{field}", value, show, spread=0.02, blunder=_WRONG_LINE)
+        dead = ("open", "shorted") if kind == "capacitor" else ("shorted", "open")
+        # Its own resonance raises what a part acts as.
+        blur = min(omega**2 * value * {"capacitor": _VIA, "inductor": _WINDING}.get(kind, 0.0) / 2, 0.1)
+        return PartValue(
+            name, value, show, dead, spread=0.02, blunder=2.0, blur=blur, lowest=-_DEAD, highest=_DEAD
+        )
+
+    causes = [cause(*key) for key in keys]
 
     def applied(circuit: Circuit, x: Floats) -> Circuit:
-        return circuit.with_values(moved(parts, dict(zip(keys, np.expm1(x), strict=True))))
+        errors = (each.built(row) / each.designed - 1 for each, row in zip(causes, x, strict=True))
+        return circuit.with_values(moved(parts, dict(zip(keys, errors, strict=True))))
 
-    return _Kind([cause(*key) for key in keys], applied)
+    return _Kind(causes, applied)
 
 
 def _losses(parts: dict[str, Any]) -> _Kind:
@@ -80,7 +111,9 @@ def _losses(parts: dict[str, Any]) -> _Kind:
     def cause(label: str, names: list[str]) -> Cause:
         losses = [1 / parts[name].q for name in names]
         mean = sum(losses) / len(losses)
-        sizes: dict[str, Any] = {"spread": 0.1 * mean + 3e-4, "blunder": 0.05, "lowest": -min(losses)}
+        # One coil is only suspected of being worse than the rest.
+        lowest = 0.0 if label in parts else -min(losses)
+        sizes: dict[str, Any] = {"spread": 0.2 * mean + 1e-3, "blunder": 0.05, "lowest": lowest}
         return Quality(f"Q of {label}", 1 / mean if mean else math.inf, show_q, scanned=False, **sizes)
 
     def applied(circuit: Circuit, x: Floats) -> Circuit:
@@ -107,9 +140,7 @@ def _windings(parts: dict[str, Any], farads: float) -> _Kind:
         }
         return circuit.with_values({f"{k}.self_resonance": (v + 1e-60) ** -0.5 for k, v in squares.items()})
 
-    return _Kind(
-        [Cause("stray across each coil", 0.0, show, scale=farads, unit="F", **_STRAY)] * bool(coils), applied
-    )
+    return _Kind([_stray("stray across each coil", show, farads, "F", _WINDING)] * bool(coils), applied)
 
 
 def _grounds(circuit: Circuit, henries: float) -> _Kind:
@@ -125,6 +156,11 @@ def _grounds(circuit: Circuit, henries: float) -> _Kind:
             elements[k] = Grounded(elements[k].branch, path if path.ndim else float(path))
         return dataclasses.replace(circuit, elements=tuple(elements))
 
-    return _Kind(
-        [Cause("stray in each ground", 0.0, show, scale=henries, unit="H", **_STRAY)] * bool(arms), applied
+    return _Kind([_stray("stray in each ground", show, henries, "H", _VIA)] * bool(arms), applied)
+
+
+def _stray(name: str, show: Callable[[float], str], scale: float, unit: str, usual: float) -> Cause:
+    spread = min(max(usual / scale, 1e-3), 0.05)
+    return Cause(
+        name, 0.0, show, scale=scale, unit=unit, spread=spread, blunder=0.1, lowest=0.0, scanned=False
     )

@@ -1,7 +1,9 @@
 """What can be wrong with a board, or with an iris filter."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,12 @@ from ...media.planar.sizing import depth_name
 from ...media.waveguide.iris_run import IrisRun
 from ...network import Circuit
 from ...network.circuit import components
+from ...network.listing import cell
+from ..tolerance.variation import kind_of, varied_value
 from .causes import Cause, Factor, Quality, Suspects
 from .parts import of_parts
 
+_FLANGE = 0.005
 _SECOND_SPIN = (
     "Design the second spin with this diagnosis's medium. Its figures are those with which the model fits: "
     "er takes up the solder mask and the model's own error, and tan_delta any rough copper or radiation."
@@ -39,9 +44,11 @@ def suspects_of(circuit: Circuit, frequency: float) -> Suspects:
 
 
 def _of_board(circuit: Circuit, board: Board) -> Suspects:
-    """Each cause is the field of the medium that has its name."""
+    """Each cause is the field of the medium, or the chip capacitor, that has its name."""
     medium, depth, loss = board.medium, depth_name(board.medium), board.medium.tan_delta
-    always: dict[str, Any] = {"certain": True, "batched": False}
+    # The blur is the board model's own error: 0.5 % in er, 5 um of etch.
+    always: dict[str, Any] = {"certain": True, "batched": False, "blur": 0.005}
+    lossy: dict[str, Any] = always | {"scanned": False, "blur": 3e-4}
     still: dict[str, Any] = {"scanned": False, "batched": False}
     causes = [
         Factor(
@@ -56,25 +63,38 @@ def _of_board(circuit: Circuit, board: Board) -> Suspects:
             spread=0.002,
             blunder=0.03,
             lowest=-loss,
-            **always | still,
+            **lossy,
         ),
-        Factor(depth, getattr(medium, depth), millimetres, spread=0.03, blunder=0.1, **still),
+        Factor(depth, getattr(medium, depth), millimetres, spread=0.03, blunder=0.1, doubtful=True, **still),
     ]
 
+    chips = [
+        Factor(
+            name,
+            varied_value(part, "value"),
+            partial(cell, "capacitor", "value"),
+            spread=0.02,
+            blunder=0.4,
+            blur=0.005,
+            **still,
+        )
+        for name, part in components(circuit).items()
+        if kind_of(part) == "capacitor"
+    ]
+
+    def values(some: Sequence[Cause], x: Floats) -> dict[str, Any]:
+        return {cause.name: float(cause.built(each)) for cause, each in zip(some, x, strict=False)}
+
     def real(x: Floats) -> Any:
-        found: dict[str, Any] = {
-            cause.name: float(cause.built(each)) for cause, each in zip(causes, x, strict=True)
-        }
-        return replace(medium, **found)
+        return replace(medium, **values(causes, x))
 
     def build(x: Floats) -> Circuit:
         # The parts list then shows the metal that is there.
         found = real(x)
-        return replace(
-            circuit, elements=(rebased(board, replace(found, etch=0.0)).made(found.etch, 0.0, 0.0),)
-        )
+        made = rebased(board, replace(found, etch=0.0)).made(found.etch, 0.0, 0.0)
+        return replace(circuit, elements=(made,)).with_values(values(chips, x[len(causes) :]))
 
-    return Suspects(causes, build, medium=real, remarks=[_SECOND_SPIN])
+    return Suspects([*causes, *chips], build, medium=real, remarks=[_SECOND_SPIN])
 
 
 def _of_irises(circuit: Circuit, run: IrisRun) -> Suspects:
@@ -106,7 +126,8 @@ def _of_irises(circuit: Circuit, run: IrisRun) -> Suspects:
         changes |= {f"{name}.thickness": np.maximum(own + x[-2] * guide.a, 0) for name, own in walls.items()}
         return replace(circuit, elements=(replace(run, guide=real(x)),)).with_values(changes)
 
-    return Suspects([*sizes, thickness, metal], build, [range(k, len(keys), 2) for k in (0, 1)], real)
+    families, cutoff = [range(k, len(keys), 2) for k in (0, 1)], guide.cutoff()
+    return Suspects([*sizes, thickness, metal], build, families, real, mismatch=_FLANGE, cutoff=cutoff)
 
 
 class _Conductivity(Quality):
