@@ -73,7 +73,7 @@ def test_no_resonator_is_given_gain_to_fit_an_iris_filter():
     guide = fs.media.RectangularGuide.standard("WR-90", conductivity=2e7)
     spec = fs.Spec.bandpass(10e9, 10.2e9, return_loss_db=20)
     design = fs.synthesize(spec, fs.realize.WaveguideIris(2e-3), medium=guide, order=4)
-    real = design.circuit.with_values({"CAV3.length": design.parts()[5]["length"] - 1e-4})
+    real = design.circuit.with_values({"CAV3.length": design.parts()[5]["length"] - 1.5e-4})
     with pytest.warns(fs.FilterWarning, match="as irises' do"):
         found = coupling.extract(real.response(np.linspace(9.75e9, 10.45e9, 101)), spec.band, order=4)
     assert np.isfinite(found.circuit.q).all()

@@ -141,6 +141,13 @@ def test_a_broken_path_gives_a_warning():
     assert found.changes[0]["name"] == "L1"
 
 
+def test_a_pass_band_that_has_moved_is_no_broken_path():
+    design = fs.synthesize(fs.Spec.bandpass(100e6, 102e6, return_loss_db=20), order=3)
+    truth = {row["name"]: 1.25 * row["value"] for row in design.parts() if row["kind"] == "inductor"}
+    found = diagnosed(design, design.circuit.with_values(truth), np.linspace(85e6, 110e6, 151))
+    assert found.error < 1.2e-3
+
+
 def test_a_coils_own_q_includes_the_loss_that_all_share(ladder):
     real = ladder.circuit.with_values({"L1.q": 20, "L2.q": 50})
     found = diagnosed(ladder, real, noise=1e-4)

@@ -33,7 +33,7 @@ from .window import cut, traces_for
 
 # What a connector of a cavity filter ordinarily reflects.
 _CAVITY_MISMATCH = 0.01
-# With less S21 than this anywhere in the band, the path is broken.
+# With less S21 than this throughout the sweep, the path is broken.
 _BLOCKED = 0.02
 # The connectors of a board alone leave an error of 0.02 or so.
 _POOR_BOARD = 0.05
@@ -213,7 +213,7 @@ def _doubts(
 ) -> list[str]:
     """What to warn of. A filter of even order that is turned round can fit well, with impossible cables."""
     traces = found.fit.traces
-    if np.quantile(abs(traces.values[1, traces.in_band]), 0.9) < _BLOCKED:
+    if np.quantile(abs(traces.values[1]), 0.98) < _BLOCKED:
         return [
             "Almost nothing gets through, so the data only show about where the path is broken. An open part "
             "in series looks much like a short to ground beside it. Check the joints there, and the cables."
