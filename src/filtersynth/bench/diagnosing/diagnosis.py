@@ -37,7 +37,7 @@ _CAVITY_MISMATCH = 0.01
 _BLOCKED = 0.02
 # The connectors of a board alone leave an error of 0.02 or so.
 _POOR_BOARD = 0.05
-# A plot shows the points whose doubt is below this, which is up to a normalised frequency of 6.
+# A plot shows the points whose doubt is below this, up to a normalised frequency of 6, and the mask.
 _SHOWN = 10.0
 
 
@@ -148,7 +148,7 @@ def diagnose(
         found = _found(circuit, spec, measured)
         doubts = _doubts(found, circuit, spec, measured)
         changes = changes_of(found.fit, found.causes)
-        curves = _curves(found, circuit, measured)
+        curves = _curves(found, circuit, spec, measured)
         error, remarks = found.fit.error, [*found.remarks, *found.fit.remarks(), *doubts]
     for doubt in doubts:
         warn(doubt)
@@ -251,10 +251,14 @@ def _in_quadrature(fit: Fit) -> bool:
     return bool(traces.frequencies[0] < 0.7 * traces.center and (abs(np.cos(at_rest)) < 0.3).all())
 
 
-def _curves(found: _Found, circuit: Circuit | CoupledFilter, measured: Response) -> dict[str, Response]:
+def _curves(
+    found: _Found, circuit: Circuit | CoupledFilter, spec: Spec | None, measured: Response
+) -> dict[str, Response]:
     """The three responses of the plot, between the instrument's resistances. The fit has its cables."""
     traces, ohms = found.fit.traces, (measured.z_source, measured.z_load)
-    shown = traces.doubt <= max(_SHOWN, np.median(traces.doubt))
+    ends = [(entry.low, min(entry.high, traces.frequencies[-1])) for entry in spec.reject] if spec else []
+    starts = np.interp(np.reshape(ends, (-1, 2)), traces.frequencies, traces.doubt).min(axis=1)
+    shown = traces.doubt <= max(_SHOWN, np.median(traces.doubt), *(1.2 * starts))
     f, seen = traces.frequencies[shown], found.fit.seen[:, shown]
     if isinstance(circuit, Circuit):
         circuit = terminated(circuit, *ohms)
