@@ -68,7 +68,7 @@ def changes_of(fit: Fit, causes: Sequence[Cause]) -> list[Change]:
             causes[j].name for j in np.argsort(-alike).tolist() if j != k and vague and alike[j] > _ALIKE
         ]
         mimics = ["the connectors"] * bool(vague and deviation > 1.5 * own[k]) + mimics
-        rivals = _rivals(near, fit.free, k, causes) if abs(x) > cause.blur else []
+        rivals = [] if cause.certain and abs(x) < cause.blur else _rivals(near, fit.free, k, causes)
         deviation, clear = math.hypot(deviation, cause.blur), bool(abs(x) > 3 * own[k] or not cause.certain)
         changes.append(Change(cause, x, deviation, abs(x) * strength, rivals, mimics[:_MOST_RIVALS], clear))
     return sorted(changes, key=lambda change: -change.effect)
