@@ -257,3 +257,10 @@ def test_bad_requests(ladder):
     ]:
         with pytest.raises(fs.SpecError, match=message):
             fs.diagnose(*arguments, **options)
+
+
+def test_a_second_wrong_part_that_strays_invent_is_doubted():
+    case = built.soldered(2007)
+    with pytest.warns(fs.FilterWarning, match="Perhaps only one is wrong"):
+        found = fs.diagnose(case.design, built.measured(case.built, case.sweep, np.random.default_rng(2007)))
+    assert found.changes[0]["built"] == pytest.approx(case.truth[found.changes[0]["name"]], rel=0.1, abs=0)

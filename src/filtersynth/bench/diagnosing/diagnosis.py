@@ -24,7 +24,7 @@ from ...network.listing import is_batch
 from ...plot.axes import Axes, Designed, legend
 from ...spec import Spec
 from ..subject import Joined
-from .causes import Cause
+from .causes import Cause, PartValue
 from .cavities import Cavities
 from .changes import changes_of, table
 from .searching import CLEARLY, model_of, searched, settled
@@ -35,6 +35,8 @@ from .window import cut, traces_for
 _CAVITY_MISMATCH = 0.01
 # With less S21 than this throughout the sweep, the path is broken.
 _BLOCKED = 0.02
+# A part that is further off than this is no matter of tolerance.
+_WRONG = 0.1
 # The connectors of a board alone leave an error of 0.02 or so.
 _POOR_BOARD = 0.05
 # A plot shows the points whose doubt is below this, up to a normalised frequency of 6, and the mask.
@@ -241,7 +243,19 @@ def _doubts(
         "that the model lacks is at work, such as a connector, a joint, an enclosure or the calibration. "
         "Look at plot(), and leave out with within= what is plainly not the filter."
     )
-    return [poor] * found.is_poor
+    return [poor] if found.is_poor else _too_many(found)
+
+
+def _too_many(found: _Found) -> list[str]:
+    """Builds seldom have several wrong parts, and a fit with something left over can invent them."""
+    pairs = zip(found.causes, found.fit.values, strict=True)
+    wrong = [cause.name for cause, x in pairs if isinstance(cause, PartValue) and abs(x) > _WRONG]
+    if len(wrong) < 2 or found.fit.is_exact:
+        return []
+    return [
+        f"{', '.join(wrong)} all seem over 10 % off, but the fit does not reach the noise, and strays can "
+        "pass for such errors. Perhaps only one is wrong: measure those parts before you change them."
+    ]
 
 
 def _in_quadrature(fit: Fit) -> bool:
