@@ -53,10 +53,10 @@ def best_margin(
         return [_judged(each, paths, choices) for each in found]
 
     widest = max(searched(paths), key=_rank)
-    others = [Path(_without_loss_limit(mask), view) for mask, view in paths]
     if widest.margin_db <= 0 or not any(_limits_loss(path.mask) for path in paths):
         return widest.circuit
     # A small loss has little margin to give, and would hold all the others down to its own.
+    others = [Path(_without_loss_limit(mask), view) for mask, view in paths]
     plain = _judged(rounded(circuit, choices), paths, choices)
     least_db = max(widest.margin_db - _CONCEDED_DB, widest.margin_db / 2, plain.margin_db)
     close = [each.circuit for each in (widest, *searched(others)) if each.margin_db >= least_db]

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from ..errors import UnrealizableError
+from .forms import places_apart
 from .nearest import ROUNDING, leftovers, solutions
 from .patterns import node_label
 from .rotation import settled, signs_towards, turned
@@ -41,7 +42,7 @@ def cleaned(matrix: Floats, allowed: np.ndarray, *, signed: bool = False) -> Flo
     matrix = np.where(allowed, matrix, 0.0)
     if signed:
         return matrix
-    apart = abs(np.subtract.outer(*[np.arange(len(matrix))] * 2))
+    apart = places_apart(len(matrix))
     # The load keeps its sign, as S21 would change with it.
     ports = np.pad(np.where(apart == 1, 1, 1e-3 / np.maximum(apart, 1))[:-1, :-1], (0, 1))
     signs = signs_towards(np.sign(matrix)[None], ports)[0]

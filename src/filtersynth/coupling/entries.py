@@ -73,11 +73,6 @@ class Entries:
         return at
 
 
-def line_signs(matrix: Numeric) -> Floats:
-    """The sign for each node that makes the main line positive."""
-    return np.cumprod(np.append(1.0, np.where(np.diag(matrix, 1).real < 0, -1, 1)))
-
-
 def folded_pattern(order: int, zeros: int) -> np.ndarray:
     """The entries of a folded matrix with at most so many finite zeros."""
     i, j = np.indices((order + 2,) * 2)

@@ -15,7 +15,8 @@ from ..network import Response
 from ..network.fitting import Fit, best_of
 from ..network.traces import Traces
 from ..transforms import Bandpass
-from .entries import Entries, folded_pattern, line_signs
+from .entries import Entries, folded_pattern
+from .forms import line_signs
 from .identification import identified
 from .matrix import CouplingMatrix
 from .rational import transmission

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._support.types import Floats
+from .._support.types import Floats, Numeric
 from .rational import Factors
 
 # The rotations leave errors far below this, so a larger change to an entry would be no correction.
@@ -38,9 +38,19 @@ def peeled(matrix: Floats, through: Factors, *, folded: bool) -> Floats:
     _restore_weak_couplings(result, through, folded)
     _clear_if_symmetric(result, through)
     # The load keeps its sign, as S21 would change with it.
-    signs = np.cumprod(np.append(1, np.where(np.diag(result, 1) < 0, -1, 1)))
+    signs = line_signs(result)
     signs[-1] = 1
     return np.asarray(result * np.outer(signs, signs))
+
+
+def line_signs(matrix: Numeric) -> Floats:
+    """The sign for each node that makes the main line positive."""
+    return np.cumprod(np.append(1.0, np.where(np.diag(matrix, 1).real < 0, -1, 1)))
+
+
+def places_apart(size: int) -> np.ndarray:
+    """For each entry of a matrix of so many nodes, how far its two nodes are apart along the main line."""
+    return np.asarray(abs(np.subtract.outer(np.arange(size), np.arange(size))))
 
 
 def _steps(order: int, folded: bool) -> Iterator[tuple[int, int, int]]:

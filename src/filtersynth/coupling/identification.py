@@ -8,10 +8,10 @@ then give the matrix.
 import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric
-from ..network.traces import CABLE_TERMS, PASSES, Traces
+from ..network.traces import CABLE_TERMS, CERTAIN_TERMS, PASSES, Traces
 from ..numerics.slopes import best_slope, mean_slope
 from ..numerics.vector_fitting import fractions, of_rank_one, relocated, residues
-from .entries import line_signs
+from .forms import line_signs
 from .rotation import folding, turned
 
 _ROUNDS = 4
@@ -49,7 +49,9 @@ def identified(
     matrix = _folded(poles, terms * np.exp(1j * passes @ phases)[:, None])
     signs = line_signs(matrix)
     phases[1] += np.pi * (signs[-1] < 0)
-    return np.concatenate([phases, delays, np.zeros(CABLE_TERMS - 4)]), matrix * np.outer(signs, signs)
+    return np.concatenate([phases, delays, np.zeros(CABLE_TERMS - CERTAIN_TERMS)]), matrix * np.outer(
+        signs, signs
+    )
 
 
 def _rough_delay(x: Floats, reflection: Complexes, omega: Floats) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._support.types import Complexes, Floats
 from . import rational
+from .forms import places_apart
 from .rotation import folding, krylov, matching, settled, signs_towards, slopes, turned
 from .sections import Section, capacity_of, sections_of
 
@@ -48,7 +49,7 @@ def nearest_in_pattern(matrix: Floats, near: Floats, allowed: np.ndarray) -> lis
     of S21, the load's couplings come out opposite to those of `near`, and that does not count as distance.
     """
     basis = folding(matrix)
-    apart = abs(np.subtract.outer(*[np.arange(len(matrix))] * 2))
+    apart = places_apart(len(matrix))
     within, found = apart <= capacity_of(allowed) + 1, turned(matrix, basis)[None]
     # Zeros are shared out for a model that has no more than the pattern holds. The folded form, cut short,
     # is a rough one, and the best solution that it leads to is a close one.

@@ -11,6 +11,7 @@ from ..._support.types import Floats, Numeric
 from ...coupling import CoupledFilter
 from ...coupling.entries import Entries
 from ...coupling.fitted import couplings_of, q_of, searched, started
+from ...coupling.forms import places_apart
 from ...coupling.matrix import node_names
 from ...coupling.nearest import nearest_in_pattern
 from ...coupling.sections import capacity_of
@@ -39,7 +40,7 @@ class Cavities(NamedTuple):
         """From an extraction, in the design's pattern, or from the detuned design if that does better."""
         base, band, order = design.matrix, design.band, design.order
         inner = np.pad(np.ones((order, order), dtype=bool), 1)
-        apart = abs(np.subtract.outer(*[np.arange(order + 2)] * 2))
+        apart = places_apart(order + 2)
         built = (base != 0) | (inner & (apart == 0))
         entries = Entries.marked(base, built | (inner & (apart <= _STRAY_SKIPS + 1)) | (apart == order + 1))
         entries = dataclasses.replace(entries, base_damping=1 / (band.fraction * np.asarray(design.q)))

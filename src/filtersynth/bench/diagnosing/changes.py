@@ -52,9 +52,10 @@ def changes_of(fit: Fit, causes: Sequence[Cause]) -> list[Change]:
     """The causes that were fitted, by their effect. The others may be off by their ordinary spread."""
     near, free = fit.linearized(), fit.free[CABLE_TERMS:]
     spreads = np.array([cause.spread for cause in causes])
-    covariance = fit.wary().covariance(spreads)
+    wary = fit.wary()
+    covariance = wary.covariance(spreads)
     deviations = np.sqrt(np.diag(covariance))
-    own = np.sqrt(np.diag(fit.wary().covariance(spreads, connectors=False)))
+    own = np.sqrt(np.diag(wary.covariance(spreads, connectors=False)))
     slopes = fit.model(0 * fit.values)[1](free)[:, fit.traces.in_band]
     strengths, changes = np.sqrt(np.mean(abs(slopes) ** 2, axis=(0, 1))).tolist(), []
     for k, strength in zip(np.flatnonzero(free).tolist(), strengths, strict=True):
