@@ -50,7 +50,7 @@ def refusal(problem: Problem, tried: Sequence[Attempt]) -> UnrealizableError:
     elif problem.exhaustive_order and max(best.orders) >= problem.highest_order - 1:
         advice = _sentences(f"Orders above {problem.highest_order} are not made.", advice)
     best = problem.presented(best)
-    found = f"In the best, of {_listed([best])}, {misses(problem, best)}"
+    found = f"At {_listed([best])}, {misses(problem, best)}"
     message = _sentences(opening, found, advice, "The error's `best` holds that design.")
     return UnrealizableError(message, problem.result(best))
 

@@ -13,8 +13,8 @@ from .problem import Attempt, Orders, Problem
 
 # Even and odd orders can differ in kind, so one of each must fail to gain before the scan stops.
 _MOST_IDLE_ORDERS = 2
-# At this rate, even a miss of a few decibels would take ten more orders.
-_LEAST_GAIN_DB = 0.3
+# Two orders must close this share of the miss. At that rate it would take ten more.
+_LEAST_SHARE = 0.2
 
 
 @muted()
@@ -68,14 +68,15 @@ def scan(problem: Problem) -> list[Attempt]:
 
 
 def _stalled(problem: Problem, tried: Sequence[Attempt]) -> bool:
-    """The one rule for stopping: two orders in a row came no closer, beyond those that are always tried."""
+    """The one rule for stopping: two orders in a row gained little, beyond those that are always tried."""
     last = tried[-1]
     if max(last.orders) < problem.exhaustive_order or (
         last.built and sum(last.orders) < problem.estimated_order
     ):
         return False
     earlier, latest = tried[:-_MOST_IDLE_ORDERS], tried[-_MOST_IDLE_ORDERS:]
-    return bool(earlier) and not closest(latest).shortfall_db < closest(earlier).shortfall_db - _LEAST_GAIN_DB
+    wanted_db = (1 - _LEAST_SHARE) * closest(earlier or latest).shortfall_db
+    return bool(earlier) and not closest(latest).shortfall_db < wanted_db
 
 
 def closest(attempts: Iterable[Attempt]) -> Attempt:

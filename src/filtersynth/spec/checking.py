@@ -17,6 +17,7 @@ from ..network.scope import scope_of
 from ..prototype.terminations import mismatch_db
 from ..transforms import Band, can_match
 from . import spurious
+from .margins import MATCH
 from .radiation import radiation_notes
 from .report import ROUNDING, Report, Requirement, is_floor, measure
 from .ripple_band import edges_of, narrowed
@@ -178,7 +179,7 @@ def judge(mask: Mask, model: Model) -> Report:
 
 
 def _matches(requirements: Sequence[Requirement]) -> list[Requirement]:
-    return [each for each in requirements if each.name in ("return loss", "ripple")]
+    return [each for each in requirements if each.name in MATCH]
 
 
 def _inside_skirts(requirements: list[Requirement], response: Response) -> list[Requirement]:
@@ -225,7 +226,7 @@ def _judge_data(mask: Mask, response: Response) -> Report:
 
 def _shows(has: Measured, name: str) -> bool:
     """Whether data that have this much show the quantity called `name`."""
-    if name in ("return loss", "ripple"):
+    if name in MATCH:
         return has.s11
     return has.s21 and (has.phase or name != "delay variation")
 

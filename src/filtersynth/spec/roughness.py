@@ -10,6 +10,7 @@ from .._support.text import engineering
 from ..media.planar.board import Board
 from ..media.planar.laminates import FOIL_ROUGHNESS, THINNEST_FOIL
 from ..network import Circuit, Model
+from .margins import MATCH
 from .report import Report
 
 # Decibels. Less would not show in the two decimals of a report.
@@ -20,7 +21,7 @@ def roughness_notes(circuit: Model, report: Report) -> Iterator[str]:
     """A sentence on the pass band's loss with standard foil, if the circuit has boards in smooth foil."""
     if not (isinstance(circuit, Circuit) and report.passband_loss_db and any(map(_smooth, circuit.elements))):
         return
-    bands = {(r.low, r.high) for r in report.requirements if r.name in ("return loss", "ripple")}
+    bands = {(r.low, r.high) for r in report.requirements if r.name in MATCH}
     frequencies = np.concatenate([np.linspace(low, high, 41) for low, high in bands])
     # Both on the board model, so that the difference also serves a board that the field solver has solved.
     smooth, rough = (

@@ -14,7 +14,7 @@ from .._support.warn import muted
 from ..network import Model
 from ..spec import Requirement, Spec
 from ..spec.checking import judge
-from ..spec.margins import margin_at
+from ..spec.margins import MATCH, margin_at
 from ..spec.report import ROUNDING, is_floor, measure
 from ..spec.ripple_band import INNER, edges_of, inside
 from .sweeping import Panel, panels, runs, tiles
@@ -132,7 +132,7 @@ class Experiment:
                     top[columns] = np.minimum(top[columns], inside.min(axis=0, initial=np.inf))
                 for r, (first, last), so_far in zip(requirements, spans, worst[:, columns], strict=True):
                     if first < run.stop and run.start < last and r.name != "delay variation":
-                        level = mismatch if measure(r) in ("return loss", "ripple") else loss
+                        level = mismatch if measure(r) in MATCH else loss
                         worse = np.minimum if r.name == "rejection" else np.maximum
                         worse(
                             so_far,
