@@ -69,6 +69,7 @@ def test_the_tuned_design_has_equal_ripple_in_the_second_solver(design):
         ("WR2300", 0.32, 0.354, 4, 1e-4, "chebyshev"),
         ("WR3", 320, 322, 3, 1e-4, "chebyshev"),
         ("WR28", 27.5, 28.5, 4, 0.5e-3, "butterworth"),
+        ("WR12", 60, 66, 3, 0.4e-3, "butterworth"),  # Its lower skirt runs into the cut-off.
     ],
 )
 def test_designs_hold_in_the_second_solver(name, low, high, order, thickness, approximation):

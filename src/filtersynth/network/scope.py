@@ -19,6 +19,8 @@ class Scope(NamedTuple):
     notes: Callable[[], Iterable[str]] = tuple
     #: Sentences on the models that are outside their range when it is used up to some frequency.
     cautions: Callable[[float], Iterable[str]] = lambda highest: ()
+    #: Up to this frequency its ports carry no wave, as in a guide.
+    cutoff: float = 0.0
 
     @property
     def spurious_limit(self) -> float:
@@ -34,7 +36,7 @@ def scope_of(subject: object) -> Scope:
 
 def joint_scope(subjects: Iterable[object]) -> Scope:
     """The scope of something that is made of `subjects`."""
-    known, reach, distributed, notes, cautions = zip(Scope(), *map(scope_of, subjects), strict=True)
+    known, reach, distributed, notes, cautions, cutoff = zip(Scope(), *map(scope_of, subjects), strict=True)
     lows, highs = zip(*known, strict=True)
     return Scope(
         (max(lows), min(highs)),
@@ -42,4 +44,5 @@ def joint_scope(subjects: Iterable[object]) -> Scope:
         any(distributed),
         lambda: dict.fromkeys(text for each in notes for text in each()),
         lambda highest: dict.fromkeys(text for each in cautions for text in each(highest)),
+        max(cutoff),
     )

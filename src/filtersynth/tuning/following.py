@@ -8,6 +8,7 @@ import numpy as np
 from .. import prototype
 from .._support.types import Floats
 from ..network import Circuit, Response
+from ..network.scope import scope_of
 from ..numerics.least_squares import fit
 from ..numerics.space import Space
 from ..parametric.parameters import Parameters
@@ -58,8 +59,9 @@ class Following(Goal):
         """Also find how far each skirt of this structure rises before its own next band turns it back."""
         super().orient(circuit)
         reach = _SKIRT_REACH * max(self.ideal.omega_3db, 1)
-        if self.two_sided:  # The lower skirt ends at 0 Hz.
-            reach = min(reach, 0.99 * sum(self.band.edges) / np.ptp(self.band.edges))
+        if self.two_sided:  # The lower skirt ends at 0 Hz, or at the cut-off of a guide.
+            room = sum(self.band.edges) - 2 * scope_of(circuit).cutoff
+            reach = min(reach, 0.99 * room / np.ptp(self.band.edges))
         sides = np.outer(self.nodes, np.geomspace(1, reach, 16)[1:])
         tops = self.response(circuit, sides.ravel()).insertion_loss_db.reshape(sides.shape).argmax(axis=1)
         self.skirts = sides[np.arange(sides.shape[1]) < tops[:, None]]

@@ -303,4 +303,4 @@ def _extremes(value: Value) -> Range:
 
 @scope_of.register
 def _scope(run: IrisRun) -> Scope:
-    return Scope(reach=run._top(), notes=lambda: (*run._modes(), run.corners()))
+    return Scope(reach=run._top(), notes=lambda: (*run._modes(), run.corners()), cutoff=run.guide.cutoff())
