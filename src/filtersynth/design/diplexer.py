@@ -35,6 +35,7 @@ from ..spec.channel import Channel
 from ..spec.checking import flat_loss_db, pinned
 from ..spec.diplexer import channels_of, crossovers, pair, without_edge_loss
 from ..spec.dissipation import heavy_loss
+from ..spec.mask import loss_limit_db
 from ..transforms import Band
 from ..tuning.goals import held_rejection
 from ..tuning.loop import tune
@@ -133,10 +134,10 @@ def _accept(spec: Spec, contiguous: bool) -> None:
         raise SpecError(
             f"A {spec.band.kind} channel cannot match a z_load other than z0. Only a band-pass can."
         )
-    if contiguous and (abs((spec.edge_loss_db or 3) - 3) > 0.1 or (spec.max_loss_db or math.inf) < 3.01):
+    if contiguous and (abs((spec.edge_loss_db or 3) - 3) > 0.1 or loss_limit_db(spec) < 3.01):
         raise SpecError(
-            "Pass bands that meet each lose 3 dB there, which edge_loss_db and max_loss_db must allow. "
-            "For less loss, leave a gap between them."
+            "Pass bands that meet each lose 3 dB there, which edge_loss_db, max_loss_db and flatness_db must "
+            "allow. For less loss, leave a gap between them."
         )
 
 
@@ -242,7 +243,7 @@ class DiplexerProblem(Problem):
 
     def _doubly_terminated(self, alone: ChainProblem, order: int) -> Circuit:
         # Little loss may take a much wider band, which is further than tuning goes.
-        widens = alone.request.spec.max_loss_db is not None and not crossovers(self.specs)
+        widens = loss_limit_db(alone.request.spec) < math.inf and not crossovers(self.specs)
         made: Realization | None = alone.at(order).built if widens else None
         return (made or alone.request.realize(order, DesignPoint(), self.topology)).circuit
 

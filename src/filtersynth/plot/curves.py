@@ -67,13 +67,16 @@ def passband(subjects: Subjects, spec: Spec | None = None, *, ax: "Axes | None" 
     limit = spec.max_loss_db or flat + ripple_db(spec.epsilon)
     allowed = "ripple allowed" if flat else "mismatch allowed"
     for low, high in _ripple_bands(first, spec):
+        if spec.flatness_db:
+            lowest = -_least_loss(first, spec) - spec.flatness_db
+            ax.hlines(lowest, low / scale, high / scale, "0.2", "--", label=_once(ax, "flatness limit"))
         if spec.max_loss_db:
             _shade(ax, low / scale, high / scale, -limit, -_FAR, "mask")
         elif flat or all(abs(dissipated(each)).max() < 1e-6 for each in responses.values()):
             # With dissipation S21 lies below this line even where the mismatch is within it.
             ax.hlines(-limit, low / scale, high / scale, "0.4", ":", label=_once(ax, allowed))
     _mark_edges(ax, spec, scale, _least_loss(first, spec))
-    depth = (1.2 if spec.edge_loss_db else 2) * max(worst, limit - flat)
+    depth = (1.2 if spec.edge_loss_db else 2) * max(worst, limit - flat, spec.flatness_db or 0)
     above = max(_highest(ax) + flat, 0)
     ax.set(ylim=(-flat - depth, above + 0.05 * (depth + above) - flat), ylabel="S21 (dB)")
     legend(ax)

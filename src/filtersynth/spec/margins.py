@@ -13,6 +13,8 @@ from .report import Report, Requirement, is_floor
 
 #: The names of the requirements on the match.
 MATCH = {"return loss", "ripple"}
+#: And of those that dissipation counts against.
+LOSS = {"insertion loss", "flatness"}
 
 
 def margin_at(requirement: Requirement, worst: Numeric, *, proportional: bool = False) -> Numeric:
@@ -24,7 +26,7 @@ def margin_at(requirement: Requirement, worst: Numeric, *, proportional: bool = 
     limit = requirement.limit
     if requirement.name == "ripple":
         return return_loss_of(worst) - return_loss_of(limit)
-    if requirement.name == "delay variation" or (proportional and requirement.name == "insertion loss"):
+    if requirement.name == "delay variation" or (proportional and requirement.name in LOSS):
         return 20 * np.log10(limit / np.maximum(worst, 1e-9 * limit))
     return worst - limit if is_floor(requirement) else limit - worst
 

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from numbers import Real
 from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
+from .. import prototype
 from .._support.tables import Table, Tabular, table_of
 from .._support.text import hertz, span
 from .._support.validate import flag, instance, non_negative, number, positive, store
@@ -36,10 +37,12 @@ class MaskOptions(TypedDict, total=False):
 
     return_loss_db: float | None
     ripple_db: float | None
+    vswr: float | None
     edge_loss_db: float | None
     reject: Iterable[Sequence[float]]
     relative_rejection: bool
     max_loss_db: float | None
+    flatness_db: float | None
     max_delay_variation: float | None
     pass_to: float | None
     z0: float
@@ -54,10 +57,11 @@ class Spec(Tabular):
 
     Parameters
     ----------
-    return_loss_db, ripple_db
-        Exactly one: the least return loss at either port, or the most loss from mismatch, in the pass
-        band. For a monotonic response it is the value at the edge. Between unequal terminations a ladder
-        matches only a band-pass. In any other band `ripple_db` and `reject` count from its least loss.
+    return_loss_db, ripple_db, vswr
+        Exactly one: the least return loss at either port, the most loss from mismatch, or the most VSWR, in
+        the pass band. A VSWR is kept as its return loss. For a monotonic response the limit is the value at
+        the edge. Between unequal terminations a ladder matches only a band-pass. In any other band
+        `ripple_db` and `reject` count from its least loss.
     edge_loss_db
         Makes the edges the points that lose this much more than the best in the pass band, such as 3. The
         limits on ripple and on loss then hold only inside the skirts. A monotonic response needs neither.
@@ -67,6 +71,9 @@ class Spec(Tabular):
         True counts every entry of `reject` from the least loss in the pass band, as data sheets do (dBc).
     max_loss_db
         The most insertion loss in the pass band, dissipation included.
+    flatness_db
+        The most that the insertion loss may vary over the pass band, dissipation included. With no limit on
+        the match, it is `ripple_db` as well.
     max_delay_variation
         The most that the group delay may vary across a pass band, in seconds.
     pass_to
@@ -97,6 +104,7 @@ class Spec(Tabular):
     pass_to: float | None
     z0: float
     z_load: float
+    flatness_db: float | None
 
     def __init__(
         self,
@@ -112,8 +120,17 @@ class Spec(Tabular):
         pass_to: float | None = None,
         z0: float = 50.0,
         z_load: float | None = None,
+        flatness_db: float | None = None,
+        vswr: float | None = None,
     ) -> None:
+        if vswr is not None:
+            return_loss_db = prototype.return_loss_db(
+                epsilon(ripple_db=ripple_db, return_loss_db=return_loss_db, vswr=vswr)
+            )
+        elif return_loss_db is None and ripple_db is None:
+            ripple_db = flatness_db
         optional = {
+            "flatness_db": flatness_db,
             "return_loss_db": return_loss_db,
             "ripple_db": ripple_db,
             "edge_loss_db": edge_loss_db,
@@ -152,14 +169,36 @@ class Spec(Tabular):
         return cls(Highpass(cutoff), **options)
 
     @classmethod
-    def bandpass(cls, low: float, high: float, **options: Unpack[MaskOptions]) -> Self:
-        """Pass from `low` to `high` (Hz). See `Spec` for the keywords."""
-        return cls(Bandpass(low, high), **options)
+    def bandpass(
+        cls,
+        low: float | None = None,
+        high: float | None = None,
+        *,
+        center: float | None = None,
+        bandwidth: float | None = None,
+        **options: Unpack[MaskOptions],
+    ) -> Self:
+        """Pass from `low` to `high`, or over half of `bandwidth` to either side of `center` (all in Hz).
+
+        See `Spec` for the keywords.
+        """
+        return cls(Bandpass(*_edges(low, high, center, bandwidth)), **options)
 
     @classmethod
-    def bandstop(cls, low: float, high: float, **options: Unpack[MaskOptions]) -> Self:
-        """Pass up to `low` and from `high` (Hz); `reject` lies between. See `Spec` for the keywords."""
-        return cls(Bandstop(low, high), **options)
+    def bandstop(
+        cls,
+        low: float | None = None,
+        high: float | None = None,
+        *,
+        center: float | None = None,
+        bandwidth: float | None = None,
+        **options: Unpack[MaskOptions],
+    ) -> Self:
+        """Pass up to `low` and from `high`, which may be given as for `bandpass`; `reject` lies between.
+
+        See `Spec` for the keywords.
+        """
+        return cls(Bandstop(*_edges(low, high, center, bandwidth)), **options)
 
     @property
     def epsilon(self) -> float:
@@ -186,11 +225,14 @@ class Spec(Tabular):
             "return loss": self.return_loss_db,
             "ripple": self._ripple_db,
             "insertion loss": self.max_loss_db,
+            "flatness": self.flatness_db,
             "delay variation": self.max_delay_variation,
         }
         mismatched = self._ripple_db is not None and flat_loss_db(self) > 0
         passing = [
-            Requirement(name, low, high, limit, relative=mismatched and name == "ripple")
+            Requirement(
+                name, low, high, limit, relative=name == "flatness" or (mismatched and name == "ripple")
+            )
             for name, limit in limits.items()
             if limit is not None
             for low, high in self.passbands
@@ -284,6 +326,25 @@ class Spec(Tabular):
         return Rejection(low, high, loss_db)
 
 
+def _edges(low: Any, high: Any, center: Any, bandwidth: Any) -> tuple[float, float]:
+    """The two edges, from either way of stating them."""
+    given = [each is not None for each in (low, high, center, bandwidth)]
+    if given == [True, True, False, False]:
+        return low, high
+    if given != [False, False, True, True]:
+        raise SpecError("Give the two edges, low and high, or else center= and bandwidth=, in hertz.")
+    center, bandwidth = positive("center", center), positive("bandwidth", bandwidth)
+    if bandwidth >= 2 * center:
+        raise SpecError(
+            f"A bandwidth of {hertz(bandwidth)} around {hertz(center)} reaches 0 Hz. Were the two swapped?"
+        )
+    if bandwidth < 2 and center > _SLIP:
+        raise SpecError(
+            f"bandwidth is in hertz, got {bandwidth:g}. For that fraction, write {bandwidth * center:g}."
+        )
+    return center - bandwidth / 2, center + bandwidth / 2
+
+
 class MatchedSpec(Spec, Matching):
     """The same mask, with `ripple_db` as the loss from mismatch and `reject` counted from no loss."""
 
@@ -300,6 +361,22 @@ def as_met_by(spec: Spec, subject: Response | Model) -> Spec:
     """`spec` for a circuit or data of the user's, which may or may not match unequal terminations."""
     doubtful = spec.requirements[0].relative and spec.edge_loss_db is None
     return matched(spec) if doubtful and matches(spec, subject) else spec
+
+
+def loss_limit_db(spec: Spec) -> float:
+    """The tighter of its limits on the loss and on the flatness; infinite if it has neither."""
+    return min(spec.max_loss_db or math.inf, spec.flatness_db or math.inf)
+
+
+def design_epsilon(spec: Spec) -> float:
+    """The mask's ripple factor, or less if that ripple alone would break its limit on loss or flatness."""
+    limit_db = loss_limit_db(spec)
+    return epsilon(ripple_db=limit_db) if limit_db < ripple_db(spec.epsilon) else spec.epsilon
+
+
+def match_alone(spec: Spec) -> Spec:
+    """`spec` with no other limit than that on its match."""
+    return replace(spec, reject=(), max_loss_db=None, flatness_db=None, max_delay_variation=None)
 
 
 def with_return_loss(spec: Spec, return_loss_db: float) -> Spec:

@@ -13,10 +13,10 @@ ROUNDING = 1e-7
 class Requirement:
     """One limit over `low` to `high` (Hz), and once it is checked, the worst point found.
 
-    `name` is "return loss", "ripple", "insertion loss", "edge loss", "rejection" (all in dB) or "delay
-    variation" (seconds). `worst` is the value at `frequency`; both are None before the check, or without any
-    data in the range. `covered` says whether the data spanned the range. A `relative` limit counts from the
-    least insertion loss in the pass band.
+    `name` is "return loss", "ripple", "insertion loss", "flatness", "edge loss", "rejection" (all in dB) or
+    "delay variation" (seconds). `worst` is the value at `frequency`; both are None before the check, or
+    without any data in the range. `covered` says whether the data spanned the range. A `relative` limit
+    counts from the least insertion loss in the pass band.
     """
 
     name: str
@@ -96,7 +96,8 @@ def measure(requirement: Requirement) -> str:
 
 def stated(requirement: Requirement) -> list[str]:
     """Its name, range and limit, as the cells of a table."""
-    return [requirement.name, span(requirement.low, requirement.high), _bound(requirement)]
+    name = "ripple from mismatch" if measure(requirement) == "ripple" else requirement.name
+    return [name, span(requirement.low, requirement.high), _bound(requirement)]
 
 
 def missed(requirement: Requirement) -> str:
@@ -137,7 +138,10 @@ def _row(r: Requirement) -> list[str]:
 def _table(report: Report) -> Table:
     lines = []
     if report.passband_loss_db is not None:
-        lines.append("Pass-band insertion loss: {:z.3f} to {:z.3f} dB.".format(*report.passband_loss_db))
+        least, most = report.passband_loss_db
+        lines.append(
+            f"Pass-band insertion loss: {least:z.3f} to {most:z.3f} dB, a flatness of {most - least:.3f} dB."
+        )
     lines += [
         f"Spurious pass band: {span(*band)} (within 10 dB of the pass band)."
         for band in report.spurious_bands

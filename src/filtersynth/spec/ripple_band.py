@@ -14,7 +14,7 @@ from .margins import margin_at
 from .report import Requirement
 
 #: The limits that hold only inside the skirts.
-INNER = ("return loss", "ripple", "insertion loss")
+INNER = ("return loss", "ripple", "insertion loss", "flatness")
 # A skirt has turned once it reflects this much more than its least so far, which noise does not.
 _TURN = 1.1
 # Shares of the limit. Peaks below the first are no ripple to speak of, and a skirt starts above the second.

@@ -59,6 +59,7 @@ class SampledChannel:
     def _index(self) -> None:
         self._frequencies = np.unique(np.concatenate(self._points))
         self._columns = [self._frequencies.searchsorted(points) for points in self._points]
+        self._passing = np.concatenate(self._columns[: len(self.channel.mask.passbands)])
 
     def _ratios(
         self, r: Requirement, at: np.ndarray, path: Model, response: Response
@@ -68,7 +69,7 @@ class SampledChannel:
 
         s21 = response.s21[..., at]
         if r.relative:
-            s21 = s21 / abs(response.s21[..., self._columns[0]]).max(axis=-1, keepdims=True)
+            s21 = s21 / abs(response.s21[..., self._passing]).max(axis=-1, keepdims=True)
         if r.name == "rejection":
             yield s21 * ratio(0.0)
         elif r.name == "delay variation":

@@ -9,7 +9,7 @@ from ..network import Circuit
 from ..network.circuit import value_of
 from ..spec.channel import Channel, reports
 from ..spec.checking import Mask, Restated
-from ..spec.margins import worst_margin_db
+from ..spec.margins import LOSS, worst_margin_db
 from .aims import BestMargin, SameFilter
 from .discrete import candidates, rounded
 from .likeness import Likeness
@@ -64,11 +64,11 @@ def best_margin(
 
 
 def _limits_loss(mask: Mask) -> bool:
-    return any(each.name == "insertion loss" for each in mask.requirements)
+    return any(each.name in LOSS for each in mask.requirements)
 
 
 def _without_loss_limit(mask: Any) -> Any:
-    return Restated(mask, tuple(each for each in mask.requirements if each.name != "insertion loss"))
+    return Restated(mask, tuple(each for each in mask.requirements if each.name not in LOSS))
 
 
 def same_filter(

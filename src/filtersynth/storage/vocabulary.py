@@ -69,6 +69,7 @@ MASK = kind(
     reject=Key(Several(REJECTION, 0, MOST_REJECTIONS), []),
     relative_rejection=OR_FALSE,
     max_loss_db=OR_NONE,
+    flatness_db=OR_NONE,
     max_delay_variation=OR_NONE,
     pass_to=Key(HERTZ, None),
     z0=POSITIVE,

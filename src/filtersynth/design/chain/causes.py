@@ -12,7 +12,7 @@ from ...realize.lumped import LumpedTopology
 from ...search.problem import Attempt
 from ...spec import Rejection, Requirement
 from ...spec.checking import check, judge
-from ...spec.margins import MATCH
+from ...spec.margins import LOSS, MATCH
 from ...transforms import Bandpass
 from .request import ChainRequest, Realization
 
@@ -32,7 +32,7 @@ def causes(request: ChainRequest, attempt: Attempt) -> Iterator[str]:
     if made.model is None:
         yield "This is the closed form, as tune=False asks."
     # A board's gaps and widths do not explain its loss.
-    elif request.medium is None or attempt.failures[0].name != "insertion loss":
+    elif request.medium is None or attempt.failures[0].name not in LOSS:
         yield from request.structure.constraints(made.circuit)
 
 
@@ -43,6 +43,8 @@ def _cause(request: ChainRequest, made: Realization, miss: Requirement) -> str:
     if miss.name == "insertion loss":
         at = made.circuit.response(where)
         return "The cause is dissipation." if at.dissipated_loss_db > at.reflected_loss_db else ""
+    if miss.name == "flatness" and made.dissipates:
+        return "Dissipation is greatest at the band edges, and the more so the steeper the skirts."
     if miss.name == "delay variation":
         return request.family.delay_cause(order, request.wanted())
     if miss.name != "rejection":

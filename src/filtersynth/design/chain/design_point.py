@@ -13,6 +13,7 @@ from ..._support.types import Floats
 from ...parametric.tunable import Free
 from ...prototype.finite_zeros import FURTHEST_EDGE
 from ...spec import Spec
+from ...spec.mask import design_epsilon, loss_limit_db
 from ...transforms import Band, Bandstop, Highpass, Lowpass
 
 #: More return loss than this is of no use to anyone, and shaping runs out of digits.
@@ -52,7 +53,7 @@ class DesignBounds:
     """How far a design point may depart from a mask. Distances are logarithms of frequency ratios."""
 
     spec: Spec
-    #: The mask's ripple factor, or less if `max_loss_db` allows less.
+    #: The mask's ripple factor, or less if its limit on loss or flatness allows less.
     epsilon: float
     #: For the lower and the upper edge: a distance over which the response changes much, and the furthest.
     units: tuple[float, ...]
@@ -62,9 +63,7 @@ class DesignBounds:
     def of(cls, spec: Spec) -> "DesignBounds":
         """Each edge may move nearly to the rejection beside it."""
         band, ways = spec.band, _outward(spec.band)
-        epsilon = min(
-            spec.epsilon, prototype.epsilon(ripple_db=spec.max_loss_db) if spec.max_loss_db else math.inf
-        )
+        limits_loss = loss_limit_db(spec) < math.inf
         edges = np.log([band.edges[0], band.edges[-1]])
         width = float(np.ptp(edges)) or _OCTAVE
         ends = np.log([end for entry in spec.reject for end in entry[:2] if 0 < end < math.inf])
@@ -72,17 +71,18 @@ class DesignBounds:
             min((gap for gap in way * (ends - edge) if gap > 0), default=0)
             for edge, way in zip(edges, ways, strict=True)
         ]
-        if not spec.reject and spec.max_loss_db is None:
+        if not spec.reject and not limits_loss:
             open_gap = 0.0  # Nothing says how much wider is still the filter that was asked for.
         elif isinstance(band, Bandstop):
             open_gap = 0.4 * width  # Both edges together must leave a stop band.
         else:
-            open_gap = _OCTAVE if spec.max_loss_db else min(max(width, *gaps), _OCTAVE)
+            open_gap = _OCTAVE if limits_loss else min(max(width, *gaps), _OCTAVE)
         furthest = [
             abs(way) * (_MOST_OF_A_GAP * min(gap, 3 * _OCTAVE) or open_gap)
             for gap, way in zip(gaps, ways, strict=True)
         ]
-        return cls(spec, epsilon, tuple(min(width / 2, each or width) for each in furthest), tuple(furthest))
+        units = tuple(min(width / 2, each or width) for each in furthest)
+        return cls(spec, design_epsilon(spec), units, tuple(furthest))
 
     @property
     def least_ripple(self) -> float:

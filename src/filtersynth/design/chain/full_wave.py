@@ -31,6 +31,7 @@ from ...spec import Report, Requirement, Spec
 from ...spec.channel import Channel
 from ...spec.checking import Restated, highest, judge, pinned
 from ...spec.margins import MATCH, margin_db, return_loss_of
+from ...spec.mask import match_alone
 from ...spec.radiation import out_of_reach
 from ...spec.report import is_floor
 from ...transforms import Bandpass, Bandstop, Highpass
@@ -209,7 +210,7 @@ def _kept(spec: Spec, quick: Attempt, first: Report) -> Iterator[Requirement]:
             yield replace(asked, limit=asked.limit + _KEPT * max(spare, 0))
     if made.band != spec.band and spec.edge_loss_db is None:
         # A band that was made wider, for less loss or for yield, stays wider.
-        wider = replace(spec, band=made.band, reject=(), max_loss_db=None, max_delay_variation=None)
+        wider = replace(match_alone(spec), band=made.band)
         for wide in judge(wider, made.circuit).requirements:
             reached = (wide.worst if is_floor(wide) else return_loss_of(wide.worst)) or 0.0
             yield Requirement("return loss", wide.low, wide.high, _KEPT * float(reached))

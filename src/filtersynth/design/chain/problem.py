@@ -18,6 +18,7 @@ from ...search.problem import Attempt, Change, Orders, Problem
 from ...spec.channel import Channel
 from ...spec.checking import highest
 from ...spec.margins import MATCH
+from ...spec.mask import match_alone
 from ...tuning.loop import tune
 from ...tuning.objective import Objective
 from ...tuning.stages import MAX_TUNED_ORDER
@@ -129,7 +130,7 @@ class ChainProblem(Problem):
         """A near miss as it is. A wide one gets its best pass band, so that what it lacks is plain to see."""
         made, request = attempt.built, self.request
         if made.model and attempt.margin_db() < -SURROGATE_ERROR_DB and attempt.margin_db(*MATCH) < 0:
-            band_alone = replace(request.spec, reject=(), max_loss_db=None, max_delay_variation=None)
+            band_alone = match_alone(request.spec)
             matched = request.attempt(tune(made.values(), request.values_objective(made, band_alone)).built)
             return attempt if matched.passed else matched
         return attempt

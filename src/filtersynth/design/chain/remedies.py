@@ -16,6 +16,7 @@ from ...realize.changes import Changed, knobs
 from ...realize.lumped import LumpedTopology, real_parts
 from ...search.problem import Attempt, Orders
 from ...spec import Spec
+from ...spec.margins import LOSS
 from ...transforms import Bandpass, Highpass
 from ...tuning.flat_delay import FlatDelay
 from .design_point import DesignPoint
@@ -36,7 +37,7 @@ Remedy = tuple[str, ChainRequest, Orders | None]
 def remedies(request: ChainRequest, attempt: Attempt) -> Iterator[Iterable[Remedy]]:
     """For each thing that is likely to help, changes of rising size. The simplest come first."""
     made, topology = attempt.built, request.topology
-    near = made and attempt.margin_db() > -2 * SURROGATE_ERROR_DB and attempt.margin_db("insertion loss") >= 0
+    near = made and attempt.margin_db() > -2 * SURROGATE_ERROR_DB and attempt.margin_db(*LOSS) >= 0
     held = near and not isinstance(topology, LumpedTopology) and request.structure.constraints(made.circuit)
     if attempt.error or held:
         yield from _for_limits(request, attempt.orders, made.point if made else DesignPoint())

@@ -9,7 +9,6 @@ from itertools import product
 
 import numpy as np
 
-from ... import prototype
 from ..._support.types import Floats
 from ...coupling import CoupledFilter
 from ...coupling.placement import Stop, place
@@ -22,6 +21,7 @@ from ...spec import Spec
 from ...spec.channel import Channel
 from ...spec.checking import pinned
 from ...spec.margins import MATCH
+from ...spec.mask import design_epsilon
 from ...transforms import Bandpass
 from ...tuning.objective import Objective
 from ..edges import with_edge_loss
@@ -175,7 +175,4 @@ class MatrixProblem(Problem):
 
     @property
     def _epsilon(self) -> float:
-        """The mask's ripple factor, or less if that alone would lose more than `max_loss_db`."""
-        spec = self.spec
-        tight = spec.max_loss_db is not None and spec.max_loss_db < prototype.ripple_db(spec.epsilon)
-        return prototype.epsilon(ripple_db=spec.max_loss_db) if tight else spec.epsilon
+        return design_epsilon(self.spec)
