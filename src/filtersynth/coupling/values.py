@@ -42,29 +42,14 @@ def value_of(placed: CoupledFilter, key: str) -> float:
 
 def with_values(placed: CoupledFilter, values: Mapping[str, Value]) -> Model:
     """A copy with some of its `named_values` changed. Arrays of values make a batch."""
-    nodes, band = node_names(placed.order), placed.band
-    entries: dict[tuple[int, int], Value] = {
-        (i, j): placed.matrix[i, j] for i, j in np.argwhere(np.triu(placed.matrix)).tolist()
-    }
-    q: list[Value] = np.broadcast_to(placed.q, placed.order).tolist()
-    for key, value in values.items():
-        name, _, field = key.partition(".")
-        i, j = (nodes.index(name.split("-")[end]) for end in (0, -1))
-        if field == "q":
-            q[i - 1] = value
-        elif field == "frequency":
-            entries[i, j] = -band.omega(value)
-        elif field == "external_q":
-            entries[i, j] = np.sign(entries[i, j]) / np.sqrt(band.fraction * value)
-        else:
-            entries[i, j] = value / band.fraction if field == "k" else value
+    batch = CoupledBatch.of(placed).with_values(values)
     if any(map(np.ndim, values.values())):
-        return CoupledBatch(placed, entries, q)
+        return batch
     matrix = np.zeros(placed.matrix.shape)
-    for (i, j), value in entries.items():
+    for (i, j), value in batch.entries.items():
         matrix[i, j] = matrix[j, i] = value
     own_q = any(key.endswith(".q") for key in values)
-    return replace(placed, couplings=CouplingMatrix(matrix), q=q if own_q else placed.q)  # type: ignore[arg-type]
+    return replace(placed, couplings=CouplingMatrix(matrix), q=batch.q if own_q else placed.q)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +61,51 @@ class CoupledBatch(Model):
     entries: Mapping[tuple[int, int], Value]
     q: Sequence[Value]
 
+    @classmethod
+    def of(cls, network: "CoupledFilter | CoupledBatch") -> "CoupledBatch":
+        """One filter as a batch, or a batch as it is."""
+        if isinstance(network, CoupledBatch):
+            return network
+        entries = {(i, j): network.matrix[i, j] for i, j in np.argwhere(np.triu(network.matrix)).tolist()}
+        return cls(network, entries, np.broadcast_to(network.q, network.order).tolist())
+
+    def value(self, key: str) -> Any:
+        """One of `named_values`."""
+        (i, j), field, band = self._place(key), key.partition(".")[2], self.nominal.band
+        m = self.entries.get((i, j), 0.0)
+        if field == "q":
+            return self.q[i - 1]
+        if field == "frequency":
+            return band.frequency(-m)
+        if field == "external_q":
+            return 1 / (band.fraction * m**2)
+        return m * band.fraction if field == "k" else m
+
+    def with_values(self, values: Mapping[str, Value]) -> "CoupledBatch":
+        """A copy with some of those changed."""
+        entries, q, band = dict(self.entries), list(self.q), self.nominal.band
+        for key, value in values.items():
+            (i, j), field = self._place(key), key.partition(".")[2]
+            if field == "q":
+                q[i - 1] = value
+            elif field == "frequency":
+                entries[i, j] = -band.omega(value)
+            elif field == "external_q":
+                entries[i, j] = np.sign(entries[i, j]) / np.sqrt(band.fraction * value)
+            else:
+                entries[i, j] = value / band.fraction if field == "k" else value
+        return replace(self, entries=entries, q=q)
+
     def response(self, frequencies: ArrayLike) -> Response:
         """S-parameters at a number, list or array of hertz, with the batch as the first axis."""
         axis, nominal = frequency_axis(frequencies), self.nominal
         # 0 Hz maps to an infinite w, at which the elimination would meet inf / inf.
         s = self._scattering(nominal.band.omega(axis).clip(-1e12, 1e12))
         return computed(Response, self, axis, s, (nominal.z0, nominal.z_load))
+
+    def _place(self, key: str) -> tuple[int, int]:
+        nodes, ends = node_names(self.nominal.order), key.partition(".")[0].split("-")
+        return nodes.index(ends[0]), nodes.index(ends[-1])
 
     def _scattering(self, omega: Floats) -> Complexes:
         """By Gaussian elimination of wW - jR + M from the source on, over the entries that are not zero.

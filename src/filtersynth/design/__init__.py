@@ -4,9 +4,10 @@ from ..optimization.optimize import optimize
 from ..results.design import Design
 from ..results.diplexer import Diplexer, check_diplexer
 from ..results.matrix import MatrixDesign
+from ..results.monte_carlo import monte_carlo
 from ..stock.snapping import standard_values
-from ..tolerance.monte_carlo import monte_carlo
 from ..tolerance.result import YieldEstimate
+from ..tolerance.stated import Tolerance
 from ..winding.coils import AirCore, Toroid
 from .chain.synthesis import synthesize
 from .comparison import Candidate, Comparison, compare
@@ -20,6 +21,7 @@ __all__ = [
     "Design",
     "Diplexer",
     "MatrixDesign",
+    "Tolerance",
     "Toroid",
     "YieldEstimate",
     "check_diplexer",

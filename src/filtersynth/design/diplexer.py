@@ -16,31 +16,35 @@ import numpy as np
 
 from .. import prototype
 from .._support.slips import question_hertz
-from .._support.validate import choice, instance, whole
+from .._support.validate import instance, whole
 from .._support.warn import muted, warn, warn_once
 from ..couplers.diplexer import Parallel
-from ..errors import SpecError, UnrealizableError
+from ..errors import FilterError, SpecError, UnrealizableError
 from ..network import Circuit
 from ..network.circuit import components, terminated
 from ..parametric.tunable import Free, Tunable
 from ..prototype.terminations import between
-from ..realize import Ladder, Topology
-from ..realize.lumped import REACH, LumpedTopology
-from ..results.diplexer import Diplexer
-from ..search.failure import misses, shortfall, solve
+from ..realize import CoupledResonators, Ladder, Topology
+from ..realize.lumped import REACH, LumpedTopology, real_parts
+from ..results.diplexer import Diplexer, lacking_parts
+from ..search.allocation import allocated, question_allocation
+from ..search.choosing import fewest_parts
+from ..search.failure import listed, misses, shortfall
 from ..search.orders import closest, scan
-from ..search.problem import Attempt, Orders, Problem
+from ..search.problem import Allocation, Attempt, Orders, Problem
+from ..search.yields import designed
 from ..spec import Rejection, Spec
 from ..spec.channel import Channel
 from ..spec.checking import flat_loss_db, pinned
 from ..spec.diplexer import channels_of, crossovers, pair, without_edge_loss
 from ..spec.dissipation import heavy_loss
 from ..spec.mask import loss_limit_db
-from ..transforms import Band
+from ..tolerance.stated import USUAL_PARTS, Tolerances
+from ..transforms import Band, Bandpass
 from ..tuning.goals import held_rejection
 from ..tuning.loop import tune
 from ..tuning.objective import CLEAR_DB, Objective, passing
-from .chain.approximations import APPROXIMATIONS
+from .chain.approximations import APPROXIMATIONS, suited
 from .chain.design_point import DesignPoint
 from .chain.problem import ChainProblem
 from .chain.request import ChainRequest, Realization
@@ -62,6 +66,9 @@ def synthesize_diplexer(
     *,
     approximation: str = "chebyshev",
     orders: tuple[int, int] | None = None,
+    spare: str | None = None,
+    tolerance: Tolerances | None = None,
+    min_yield: float | None = None,
 ) -> Diplexer:
     """Two filters that meet these masks when their source ends are joined.
 
@@ -79,6 +86,8 @@ def synthesize_diplexer(
         As for `synthesize`. Only "butterworth" channels that meet are exactly complementary.
     orders
         One for each channel. By default the least that are found to pass.
+    spare, tolerance, min_yield
+        As for `synthesize`. By default the margins are made equal, up to 3 dB, where the channels are apart.
 
     Returns
     -------
@@ -88,7 +97,7 @@ def synthesize_diplexer(
     Raises
     ------
     UnrealizableError
-        No orders meet the masks. With `orders` given, a miss is only a `FilterWarning`.
+        No orders meet the masks, or have `min_yield`. With `orders` given, a miss is only a `FilterWarning`.
 
     Examples
     --------
@@ -99,7 +108,6 @@ def synthesize_diplexer(
     """
     specs = pair((first, second))
     instance("topology", topology, LumpedTopology, "realize.Ladder(inductor_q=100)")
-    choice("approximation", approximation, APPROXIMATIONS)
     if getattr(topology, "balanced", False):
         raise SpecError("A diplexer is not made balanced. Leave out balanced.")
     if orders is not None:
@@ -114,19 +122,42 @@ def synthesize_diplexer(
             "Nothing sets the orders: give each Spec reject=[(f_low, f_high, dB)] for the other's pass band, "
             "or give orders, such as (3, 3)."
         )
+    names = suited(approximation, specs, orders and max(orders), zeros=isinstance(topology, Ladder))
     for spec in specs:
-        APPROXIMATIONS[approximation].accept(spec, orders and orders[0])
         _accept(spec, bool(crossovers(specs)))
     if isinstance(topology, Ladder):
         topology = replace(topology, first="series")
-    problem = DiplexerProblem(specs, topology, approximation)
-    attempt = problem.with_room(solve(problem, orders))
+    allocation = Allocation.of(spare, tolerance, min_yield, USUAL_PARTS)
+    problem = fewest_parts(
+        {name: DiplexerProblem(specs, topology, name, allocation) for name in names}, orders
+    )
+    question_allocation(problem)
+    attempt, diplexer = designed(problem, orders)
+    assert isinstance(diplexer, Diplexer)
     question_hertz(first.z0, first.band.edges)
     if attempt.passed:
-        warn_once(filter(None, map(heavy_loss, specs, attempt.reports)))
+        warn_once(filter(None, [*map(heavy_loss, specs, attempt.reports), _parts_fault(problem, diplexer)]))
     else:
         warn(f"The diplexer misses its masks: {shortfall(problem, attempt)}")
-    return problem.result(attempt)
+    return diplexer
+
+
+@muted()
+def _parts_fault(problem: "DiplexerProblem", diplexer: Diplexer) -> str:
+    """Sentences on the parts that cannot be bought or built, and on resonators if they avoid them."""
+    if not (fault := lacking_parts(diplexer)):
+        return ""
+    if isinstance(problem.topology, Ladder) and all(
+        isinstance(spec.band, Bandpass) for spec in problem.specs
+    ):
+        with suppress(FilterError):
+            resonators = CoupledResonators(**real_parts(problem.topology))
+            other = replace(problem, topology=resonators, allocation=Allocation())
+            if (found := closest(scan(other))).passed and not lacking_parts(other.result(found)):
+                return (
+                    f"{fault} CoupledResonators meets the masks at {listed([found])}, with parts that exist."
+                )
+    return f"{fault} A wider band or another z0 may avoid that."
 
 
 def _accept(spec: Spec, contiguous: bool) -> None:
@@ -157,6 +188,7 @@ class DiplexerProblem(Problem):
     specs: tuple[Spec, Spec]
     topology: Topology
     approximation: str
+    allocation: Allocation
     name = "diplexer"
     highest_order = _MOST_ORDER
     exhaustive_order = 0
@@ -187,7 +219,7 @@ class DiplexerProblem(Problem):
                 refusal = error
         if not starts:
             raise UnrealizableError(f"At orders {orders[0]} and {orders[1]}: {refusal}")
-        for start in sorted(starts, key=lambda each: each.shortfall_db):
+        for start in sorted(starts, key=lambda each: each.distance):
             yield _values(start.built)
 
     def objective(self, orders: Orders, model: Tunable, coarse: Any) -> Objective:
@@ -205,8 +237,10 @@ class DiplexerProblem(Problem):
         return passing(aims, max(orders))
 
     @muted()
-    def with_room(self, attempt: Attempt) -> Attempt:
-        """A passing design with some margin. Edges that are points of loss leave none, nor do flat bands."""
+    def allocated(self, attempt: Attempt) -> Attempt:
+        """By default with some margin. Edges that are points of loss leave none, nor do flat bands."""
+        if self.allocation.spare:
+            return allocated(self, attempt)
         fixed = crossovers(self.specs) or any(spec.edge_loss_db for spec in self.specs)
         if fixed or not attempt.passed or APPROXIMATIONS[self.approximation].monotonic:
             return attempt
@@ -223,6 +257,8 @@ class DiplexerProblem(Problem):
             orders=(first, second),
             topology=self.topology,
             approximation=self.approximation,
+            tolerance=self.allocation.tolerance,
+            min_yield=self.allocation.min_yield,
         )
 
     def causes(self, attempt: Attempt) -> Iterable[str]:

@@ -14,8 +14,6 @@ Residuals: TypeAlias = Callable[[Floats], tuple[Floats, Callable[[], Floats]]]
 
 # A quadratic penalty leaves a small violation, so it starts this far inside a limit, in nepers.
 _LIMIT_WEIGHT, _INSIDE = 30.0, 3e-3
-# A shape is fitted until less than this share of its squared error is left to gain.
-_LEAST_GAIN = 0.05
 _MOST_STEPS = 20
 
 
@@ -78,11 +76,13 @@ def fit(
     moving: np.ndarray | bool = True,
     slack: float = 0.0,
     regularization: float = 1e-3,
+    least_gain: float = 0.05,
 ) -> Floats:
     """The point near `point` at which `errors(built)` are least, in the coordinates that are `moving`.
 
     Limits are kept to within `slack`, as far as a penalty can. `regularization` is the weight on the distance
-    from `point`, which holds values that are not needed where they were.
+    from `point`, which holds values that are not needed where they were. The fit ends when less than the
+    share `least_gain` of the squared error is left to gain.
     """
     free = moving & (space.low < space.high)
     axes = np.eye(point.size)[free]
@@ -104,7 +104,7 @@ def fit(
         return np.append(penalized(space.build(moved)), regularization * x), jacobian
 
     def negligible(cost: float, count: int) -> float:
-        return _LEAST_GAIN * (cost + regularization**2 / 2)  # so that an exact fit ends too
+        return least_gain * (cost + regularization**2 / 2)  # so that an exact fit ends too
 
     bounds = (space.low - point)[free], (space.high - point)[free]
     x, _ = levenberg_marquardt(residuals, np.zeros(len(axes)), _MOST_STEPS, negligible, bounds)

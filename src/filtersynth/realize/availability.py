@@ -1,14 +1,21 @@
 """Which parts, lines and resonators can be had for a frequency."""
 
 import math
+from collections.abc import Sequence
 
 from ..network import Capacitor, Inductor
 from ..network.circuit import Assembled, components
 from ..network.listing import cell
 
-# Below these a part is lost in its own pads and leads. They are also about the least winding capacitance of a
-# coil and the least inductance of a capacitor, with which a large part resonates.
+# Below these a part is lost in its own pads and leads. The second is also about the least inductance of a
+# capacitor, with which a large one resonates.
 _LEAST_FARADS, _LEAST_HENRIES = 0.1e-12, 0.4e-9
+# The winding capacitance of a good coil of 1 uH. It grows about as the fourth root of the inductance: the
+# wire-wound chips of Coilcraft's 0805CS series have 0.06 pF at 2.8 nH, 0.16 at 100 nH and 0.32 at 820 nH.
+_WINDING_FARADS = 0.3e-12
+# Above half of its self-resonance, over a quarter of what a coil does rests on that capacitance.
+_USABLE = 0.5
+_PARTS_NAMED = 4
 #: The unloaded Q of a large air core or iron-powder toroid, and of a line on the best laminates.
 BEST_COIL_Q = 400.0
 # Below this frequency a quarter wave is over 25 cm in air, and a filter of them outgrows an ordinary board.
@@ -26,16 +33,25 @@ _RESONATORS = {
 
 
 def unobtainable(circuit: Assembled, frequency: float) -> list[str]:
-    """Each part, with its value, that is too small to make or resonates by itself below `frequency` (Hz)."""
-    found = []
+    """Each part, with its value, that is too small to make, or too large to work at `frequency` (Hz)."""
+    found, omega = [], 2 * math.pi * frequency
     for name, part in components(circuit).items():
-        if isinstance(part, Inductor | Capacitor):
-            coil = isinstance(part, Inductor)
-            least, parasitic = (_LEAST_HENRIES, _LEAST_FARADS) if coil else (_LEAST_FARADS, _LEAST_HENRIES)
-            if not least <= part.value <= 1 / ((2 * math.pi * frequency) ** 2 * parasitic):
-                value = cell("inductor" if coil else "capacitor", "value", float(f"{part.value:.3g}"))
-                found.append(f"{name} ({value})")
+        if isinstance(part, Inductor):
+            winding = _WINDING_FARADS * (part.value / 1e-6) ** 0.25
+            kind, exists = "inductor", _LEAST_HENRIES <= part.value <= (_USABLE / omega) ** 2 / winding
+        elif isinstance(part, Capacitor):
+            kind, exists = "capacitor", _LEAST_FARADS <= part.value <= 1 / (omega**2 * _LEAST_HENRIES)
+        else:
+            continue
+        if not exists:
+            found.append(f"{name} ({cell(kind, 'value', float(f'{part.value:.3g}'))})")
     return found
+
+
+def named(parts: Sequence[str]) -> str:
+    """The first few, for a sentence."""
+    more = f" and {len(parts) - _PARTS_NAMED} more" if len(parts) > _PARTS_NAMED else ""
+    return ", ".join(parts[:_PARTS_NAMED]) + more
 
 
 def lines_suit(frequency: float) -> bool:

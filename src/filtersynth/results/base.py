@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -14,16 +15,25 @@ from .._support.tables import Table, paragraphs, table_of
 from .._support.types import Row
 from .._support.validate import store
 from .._support.warn import muted, warn
+from ..errors import FilterError
 from ..io import write_spice, write_touchstone
 from ..io.files import PathLike
+from ..media import Medium
 from ..network import Model, MultiportResponse, Response
+from ..network.scope import scope_of
 from ..spec import Report, Spec
 from ..spec.channel import Channel
 from ..spec.checking import check
 from ..spec.dissipation import with_filtering
 from ..spec.sweep import default_sweep, within_reach
+from ..storage import shapes
 from ..storage.document import save
 from ..storage.kinds import Kind
+from ..tolerance.copies import Copies
+from ..tolerance.result import YieldEstimate
+from ..tolerance.running import run_trials, variation_of
+from ..tolerance.stated import Tolerances, in_words, usual_tolerance
+from .summary import SEED, TRIALS, percent, pointer, verdict, yield_note
 from .verdicts import joint_report
 
 if TYPE_CHECKING:
@@ -36,6 +46,8 @@ R = TypeVar("R", bound="Result[Any]")
 class Result(ABC, Generic[S]):
     """A network with the mask of each of its channels. A subclass is a frozen dataclass."""
 
+    tolerance: Tolerances | None
+    min_yield: float | None
     # Set by `advised`. A copy with another network does not inherit it.
     _adviser: Callable[[], Iterable[str]] = tuple
 
@@ -43,10 +55,16 @@ class Result(ABC, Generic[S]):
         return f"<{type(self).__name__}: {self._title()}>"
 
     def __str__(self) -> str:
-        return "\n".join([*self._heading(), "", self._parts_table().text(), "", str(self.check())])
+        return "\n".join(
+            [*self._summary(), *self._heading(), "", self._parts_table().text(), "", str(self.check())]
+        )
 
     def _repr_html_(self) -> str:
-        return paragraphs(self._heading()) + self._parts_table().html() + table_of(self.check()).html()
+        return (
+            paragraphs([*self._summary(), *self._heading()])
+            + self._parts_table().html()
+            + table_of(self.check()).html()
+        )
 
     def response(self, frequencies: ArrayLike | None = None) -> S:
         """S-parameters at `frequencies` (Hz); by default over every mask, densest in the pass bands."""
@@ -140,8 +158,51 @@ class Result(ABC, Generic[S]):
     @abstractmethod
     def _title(self) -> str: ...
 
+    @property
+    def _medium(self) -> Medium | None:
+        return None
+
+    def _usual_tolerance(self) -> Tolerances:
+        return usual_tolerance(self._medium)
+
+    def _size(self) -> str:
+        return f"{len(self.parts())} parts"
+
     def _heading(self) -> list[str]:
         return [self._title()]
+
+    def _summary(self) -> list[str]:
+        """What a user needs in order to decide: the verdict, the order, the size, the loss and the yield."""
+        report = self._verdicts
+        estimate: YieldEstimate | None = self._known_yield()
+        orders = "order" + "s" * (len(self._orders) > 1) + " " + " and ".join(map(str, self._orders))
+        facts = [orders, self._size()]
+        if report.passband_loss_db:
+            facts.append(f"loss {report.passband_loss_db[1]:z.2f} dB" + " (no dissipation)" * self._lossless)
+        if estimate:
+            facts.append(f"yield {percent(estimate.yield_fraction)} at {in_words(tolerance_of(self))}")
+        opening = f"{verdict(report, estimate, self.min_yield)}: {', '.join(facts)}."
+        return [opening, *pointer(estimate, self.min_yield)]
+
+    @property
+    def _lossless(self) -> bool:
+        with muted():
+            edges = np.clip(self._masks[0].band.edges, *scope_of(self._network).known)
+            return bool((abs(self._network.response(edges).s[..., 0]) ** 2).sum(axis=-1).min() > 1 - 1e-7)
+
+    @cached_property
+    def _yield(self) -> YieldEstimate:
+        varied = variation_of(self._network, self._medium, tolerance_of(self))
+        with muted():
+            return run_trials(
+                varied, self._channels(), self._orders, self._masks[0], trials=TRIALS, seed=SEED
+            )
+
+    def _known_yield(self) -> YieldEstimate | None:
+        """None if the design fails, or has nothing that its tolerances apply to."""
+        with suppress(FilterError):
+            return self._yield if self._verdicts.passed else None
+        return None
 
     def _notes(self) -> Iterable[str]:
         """What the report says beyond the verdicts, and is quick to find."""
@@ -166,7 +227,10 @@ class Result(ABC, Generic[S]):
 
     @cached_property
     def _report(self) -> Report:
-        return replace(self._verdicts, notes=(*self._verdicts.notes, *self._notes(), *self._tried_notes))
+        notes = [*self._verdicts.notes, *self._notes(), *self._tried_notes]
+        if self.tolerance is not None and self._known_yield():
+            notes.append(yield_note(self._yield, self.tolerance))
+        return replace(self._verdicts, notes=tuple(notes))
 
     def _parts_table(self) -> Table:
         """The network's table, less the remarks that the report repeats."""
@@ -174,18 +238,35 @@ class Result(ABC, Generic[S]):
         return Table(header, rows, [remark for remark in remarks if remark not in self.check().notes])
 
 
+def tolerance_of(result: Result[Any]) -> Tolerances:
+    """The tolerance that it was designed for, or else the usual one."""
+    return result._usual_tolerance() if result.tolerance is None else result.tolerance
+
+
+def yield_of(result: Result[Any]) -> YieldEstimate:
+    """The yield that its report gives."""
+    return result._yield
+
+
+def copies_of(result: Result[Any]) -> Copies:
+    """Other copies than those that its yield is judged on, for an optimiser."""
+    varied = variation_of(result._network, result._medium, tolerance_of(result))
+    return Copies(varied, result._channels(), max(*result._orders, 3))
+
+
 def advised(result: R, adviser: Callable[[], Iterable[str]]) -> R:
     """A copy whose report ends with the notes that `adviser` gives when the report is first asked for."""
     copy = replace(result)  # type: ignore[type-var]
-    store(copy, _adviser=adviser)
+    store(copy, _adviser=adviser, **{name: vars(result)[name] for name in vars(result).keys() & {"_yield"}})
     return copy
 
 
 def bind(kind: Kind, cls: type[Result[Any]], *, keep_empty_notes: bool = False) -> None:
     """Store `cls` as `kind`, with its tried notes. A file that has none opens in older versions too."""
 
-    def reopened(notes: Sequence[str] | None, **fields: Any) -> Result[Any]:
-        result = cls(**fields)
+    def reopened(notes: Sequence[str] | None, tolerance: Any, **fields: Any) -> Result[Any]:
+        stated: dict[str, Any] = {"tolerance": shapes.tolerance(tolerance)}
+        result = cls(**fields, **stated)
         if notes is not None:
             store(result, _tried_notes=notes)
         return result

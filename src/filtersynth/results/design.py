@@ -1,6 +1,6 @@
 """A finished filter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +9,8 @@ from .._support.text import engineering, span
 from .._support.validate import store
 from .._support.warn import muted
 from ..io import Layout, ShopDrawing
-from ..media import Medium
+from ..media import Medium, RectangularGuide
+from ..media.planar.base import Planar
 from ..network import Circuit
 from ..network.response import dissipated
 from ..prototype import Prototype
@@ -20,6 +21,7 @@ from ..spec.margins import return_loss_of
 from ..spec.radiation import radiation_notes
 from ..spec.sweep import within_reach
 from ..storage.vocabulary import FILTER
+from ..tolerance.stated import Tolerances, usual_tolerance
 from ..transforms import Band, Bandpass
 from .base import bind
 from .two_port import TwoPort
@@ -45,6 +47,8 @@ class Design(TwoPort):
     band
         The design band, which the prototype was laid over. It is the mask's, unless another serves the mask
         better. `standard_values` and `optimize` work against the mask, and give their result its band.
+    tolerance, min_yield
+        What it was designed for, if it was designed for yield.
     """
 
     spec: Spec
@@ -55,6 +59,8 @@ class Design(TwoPort):
     circuit: Circuit
     tuned: bool
     band: Band = None  # type: ignore[assignment]
+    tolerance: Tolerances | None = field(default=None, hash=False)
+    min_yield: float | None = None
 
     def __post_init__(self) -> None:
         store(self, band=self.band or self.spec.band)
@@ -71,6 +77,16 @@ class Design(TwoPort):
     def drawing(self, *, feed_length: float | None = None) -> ShopDrawing:
         """The dimensioned drawing of an iris filter, with `feed_length` metres of plain guide at each end."""
         return ShopDrawing.of(self.circuit, feed_length=feed_length, title=self._title())
+
+    @property
+    def _medium(self) -> Medium | None:
+        return self.medium
+
+    def _usual_tolerance(self) -> Tolerances:
+        return usual_tolerance(self.medium, self.topology.mounts)
+
+    def _size(self) -> str:
+        return size_in_words(self)
 
     def _with_network(self, network: Circuit) -> Self:
         return replace(self, circuit=network, band=self.spec.band)
@@ -140,6 +156,30 @@ class Design(TwoPort):
     def _title(self) -> str:
         family, form = self.approximation.replace("_", " ").title(), name_of(self.topology)
         return f"{family} {self.spec.band}, order {self.order}, {form}{'' if self.tuned else ', not tuned'}"
+
+
+def size_of(design: Design) -> tuple[float, float] | None:
+    """Metres between the ports, and across: of a board's metal, or inside a guide."""
+    if isinstance(design.medium, Planar):
+        left, bottom, right, top = design.layout(feed_length=1e-9).bounds
+        return right - left, top - bottom
+    if isinstance(design.medium, RectangularGuide):
+        length = sum(part.get("length", 0) + part.get("thickness", 0) for part in design.parts())
+        return length, design.medium.a
+    return None
+
+
+def degrees_of(design: Design) -> float:
+    """The electrical length from port to port, at the centre or the cut-off."""
+    return float(sum(part["degrees"] for part in design.parts() if part["kind"] in ("line", "coupled_line")))
+
+
+def size_in_words(design: Design) -> str:
+    """In millimetres, or for ideal lines in degrees, or else in parts."""
+    with muted():
+        if size := size_of(design):
+            return "{:.1f} x {:.1f} mm".format(*(1e3 * side for side in size))
+    return f"{degrees:.0f} deg long" if (degrees := degrees_of(design)) else f"{len(design.parts())} parts"
 
 
 # Its notes on radiation take a field solution, so a file also records that there were none.

@@ -1,7 +1,7 @@
 """A finished diplexer, and the check of a measured one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -19,13 +19,14 @@ from ..network.listing import parts_cells
 from ..network.scope import Scope, scope_of
 from ..plot.curves import channels
 from ..realize import Topology
-from ..realize.availability import unobtainable
+from ..realize.availability import named, unobtainable
 from ..realize.foreign import name_of
 from ..spec import Report, Spec
 from ..spec.channel import Channel
 from ..spec.checking import check
 from ..spec.diplexer import CROSSOVER_DB, channels_of, crossovers, pair
 from ..storage.vocabulary import DIPLEXER
+from ..tolerance.stated import Tolerances
 from .base import Result, bind
 from .verdicts import joint_report
 
@@ -43,6 +44,8 @@ class Diplexer(Result[MultiportResponse], Multiport):
         The mask, the filter and the order of each channel. A filter meets its mask only beside the other.
     topology, approximation
         As given to `synthesize_diplexer`.
+    tolerance, min_yield
+        What it was designed for, if it was designed for yield.
     """
 
     specs: tuple[Spec, Spec]
@@ -50,6 +53,8 @@ class Diplexer(Result[MultiportResponse], Multiport):
     orders: tuple[int, int]
     topology: Topology
     approximation: str
+    tolerance: Tolerances | None = field(default=None, hash=False)
+    min_yield: float | None = None
 
     def parts(self) -> list[Row]:
         """One plain dict a part, from the common port out, in SI units. `port` is where its channel leads."""
@@ -98,15 +103,7 @@ class Diplexer(Result[MultiportResponse], Multiport):
 
     def _notes(self) -> Iterator[str]:
         yield from _crossover_notes(self.specs)
-        ports = {row["name"]: row["port"] for row in self.parts()}
-        lacking = [
-            part
-            for port, spec in enumerate(self.specs, start=2)
-            for part in unobtainable(self._network, spec.band.reference)
-            if ports[part.split()[0]] == port
-        ]
-        if lacking:
-            yield f"No part can be had for {', '.join(lacking)}."
+        yield from filter(None, [lacking_parts(self)])
 
     def _parts_table(self) -> Table:
         return Table(*parts_cells(self.parts()), [self._network.ports()])
@@ -125,6 +122,18 @@ bind(DIPLEXER, Diplexer)
 @scope_of.register
 def _scope(joined: Diplexer) -> Scope:
     return scope_of(joined._network)
+
+
+def lacking_parts(diplexer: Diplexer) -> str:
+    """A sentence on the parts that cannot be bought or built for their channel; empty if all can."""
+    ports = {row["name"]: row["port"] for row in diplexer.parts()}
+    lacking = [
+        part
+        for port, spec in enumerate(diplexer.specs, start=2)
+        for part in unobtainable(diplexer._network, spec.band.reference)
+        if ports[part.split()[0]] == port
+    ]
+    return f"No part can be had for {named(lacking)}." if lacking else ""
 
 
 def check_diplexer(first: Spec, second: Spec, measured: MultiportResponse) -> Report:

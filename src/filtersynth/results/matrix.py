@@ -1,11 +1,12 @@
 """A finished coupling matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._support.types import Complexes, Floats
 from ..coupling import CoupledFilter, CouplingMatrix
 from ..spec import Spec
 from ..storage.vocabulary import MATRIX_FILTER
+from ..tolerance.stated import USUAL_COUPLINGS, Tolerances
 from .base import bind
 from .two_port import TwoPort
 
@@ -20,10 +21,14 @@ class MatrixDesign(TwoPort):
         As given to `synthesize_matrix`.
     circuit
         The matrix in the mask's band, with the resonators' Q.
+    tolerance, min_yield
+        What it was designed for, if it was designed for yield.
     """
 
     spec: Spec
     circuit: CoupledFilter
+    tolerance: Tolerances | None = field(default=None, hash=False)
+    min_yield: float | None = None
 
     @property
     def order(self) -> int:
@@ -39,6 +44,12 @@ class MatrixDesign(TwoPort):
     def zeros(self) -> Floats | Complexes:
         """The transmission zeros in normalised frequency; `circuit.zero_frequencies` has them in hertz."""
         return self.couplings.zeros
+
+    def _usual_tolerance(self) -> Tolerances:
+        return USUAL_COUPLINGS
+
+    def _size(self) -> str:
+        return f"{sum(row['kind'].endswith('coupling') for row in self.parts())} couplings"
 
     def _title(self) -> str:
         return (

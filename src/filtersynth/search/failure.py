@@ -36,21 +36,21 @@ def solve(problem: Problem, orders: Orders | None) -> Attempt:
 def refusal(problem: Problem, tried: Sequence[Attempt]) -> UnrealizableError:
     """Why none of the attempts of a scan meets the masks."""
     masks, verb = "this mask" if len(problem.channels) == 1 else "these masks", "were" if tried[1:] else "was"
-    opening = f"No {problem.name} meets {masks} ({_listed(tried)} {verb} tried)."
+    opening = f"No {problem.name} meets {masks} ({listed(tried)} {verb} tried)."
     best = _attempt_to_report(problem, tried)
     unbuilt = [each for each in tried if not each.built and (each.orders > best.orders or not best.built)]
     # Report the error at the order that the skirts need, rather than at the lowest.
     needed = min(unbuilt, key=lambda each: abs(sum(each.orders) - problem.estimated_order), default=best)
-    limit = f"At {_listed([needed])}: {needed.error}"
+    limit = f"At {listed([needed])}: {needed.error}"
     if not best.built:
         return UnrealizableError(_sentences(opening, limit, remedies(problem, needed)))
     advice = remedies(problem, needed if sum(best.orders) < problem.estimated_order else best)
     if unbuilt:
-        advice = _sentences(f"{_listed(unbuilt).capitalize()} could not be built.", limit, advice)
+        advice = _sentences(f"{listed(unbuilt).capitalize()} could not be built.", limit, advice)
     elif problem.exhaustive_order and max(best.orders) >= problem.highest_order - 1:
         advice = _sentences(f"Orders above {problem.highest_order} are not made.", advice)
     best = problem.presented(best)
-    found = f"At {_listed([best])}, {misses(problem, best)}"
+    found = f"At {listed([best])}, {misses(problem, best)}"
     message = _sentences(opening, found, advice, "The error's `best` holds that design.")
     return UnrealizableError(message, problem.result(best))
 
@@ -63,7 +63,7 @@ def shortfall(problem: Problem, attempt: Attempt) -> str:
         higher = tuple(order + added for order in attempt.orders)
         if max(higher) <= problem.highest_order and (found := _tried(problem, higher)).passed:
             meets = "meets the mask" if len(higher) == 1 else "meet the masks"
-            return f"{misses(problem, attempt)} {_listed([found]).capitalize()} {meets}."
+            return f"{misses(problem, attempt)} {listed([found]).capitalize()} {meets}."
     return _sentences(misses(problem, attempt), remedies(problem, attempt, attempt.orders))
 
 
@@ -124,7 +124,7 @@ def _tried(problem: Problem, orders: Orders | None) -> Attempt:
         return Attempt((), error=error)
 
 
-def _listed(attempts: Iterable[Attempt]) -> str:
+def listed(attempts: Iterable[Attempt]) -> str:
     """Their orders, with a run of three or more as a range."""
     orders = sorted(each.orders for each in attempts)
     *others, last = (str(each if each[1:] else each[0]) for each in orders)

@@ -1,6 +1,7 @@
 """Designing at one order, and finding the least order with that same procedure."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from operator import add
 
 from .._support.warn import muted
@@ -49,39 +50,42 @@ def tuned(problem: Problem, orders: Orders, model: Tunable) -> Attempt:
         return Attempt(orders, error=error)
 
 
-def scan(problem: Problem) -> list[Attempt]:
+def scan(
+    problem: Problem, first: Attempt | None = None, design: Callable[[Orders], Attempt] | None = None
+) -> list[Attempt]:
     """The attempt at each order that was tried. `closest` of them is the result.
 
     The order of every channel that misses is raised until all pass. A channel adds to the rejection of the
     others, so where there are several, each is then lowered for as long as all still pass.
+
+    A search for more than a pass goes on from its `first` attempt, with its own way to `design`.
     """
-    tried = [attempt := design_at(problem, problem.first_orders)]
-    while not (attempt.passed or max(attempt.orders) >= problem.highest_order or _stalled(problem, tried)):
-        misses = [not report for report in attempt.reports] or [True] * len(attempt.orders)
-        tried.append(attempt := design_at(problem, tuple(map(add, attempt.orders, misses))))
+    design, always_to = design or partial(design_at, problem), 0 if first else problem.exhaustive_order
+    tried = [attempt := first or design(problem.first_orders)]
+    while not (
+        attempt.passed or max(attempt.orders) >= problem.highest_order or _stalled(problem, tried, always_to)
+    ):
+        tried.append(attempt := design(tuple(map(add, attempt.orders, attempt.missing))))
     lower = _below(attempt.orders) if attempt.passed and len(attempt.orders) > 1 else []
     while lower:
         if (orders := lower.pop(0)) not in [each.orders for each in tried]:
-            tried.append(design_at(problem, orders))
+            tried.append(design(orders))
             lower = _below(orders) if tried[-1].passed else lower
     return tried
 
 
-def _stalled(problem: Problem, tried: Sequence[Attempt]) -> bool:
+def _stalled(problem: Problem, tried: Sequence[Attempt], always_to: int) -> bool:
     """The one rule for stopping: two orders in a row gained little, beyond those that are always tried."""
     last = tried[-1]
-    if max(last.orders) < problem.exhaustive_order or (
-        last.built and sum(last.orders) < problem.estimated_order
-    ):
+    if max(last.orders) < always_to or (last.built and sum(last.orders) < problem.estimated_order):
         return False
     earlier, latest = tried[:-_MOST_IDLE_ORDERS], tried[-_MOST_IDLE_ORDERS:]
-    wanted_db = (1 - _LEAST_SHARE) * closest(earlier or latest).shortfall_db
-    return bool(earlier) and not closest(latest).shortfall_db < wanted_db
+    return bool(earlier) and not closest(latest).distance < (1 - _LEAST_SHARE) * closest(earlier).distance
 
 
 def closest(attempts: Iterable[Attempt]) -> Attempt:
     """The one that passes at the least order, or else the one that misses by the least."""
-    return min(attempts, key=lambda each: (not each.passed, round(each.shortfall_db, 1), sum(each.orders)))
+    return min(attempts, key=lambda each: (not each.passed, round(each.distance, 1), sum(each.orders)))
 
 
 def _below(orders: Orders) -> list[Orders]:

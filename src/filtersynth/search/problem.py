@@ -3,19 +3,23 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
-from ..errors import FilterError
+from .._support.validate import choice, positive
+from ..errors import FilterError, SpecError
 from ..parametric.tunable import Tunable
 from ..spec import Report, Requirement
 from ..spec.channel import Channel
 from ..spec.dissipation import with_filtering
 from ..spec.margins import proportional_margin_db
+from ..tolerance.stated import Tolerances
+from ..tolerance.units import checked
 from ..tuning.objective import Objective, passing
 
 #: One for each channel.
 Orders: TypeAlias = tuple[int, ...]
+SPARES = ("stopband", "passband", "balanced", "loss", "yield")
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,14 @@ class Attempt:
         return sorted((r for report in self.reports for r in report.failures), key=proportional_margin_db)
 
     @property
-    def shortfall_db(self) -> float:
-        """The sum of its misses. Where one miss is the same at every order, the others then still count."""
+    def distance(self) -> float:
+        """The sum of its misses in decibels. Where one is the same at every order, the others still count."""
         return math.inf if self.built is None else -sum(map(proportional_margin_db, self.failures))
+
+    @property
+    def missing(self) -> list[bool]:
+        """For each channel, whether it needs a higher order."""
+        return [not report for report in self.reports] or [True] * len(self.orders)
 
     @property
     def loss_db(self) -> float:
@@ -51,6 +60,37 @@ class Attempt:
         """The least margin among the requirements of these names, or else among all."""
         found = (r for report in self.reports for r in report.requirements if r.name in names or not names)
         return min(map(proportional_margin_db, found), default=math.inf)
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """What to do with the margin that an order leaves. The arguments are those of `synthesize`."""
+
+    #: None leaves the design as the search found it.
+    spare: str | None = None
+    #: Given only with "yield", and then always.
+    tolerance: Tolerances | None = field(default=None, hash=False)
+    min_yield: float | None = None
+
+    @classmethod
+    def of(cls, spare: Any, tolerance: Any, min_yield: Any, usual: Tolerances) -> "Allocation":
+        """From a user's arguments, where `usual` is the tolerance if they gave none."""
+        if spare is not None:
+            choice("spare", spare, SPARES)
+        if min_yield is not None:
+            if (min_yield := positive("min_yield", min_yield)) > 1:
+                raise SpecError(f"min_yield is a fraction, got {min_yield:g}. For 90 %, write 0.9.")
+            if spare not in (None, "stopband", "yield"):
+                raise SpecError(f'min_yield implies spare="yield". Leave out spare="{spare}".')
+            spare = "yield"
+        if spare == "yield":
+            return cls(spare, checked(usual if tolerance is None else tolerance), min_yield)
+        if tolerance is not None:
+            given = f' with spare="{spare}"' if spare else " alone"
+            raise SpecError(
+                f'tolerance has no effect{given}. Give spare="yield" or min_yield, or leave it out.'
+            )
+        return cls(spare)
 
 
 class Change(NamedTuple):
@@ -67,6 +107,7 @@ class Problem(ABC):
 
     #: The scan tries every order up to this one, whatever the lower ones showed.
     exhaustive_order: ClassVar[int] = 12
+    allocation = Allocation()
 
     @property
     def finer_gain_db(self) -> float:
@@ -112,6 +153,10 @@ class Problem(ABC):
     def objective(self, orders: Orders, model: Tunable, coarse: Any) -> Objective:
         """What to tune `model` for. `coarse` is what the model before it built, if there was one."""
         return passing(self.channels, max(orders), model.surrogate_error_db)
+
+    def allocated(self, attempt: Attempt) -> Attempt:
+        """The design of the same orders that makes the use of its margin that `allocation` asks for."""
+        return attempt
 
     def causes(self, attempt: Attempt) -> Iterable[str]:
         """Sentences on why an attempt that was built misses."""

@@ -8,9 +8,16 @@ from .._support.types import Floats
 from ..network import Circuit
 from ..parametric.parameters import Parameters
 from ..spec.channel import Channel, reports
+from ..tolerance.centring import centred
+from ..tolerance.copies import Copies
 from ..tuning.loop import step, tune
 from ..tuning.objective import Objective
 from .likeness import Likeness
+
+# The first ranking leaves room for the errors of this share of the copies, up to this share of each limit.
+_MOST_COPIES, _MOST_ROOM = 0.9, 0.8
+# The drift that the first ranking counts as a limit. In the second, 1 % of drift costs 1 % of yield.
+_USUAL_DRIFT = 0.1
 
 
 def rough_order(channels: Sequence[Channel], circuit: Circuit) -> int:
@@ -21,13 +28,17 @@ def rough_order(channels: Sequence[Channel], circuit: Circuit) -> int:
 class BestMargin(Objective):
     """The best worst margin on all of `channels`, for circuits like `circuit`."""
 
-    def __init__(self, channels: Sequence[Channel], circuit: Circuit) -> None:
-        super().__init__(channels, rough_order(channels, circuit))
+    def __init__(self, channels: Sequence[Channel], circuit: Circuit, *, proportional: bool = False) -> None:
+        super().__init__(channels, rough_order(channels, circuit), proportional=proportional)
         self.include(circuit, reports(channels, circuit))
 
     def all_ratios(self, circuit: Circuit) -> np.ndarray:
         """Quantities over their limits, along a last axis. The largest in size is to be least."""
         return np.concatenate(self.ratios(circuit), axis=-1)
+
+    def costs(self, space: Parameters, points: Floats, worst_ratios: Floats) -> Floats:
+        """What ranks the few best columns of `points`, given the largest ratio of each. Less is better."""
+        return worst_ratios
 
     def tuned(self, space: Parameters) -> Floats:
         """The best point near the start of `space`."""
@@ -57,3 +68,41 @@ class SameFilter(BestMargin):
         first = space.build(step(space, self, space.start).point)
         self.include(first, reports(self.channels, first))
         return step(space, self, space.start).point
+
+
+class BestYield(BestMargin):
+    """The most `copies` that pass, and with a `likeness`, little drift from it.
+
+    Copies cost too much to rank thousands of choices. So those are first ranked by their margins, with room
+    at each frequency for what the errors do there to `circuit`.
+    """
+
+    def __init__(
+        self, channels: Sequence[Channel], circuit: Circuit, copies: Copies, likeness: Likeness | None
+    ) -> None:
+        super().__init__(channels, circuit, proportional=True)
+        self.copies, self.likeness = copies, likeness
+        pairs = zip(super().ratios(copies.build(slice(None))), super().ratios(circuit), strict=True)
+        rises = (np.quantile(abs(built), _MOST_COPIES, axis=0) - abs(own) for built, own in pairs)
+        self._limits = [1 - rise.clip(0, _MOST_ROOM) for rise in rises]
+        self.is_held = np.zeros(len(self._limits) + bool(likeness), dtype=bool)
+
+    def ratios(self, built: Circuit) -> list[np.ndarray]:
+        own = [each / limit for each, limit in zip(super().ratios(built), self._limits, strict=True)]
+        return [*own, self.likeness(built) / _USUAL_DRIFT] if self.likeness else own
+
+    def costs(self, space: Parameters, points: Floats, worst_ratios: Floats) -> Floats:
+        """The share that fails. A design that misses its own mask costs more than any that does not."""
+        batch = space.build(points)
+        missed_db = np.maximum(-self.copies.margins_of(batch).min(axis=0), 0)
+        failing = 2 + missed_db
+        if (passes := missed_db == 0).any():
+            failing[passes] = 1 - np.exp(-self.copies.risks(space.build, points[:, passes])).mean(axis=1)
+        drift = abs(self.likeness(batch)).max(axis=-1) if self.likeness else 0.0
+        return np.asarray(failing + drift)
+
+    def tuned(self, space: Parameters) -> Floats:
+        # Centring knows nothing of the likeness.
+        if self.likeness:
+            return step(space, self, space.start).point
+        return centred(space, self.copies)

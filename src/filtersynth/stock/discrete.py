@@ -8,6 +8,7 @@ engine in batches. The last few are tuned, for the caller to judge exactly.
 import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,39 +42,49 @@ def rounded(circuit: Circuit, choices: Mapping[str, Floats]) -> Circuit:
     return circuit.with_values({name: nearest(v, value_of(circuit, name)) for name, v in choices.items()})
 
 
-def candidates(
-    circuit: Circuit, aim: BestMargin, choices: Mapping[str, Floats], free: Sequence[str]
-) -> list[Circuit]:
-    """Plain rounding, and the best few choices for `aim` with the parts named in `free` retuned."""
-    search = _Search(circuit, aim, choices, free)
-    found = [rounded(circuit, choices), *search.finalists()]
-    if free:
-        spaces = [value_space(each, {name: search.bounds[name] for name in free}) for each in found]
+class Offer(NamedTuple):
+    """The values that each part in `choices` may take, and the parts that are `free` to take any."""
+
+    choices: Mapping[str, Floats]
+    free: Sequence[str]
+    #: For each part that must stay equal to another, that other.
+    follows: Mapping[str, str]
+
+
+def candidates(circuit: Circuit, aim: BestMargin, offer: Offer) -> list[Circuit]:
+    """Plain rounding, and the best few choices for `aim` with the free parts retuned."""
+    search = _Search(circuit, aim, offer)
+    found = [rounded(circuit, offer.choices), *search.finalists()]
+    if bounds := {name: search.bounds[name] for name in search.free}:
+        spaces = [value_space(each, bounds, offer.follows) for each in found]
         found += [space.build(aim.tuned(space)) for space in spaces]
     return found
 
 
-def value_space(circuit: Circuit, bounds: Mapping[str, tuple[float, float]]) -> Parameters:
-    """`circuit` as a function of the values that have `bounds`."""
+def value_space(
+    circuit: Circuit, bounds: Mapping[str, tuple[float, float]], follows: Mapping[str, str] | None = None
+) -> Parameters:
+    """`circuit` as a function of the values that have `bounds`. A part that `follows` one equals it."""
     free = {name: Free([value_of(circuit, name)], low=low, high=high) for name, (low, high) in bounds.items()}
+    sources = {name: name for name in bounds} | {k: v for k, v in (follows or {}).items() if v in bounds}
     return Parameters(
-        Tunable(lambda **values: circuit.with_values({k: v[0] for k, v in values.items()}), free)
+        Tunable(lambda **values: circuit.with_values({k: values[v][0] for k, v in sources.items()}), free)
     )
 
 
 class _Search:
     """A point is a row of the logarithms of all values: first the chosen ones, then the free."""
 
-    def __init__(
-        self, circuit: Circuit, aim: BestMargin, choices: Mapping[str, Floats], free: Sequence[str]
-    ) -> None:
-        self.choices, self.free = choices, free
+    def __init__(self, circuit: Circuit, aim: BestMargin, offer: Offer) -> None:
+        self.aim, self.offer = aim, offer
+        choices = {name: values for name, values in offer.choices.items() if name not in offer.follows}
+        self.free = free = [name for name in offer.free if name not in offer.follows]
         self.levels = [np.log(values) for values in choices.values()]
         self.count = len(choices)
         wanted = {name: value_of(circuit, name) for name in [*choices, *free]}
         self.bounds = {name: (v[0] / 1.001, v[-1] * 1.001) for name, v in choices.items()}
         self.bounds |= {name: (wanted[name] / _REACH, wanted[name] * _REACH) for name in free}
-        self.space = value_space(circuit, self.bounds)
+        self.space = value_space(circuit, self.bounds, offer.follows)
         self.origin = np.log(list(wanted.values()))
         self.ratios = aim.all_ratios
         # The design only touches its mask. Values with the most room lie around the unrestricted optimum.
@@ -111,9 +122,7 @@ class _Search:
         return [self._built(points[k]) for k in leaders]
 
     def _built(self, point: Floats) -> Circuit:
-        chosen = zip(self.choices.items(), np.exp(point), strict=False)
-        circuit: Circuit = self.space.build(point)
-        return circuit.with_values({name: nearest(v, near) for (name, v), near in chosen})
+        return rounded(self.space.build(point), self.offer.choices)
 
     def _evaluated(self, points: Floats) -> np.ndarray:
         """The ratios of each point (a row) to the aim's limits."""
@@ -123,7 +132,7 @@ class _Search:
         )
 
     def _best(self, points: Floats, seen: set[bytes]) -> tuple[Floats, Floats]:
-        """The best of the points whose choice is not yet `seen`, retuned, each with its worst ratio."""
+        """The best of the points whose choice is not yet `seen`, retuned, each with its cost."""
         fresh = {point[: self.count].tobytes(): k for k, point in enumerate(points)}
         points = points[[k for key, k in fresh.items() if key not in seen]]
         if not points.size:
@@ -134,7 +143,9 @@ class _Search:
         seen.update(point[: self.count].tobytes() for point in points)
         for power in _POWERS if self.free else ():
             points = self._retuned(points, power)
-        return points, abs(self._evaluated(points)).max(axis=1).round(10)
+        return points, self.aim.costs(self.space, points.T, abs(self._evaluated(points)).max(axis=1)).round(
+            10
+        )
 
     def _retuned(self, points: Floats, power: int) -> Floats:
         """One Gauss-Newton step in the free values of every point, to lower the sum of ratios**power."""

@@ -7,7 +7,6 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from .._support.types import Floats
 from .._support.validate import instance, positive
 from .._support.warn import warn, warn_once
 from ..coupling import CoupledFilter
@@ -16,22 +15,23 @@ from ..network import Circuit, Response
 from ..network.circuit import components, with_components
 from ..network.scope import scope_of
 from ..realize.foreign import name_of
-from ..results.base import Result
+from ..results.base import Result, yield_of
 from ..results.design import Design
 from ..results.subject import Subject, subject_of
+from ..results.summary import with_interval
 from ..spec import Spec
 from ..spec.channel import Channel, reports
 from ..spec.margins import margin_db
 from ..spec.report import missed
 from ..tuning.loop import tune
 from ..tuning.objective import Objective
-from ..winding.coils import Form, nearest_windable, require_windable, thin_wire
+from ..winding.coils import Form, require_windable, thin_wire
 from .aims import rough_order
-from .choosing import best_margin, same_filter
+from .chooser import Chooser, mirrored, offered, wound_coils
 from .discrete import rounded, value_space
 from .likeness import Likeness, pins_skirts
 from .shortfall import fault_of_parts, reactive
-from .supply import Supply, coil_supplies, supply
+from .supply import coil_supplies, supply
 
 D = TypeVar("D", bound=Result[Any] | Circuit)
 File: TypeAlias = str | PathLike[str]
@@ -55,10 +55,12 @@ def standard_values(
 ) -> D:
     """`design` with values that can be bought, chosen together for the best worst margin against the mask.
 
-    Where the mask leaves a skirt open, or the pass band is flat, a better margin would only be another
-    filter. The values are then those that meet the mask and stay closest to the design's own loss and delay.
+    A design that was made for yield gets the values with the best yield, at its own tolerance. Where the mask
+    leaves a skirt open, or the pass band is flat, a better margin would only be another filter. The values
+    are then those that meet the mask and stay closest to the design's own loss and delay.
 
-    The search is repeatable, and never does worse against the mask than rounding each value. Parts keep
+    The search is repeatable, and by its aim never does worse than rounding each value. A symmetric filter
+    stays symmetric, unless that fails the mask, or loses a fifth of a yield that it was made for. Parts keep
     their Q and self-resonance, unless they come from a catalogue.
 
     Parameters
@@ -81,7 +83,8 @@ def standard_values(
     Warns
     -----
     FilterWarning
-        The result misses the mask, or a coil's turns fit its core only in wire that is too thin to wind.
+        The result misses the mask or the design's `min_yield`, or a coil's turns fit its core only in wire
+        that is too thin to wind.
 
     Examples
     --------
@@ -104,7 +107,7 @@ def standard_values(
     coils = coil_supplies(inductors, {n: p.value for n, p in unheld.items() if p.symbol == "L"}, masks)
     chips = supply("capacitors", capacitors, "F", masks)
     sources = {name: coils.get(name, chips) for name in unheld}
-    circuit, choices = _offered(wanted := circuit, sources)
+    circuit, choices = offered(wanted := circuit, sources)
     choices |= {name: np.array([value]) for name, value in held.items()}
     if not choices and not any(source.form for source in coils.values()):
         raise SpecError(
@@ -113,10 +116,13 @@ def standard_values(
         )
     if search and choices:
         likeness = _likeness(design, subject, scope_of(circuit).known, rough=rough)
-        circuit, choices = _searched(circuit, channels, sources, choices, likeness)
+        chooser = Chooser(
+            subject, sources, likeness, for_yield=getattr(design, "tolerance", None) is not None
+        )
+        circuit, choices = chooser.best(circuit, choices, mirrored(wanted, sources))
     parts = components(circuit := rounded(circuit, choices)).items()
     circuit = with_components(circuit, (sources[n].settled(p) if n in sources else p for n, p in parts))
-    require_windable(wound := _wound(circuit, sources))
+    require_windable(wound := wound_coils(circuit, sources))
     warn_once(filter(None, [thin_wire(wound)]))
     if failures := subject.judged(circuit).failures:
         at, retuned = _frequencies(design, masks), partial(_retuned, channels=channels, held=held)
@@ -130,39 +136,17 @@ def standard_values(
             f"With these values the design misses its mask: {missed(min(failures, key=margin_db))}. "
             + (cause or way_out)
         )
-    return cast(D, subject.rebuilt(circuit))
-
-
-def _searched(
-    circuit: Circuit,
-    channels: Sequence[Channel],
-    sources: Mapping[str, Supply],
-    choices: dict[str, Floats],
-    likeness: Likeness | None,
-) -> tuple[Circuit, dict[str, Floats]]:
-    """The circuit with the best values, and all the values that were on offer."""
-
-    def best(start: Circuit, offered: dict[str, Floats]) -> tuple[Circuit, dict[str, Floats]]:
-        free = [name for name in sources if name not in offered]
-        if likeness:
-            found = same_filter(start, channels, offered, free, likeness)
-        else:
-            found = best_margin(start, channels, offered, free)
-        # A stretched coil is free only within its form's range. One that leaves it is held at the limit.
-        limits = nearest_windable(
-            {name: coil for name, coil in _wound(found, sources).items() if name in free}
+    result = subject.rebuilt(circuit)
+    if (
+        not failures
+        and (least := getattr(result, "min_yield", None))
+        and yield_of(result).yield_fraction < least
+    ):
+        warn(
+            f"With these values the yield is {with_interval(yield_of(result))}, below min_yield = {least:g}. "
+            + _way_out(design, subject.orders, bool(held))
         )
-        if not limits:
-            return found, offered
-        held = {name: np.array([henries]) for name, henries in limits.items()}
-        return best(start.with_values(limits), offered | held)
-
-    circuit, choices = best(circuit, choices)
-    if likeness or all(reports(channels, circuit)):
-        return circuit, choices
-    # Parts that scale together can lead a long way, past the values that were offered.
-    circuit, further = _offered(circuit, sources)
-    return best(circuit, choices | further)
+    return cast(D, result)
 
 
 def _frequencies(given: Any, masks: Sequence[Spec]) -> dict[str, float]:
@@ -173,7 +157,8 @@ def _frequencies(given: Any, masks: Sequence[Spec]) -> dict[str, float]:
 def _way_out(given: Any, orders: Sequence[int], held: bool) -> str:
     """One more order makes more room than finer values save."""
     raised = tuple(order + 1 for order in orders)
-    keywords = f"orders={raised}" if len(raised) > 1 else f'order={raised[0]} and spare="balanced"'
+    keywords = f"orders={raised}" if len(raised) > 1 else f"order={raised[0]}"
+    keywords += ' and spare="balanced"' * (len(raised) == 1 and getattr(given, "tolerance", None) is None)
     higher = keywords if isinstance(given, Result) else "a higher order"
     lesser = "Fewer fixed parts, finer" if held else "Finer"
     return f"For more room, start from {higher}. {lesser} values or 'free' inductors may do instead."
@@ -215,23 +200,6 @@ def _retuned(circuit: Circuit, channels: Sequence[Channel], held: Mapping[str, f
     space = value_space(circuit, {name: (value / _REACH, value * _REACH) for name, value in values.items()})
     enough = Objective(channels, rough_order(channels, circuit), enough_db=_ENOUGH_DB)
     return cast(Circuit, tune(space.tunable, enough).built)
-
-
-def _offered(circuit: Circuit, sources: Mapping[str, Supply]) -> tuple[Circuit, dict[str, Floats]]:
-    """`circuit` in parts from their sources, and the values that each may take unless it is free."""
-    require_windable(_wound(circuit, sources))
-    parts, choices = components(circuit), {}
-    for name, source in sources.items():
-        if (values := source.choices(name, parts[name].value)) is not None:
-            choices[name] = values
-        parts[name] = source.part(parts[name], values)
-    return with_components(circuit, parts.values()), choices
-
-
-def _wound(circuit: Circuit, sources: Mapping[str, Supply]) -> dict[str, tuple[Form, float]]:
-    """The form and the henries of each coil that is to be wound."""
-    parts = components(circuit)
-    return {name: (source.form, parts[name].value) for name, source in sources.items() if source.form}
 
 
 def _likeness(given: Any, subject: Subject, known: tuple[float, float], *, rough: bool) -> Likeness | None:

@@ -1,6 +1,7 @@
 """Between the format's shapes and the library's, where the two differ."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from ..numerics.barycentric import Barycentric
 from ..prototype.finite_zeros import FiniteZeros
 from ..spec import Spec
 from ..spec.mask import matched
+from ..tolerance.stated import Tolerance, Tolerances, entries_of
+from ..tolerance.units import checked
 
 
 def columns(*arrays: Any) -> Floats:
@@ -40,6 +43,32 @@ def complexes(pairs: Floats) -> Complexes:
 def mask(matching: bool, **options: Any) -> Spec:
     spec = Spec(**options)
     return matched(spec) if matching else spec
+
+
+class StatedTolerance(NamedTuple):
+    """One entry: what it is `of`, or None for every value; its plain number; and any absolute amount."""
+
+    of: str | None
+    size: float
+    absolute: float
+
+
+def tolerance_entries(design: Any) -> list[StatedTolerance] | None:
+    if design.tolerance is None:
+        return None
+    return [
+        StatedTolerance(
+            key, *((size.relative, size.absolute) if isinstance(size, Tolerance) else (size, 0.0))
+        )
+        for key, size in entries_of(design.tolerance).items()
+    ]
+
+
+def tolerance(entries: Sequence[StatedTolerance] | None) -> Tolerances | None:
+    if entries is None:
+        return None
+    sizes: Any = {of: Tolerance(size, absolute) if absolute else size for of, size, absolute in entries}
+    return checked(sizes[None] if [*sizes] == [None] else sizes)
 
 
 def finite_zeros(g: Any, zeros: Any, epsilon: float, omega_stop: float, family: Any) -> FiniteZeros:

@@ -86,6 +86,7 @@ _PLANAR = dict(
     min_gap=SIZE,
     via_diameter=POSITIVE,
     etch=Key(ANY, 0.0),
+    material=Key(TEXT, None),
 )
 PLANAR = Family(
     microstrip=kind(media.Microstrip, height=POSITIVE, **_PLANAR),
@@ -373,8 +374,14 @@ COUPLER = kind(
 
 # The package above binds these three to their classes.
 TRIED_NOTES = Key(Several(TEXT, 0, 20), None, result=True)
+TOLERANCE = kind(shapes.StatedTolerance, of=Key(TEXT, None), size=OR_ZERO, absolute=OR_ZERO)
+_FOR_YIELD: dict[str, Any] = {
+    "tolerance": Key(Several(TOLERANCE, 1, MOST_PARTS), None, get=shapes.tolerance_entries),
+    "min_yield": Key(Number(high=1), None),
+}
 FILTER = kind(
     mask=Key(MASK, field="spec"),
+    **_FOR_YIELD,
     medium=MEDIUM,
     topology=TOPOLOGY,
     approximation=APPROXIMATION,
@@ -384,9 +391,10 @@ FILTER = kind(
     circuit=CIRCUIT,
     notes=TRIED_NOTES,
 )
-MATRIX_FILTER = kind(mask=Key(MASK, field="spec"), circuit=COUPLED, notes=TRIED_NOTES)
+MATRIX_FILTER = kind(mask=Key(MASK, field="spec"), **_FOR_YIELD, circuit=COUPLED, notes=TRIED_NOTES)
 DIPLEXER = kind(
     masks=Key(Several(MASK, 2, 2), field="specs"),
+    **_FOR_YIELD,
     topology=TOPOLOGY,
     approximation=APPROXIMATION,
     orders=Several(Whole(1, 100), 2, 2),

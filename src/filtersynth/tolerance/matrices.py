@@ -8,10 +8,11 @@ import numpy as np
 
 from .._support.text import engineering
 from ..coupling import CoupledFilter
-from ..coupling.values import named_values, with_values
+from ..coupling.values import CoupledBatch, named_values, with_values
 from ..errors import SpecError
 from ..network import Model
-from .units import sizes_of
+from .stated import Tolerance
+from .units import require_smaller, sizes_of
 from .variation import Dice, Variation, require_known
 
 # For each kind of part, the value that its tolerance is a fraction of.
@@ -22,16 +23,27 @@ _FIELDS = {"resonator": "frequency", "coupling": "k", "port_coupling": "external
 class MatrixVariation(Variation):
     """The same for a `CoupledFilter`, which has no medium."""
 
-    def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[[Any], Model], Dice]:
-        dice, nominal = Dice(seed, trials, self.distribution), named_values(self.circuit)
+    def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[..., Model], Dice]:
+        dice, own = Dice(seed, trials, self.distribution), named_values(self.circuit)
         sizes = {f"{name}.{field}": size for (name, field), size in self.of_parts.items()}
-        values = {key: nominal[key] * (np.ones(trials) + dice.draw(key, size)) for key, size in sizes.items()}
-        return lambda index: with_values(self.circuit, {k: v[index] for k, v in values.items()}), dice
+        draws = {
+            key: np.zeros(trials) + dice.draw(key, size.fraction(own[key])) for key, size in sizes.items()
+        }
+
+        def build(index: Any, nominal: Any = self.circuit) -> Model:
+            batch, values = CoupledBatch.of(nominal), {}
+            for key, size in sizes.items():
+                value = batch.value(key)
+                values[key] = value * (1 + draws[key][index] * size.fraction(value))
+            return with_values(nominal, values) if isinstance(index, int) else batch.with_values(values)
+
+        return build, dice
 
     def notes(self) -> list[str]:
         """Also what the tolerance on frequency amounts to, since a small fraction is much of a band."""
-        most = max((size for (_, field), size in self.of_parts.items() if field == "frequency"), default=0)
         band = self.circuit.band
+        sizes = [size for (_, field), size in self.of_parts.items() if field == "frequency"]
+        most = max((float(size.fraction(band.center)) for size in sizes), default=0)
         detuning = (
             f"The tolerance of a resonator's frequency is {engineering(most * band.center, 'Hz', 3)}, "
             f"which is {100 * most / band.fraction:.1f} % of the bandwidth."
@@ -51,9 +63,15 @@ def matrix_variation(placed: CoupledFilter, tolerance: Any, distribution: str) -
             keys[name, "q"] = [f"{name}.q", f"{kind}.q", "q"]
     if not isinstance(tolerance, Mapping):
         # The same fraction of its frequency would put each resonator outside a narrow band.
-        size = sizes_of(tolerance)[None]
+        if (size := sizes_of(tolerance)[None]).absolute:
+            raise SpecError(
+                "An absolute tolerance must say what it is of, as a matrix has values in several units: "
+                'tolerance={"frequency": fs.Tolerance(absolute=100e3), "coupling": 0.01}.'
+            )
         scales = dict.fromkeys(_FIELDS.values(), 1.0) | {"frequency": placed.band.fraction}
-        of_parts = {(name, field): size * scales[field] for name, field in keys if field in scales}
+        of_parts = {
+            (name, field): Tolerance(size.relative * scales[field]) for name, field in keys if field in scales
+        }
         return MatrixVariation(placed, of_parts, None, {}, distribution)
 
     known = dict.fromkeys(key for names in keys.values() for key in names)
@@ -66,9 +84,11 @@ def matrix_variation(placed: CoupledFilter, tolerance: Any, distribution: str) -
         if field == "frequency" and isinstance(size := tolerance[key], int | float) and size >= 1:
             raise SpecError(
                 f"tolerance[{key!r}] is a fraction of the frequency, got {size:g}. For plus or minus "
-                f"{engineering(size, 'Hz', 3)}, write {size / placed.band.center:.2g}."
+                f"{engineering(size, 'Hz', 3)}, write fs.Tolerance(absolute={size:g})."
             )
-    sizes = sizes_of(tolerance)
+    sizes, values = sizes_of(tolerance), named_values(placed)
+    for (name, field), key in key_of.items():
+        require_smaller(f"{name}.{field}", sizes[key], values[f"{name}.{field}"])
     return MatrixVariation(
         placed, {value: sizes[key] for value, key in key_of.items()}, None, {}, distribution
     )

@@ -27,8 +27,10 @@ _MANY_TRIALS = 1500
 _MOST_NODES, _FEWEST_POINTS = 40, 16
 # A series fits if its last terms are this small beside the least of 2 / |S21|.
 _FIT, _LAST_TERMS = 1e-10, 2
-# Rounding in a deep stop band can keep a series from that. Where nodes are dear, this (1e-6 dB) will do.
-_ROUGH_FIT, _ROUNDING = 1e-7, 1e-13
+# Where nodes are dear, this (1e-6 dB) will do.
+_ROUGH_FIT = 1e-7
+# The pilot must fit this much better, or some trial of a large block would not.
+_ROOM = 50
 
 
 class Panel(NamedTuple):
@@ -58,11 +60,9 @@ def panels(
     sizes = _series_sizes(
         _terms(separated(pilot, trials)[0], trials, _nodes(frequencies[start:stop], _MOST_NODES))
     )
-    # The pilot must fit with room to spare, or some trial of a large block would not.
-    tail = float(sizes[-2 * _LAST_TERMS :].max())
-    fit, only_rounding = max(50 * tail, _FIT), tail < _ROUNDING * sizes.max()
-    if fit <= (_ROUGH_FIT if dear and only_rounding else _FIT):
-        needed = int(np.flatnonzero(sizes > fit / 10).max(initial=0)) + 1 + _LAST_TERMS
+    fit = _ROUGH_FIT if dear else _FIT
+    if sizes[-2 * _LAST_TERMS :].max() <= fit / _ROOM:
+        needed = int(np.flatnonzero(sizes > fit / _ROOM).max(initial=0)) + 1 + _LAST_TERMS
         return [Panel(slice(start, stop), needed if needed < 0.8 * count else 0, fit)]
     middle = start + count // 2
     halves = (start, middle), (middle, stop)

@@ -4,15 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from .._support.text import engineering, millimetres
+from .._support.text import millimetres
 from .._support.validate import non_negative
 from .._support.warn import warn
 from ..errors import SpecError
 from ..media import Medium, RectangularGuide
 from ..network.listing import cell
+from .stated import IN_METRES, Tolerance, Tolerances, entries_of, fraction
 
-#: Making errors of a medium that are lengths, where all other tolerances are fractions.
-IN_METRES = ("etch", "machining")
 # No board or guide is made this roughly.
 _MOST_METRES = 5e-3
 # The loosest grades that are sold: parts of 30 % (code N), and glass epoxy whose er is known to 10 %.
@@ -27,19 +26,24 @@ _LEAST_HEIGHT = 5e-4
 # wall changes its coupling by about a fifth.
 _ROUGHEST_ETCH, _ROUGHEST_MACHINING = 0.25e-3, 0.02
 _UNITS = {"capacitor": "farads", "inductor": "henries"}
-_PARTS_NAMED = 3
 
 
 class AbsoluteToleranceError(SpecError):
     """A tolerance in farads or henries, which is a mistake in the call and no fault of a topology."""
 
 
-def sizes_of(tolerance: Any) -> dict[str | None, float]:
-    """Each entry of `tolerance` as a number that is possible in its unit. A bare number has the key None."""
-    entries = tolerance if isinstance(tolerance, Mapping) else {None: tolerance}
-    return {
-        key: (_length if key in IN_METRES else _fraction)(_label(key), size) for key, size in entries.items()
+def checked(tolerance: Any) -> Tolerances:
+    """A copy of `tolerance`, in plain numbers where it can be. Each entry must be possible in its unit."""
+    plain: Any = {
+        key: size.absolute if key in IN_METRES else size if size.absolute else size.relative
+        for key, size in sizes_of(tolerance).items()
     }
+    return plain if isinstance(tolerance, Mapping) else plain[None]  # type: ignore[no-any-return]
+
+
+def sizes_of(tolerance: Any) -> dict[str | None, Tolerance]:
+    """Each entry of `tolerance`, if it is possible in its unit. One for every value has the key None."""
+    return {key: _size(key, size) for key, size in entries_of(tolerance).items()}
 
 
 def question_units(tolerance: Any, medium: Medium | None) -> None:
@@ -47,8 +51,9 @@ def question_units(tolerance: Any, medium: Medium | None) -> None:
     roughest = {"etch": _ROUGHEST_ETCH}
     if isinstance(medium, RectangularGuide):
         roughest["machining"] = _ROUGHEST_MACHINING * medium.a
-    for key, size in sizes_of(tolerance).items():
-        fraction = f"{_label(key)} is a fraction, so {size:g} is {100 * size:g} %."
+    for key, given in sizes_of(tolerance).items():
+        size = given.absolute if key in IN_METRES else given.relative
+        fact = f"{_label(key)} is a fraction, so {size:g} is {100 * size:g} %."
         if key in IN_METRES:
             if size > roughest.get(key, math.inf):
                 warn(
@@ -56,11 +61,11 @@ def question_units(tolerance: Any, medium: Medium | None) -> None:
                     "inches or a fraction meant? 25 micrometres, or one mil, is 25e-6."
                 )
         elif key == "height" and 0 < size < _LEAST_HEIGHT:
-            warn(f"{fraction} Were metres meant? Then divide by the thickness of the board.")
+            warn(f"{fact} Were metres meant? Then write fs.Tolerance(absolute={size:g}).")
         elif (_LOOSEST_ER if key == "er" else _LOOSEST) < size <= _HALF_PERCENT:
             warn(
-                f"{fraction} Was {size:g} % meant? Then write {size / 100:g}. For plus or minus {size:g} "
-                "in the value's own unit, divide by the value."
+                f"{fact} Was {size:g} % meant? Then write {size / 100:g}. For plus or minus {size:g} "
+                "in the value's own SI unit, use fs.Tolerance(absolute=...)."
             )
 
 
@@ -70,30 +75,32 @@ def refuse_absolute(key: str | None, size: float, kind: str, values: Mapping[str
         return
     if size > max(_LOOSEST * max(values.values()), _UNMEASURABLE):
         return
-    unit = "F" if kind == "capacitor" else "H"
-    fault = (
-        f"{_label(key)} is a fraction of each value, and {size:g} is far tighter than any part is made. "
-        f"Were {_UNITS[kind]} meant?"
-    )
-    fractions = [f"{name!r}: {size / value:.2g}" for name, value in values.items() if size < value]
-    if not fractions:
-        raise AbsoluteToleranceError(f"{fault} {engineering(size, unit)} is more than the part's own value.")
-    entries = ", ".join(fractions[:_PARTS_NAMED] + ["..."] * (len(fractions) > _PARTS_NAMED))
     raise AbsoluteToleranceError(
-        f"{fault} For plus or minus {cell(kind, 'value', size)}, divide it by the value of each part: "
-        f"tolerance={{{entries}}}."
+        f"{_label(key)} is a fraction of each value, and {size:g} is far tighter than any part is made. "
+        f"Were {_UNITS[kind]} meant? For plus or minus {cell(kind, 'value', size)}, write "
+        f"fs.Tolerance(absolute={size:g})."
     )
+
+
+def require_smaller(name: str, size: Tolerance, value: float) -> None:
+    """Refuse an absolute tolerance that could take `value` to zero."""
+    if size.absolute and size.absolute >= abs(value):
+        raise SpecError(
+            f"The absolute tolerance of {name}, {size.absolute:g}, is no less than its value, {value:.3g}. "
+            "It is in SI units: 0.1 pF is 0.1e-12. If that is right, the part is too small to be bought."
+        )
 
 
 def _label(key: str | None) -> str:
     return "tolerance" if key is None else f"tolerance[{key!r}]"
 
 
-def _fraction(name: str, value: Any) -> float:
-    size = non_negative(name, value)
-    if size >= 1:
-        raise SpecError(f"{name} is a fraction below 1, got {size:g}. For {size:g} %, write {size / 100:g}.")
-    return size
+def _size(key: str | None, given: Any) -> Tolerance:
+    if key not in IN_METRES:
+        return given if isinstance(given, Tolerance) else Tolerance(fraction(_label(key), given))
+    if isinstance(given, Tolerance) and given.relative:
+        raise SpecError(f"{_label(key)} is a length in metres, such as 25e-6, and has no relative part.")
+    return Tolerance(absolute=_length(_label(key), given.absolute if isinstance(given, Tolerance) else given))
 
 
 def _length(name: str, value: Any) -> float:

@@ -11,11 +11,13 @@ from .._support.types import Floats, Value
 from ..errors import SpecError
 from ..media import Medium
 from ..media.base import as_made, making_errors
+from ..media.planar.base import Planar, laminate_values
 from ..network import Circuit, CoupledLine
 from ..network.base import Component, fields_of
 from ..network.circuit import components
 from ..spec.channel import network_of
-from .units import IN_METRES, refuse_absolute, sizes_of
+from .stated import IN_METRES, Tolerance
+from .units import refuse_absolute, require_smaller, sizes_of
 
 DISTRIBUTIONS = ("uniform", "normal")
 #: The standard deviations in a tolerance, for the normal distribution.
@@ -27,14 +29,14 @@ _EXAMPLES = {"etch": "25e-6", "machining": "20e-6", "height": "0.05", "er": "0.0
 
 
 class Dice:
-    """Draws one error for each trial, and keeps what it drew as fractions of the tolerance."""
+    """Draws one error for each trial, as a share of its tolerance, and keeps what it drew."""
 
     def __init__(self, seed: np.random.SeedSequence, trials: int, distribution: str) -> None:
         self._generator, self._trials, self._distribution = np.random.default_rng(seed), trials, distribution
         self.drawn: dict[str, Floats] = {}
 
-    def draw(self, label: str, tolerance: float) -> Value:
-        """Errors within plus or minus `tolerance`, or of which it is three standard deviations."""
+    def draw(self, label: str, tolerance: Value) -> Value:
+        """Numbers from -1 to 1, or of which 1 is three standard deviations; 0 if there is no `tolerance`."""
         if not tolerance:
             return 0.0
         if self._distribution == "uniform":
@@ -47,45 +49,53 @@ class Dice:
         while label in self.drawn:
             label += "'"
         self.drawn[label] = units
-        return units * tolerance
+        return units
 
 
 @dataclass(frozen=True)
 class Variation:
-    """A network, the relative tolerance of each (part, field) that varies, and those of its medium."""
+    """A network, the tolerance of each (part, field) that varies, and those of its medium."""
 
     circuit: Any
-    of_parts: Mapping[tuple[str, str], float]
+    of_parts: Mapping[tuple[str, str], Tolerance]
     medium: Medium | None
     of_medium: Mapping[str, float]
     distribution: str
     #: What makes the two-port that is judged.
     view: Callable[[Circuit], Circuit] = network_of
 
-    def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[[Any], Any], Dice]:
-        """Draw `trials` circuits. The function returned builds those at an index or a slice."""
-        dice, parts = Dice(seed, trials, self.distribution), components(self.circuit)
-        errors = {
+    def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[..., Any], Dice]:
+        """Draw the errors of `trials` circuits. The function returned builds those at an index or a slice.
+
+        It takes another circuit, or a batch of as many, to lay the errors on in place of this one.
+        """
+        dice, own = Dice(seed, trials, self.distribution), components(self.circuit)
+        draws = {
             (name, field): dice.draw(
-                name if len(varied_fields(parts[name])) == 1 else f"{name}.{field}", tolerance
+                name if len(varied_fields(own[name])) == 1 else f"{name}.{field}",
+                size.fraction(varied_value(own[name], field)),
             )
-            for (name, field), tolerance in self.of_parts.items()
+            for (name, field), size in self.of_parts.items()
         }
         making: list[Value] = []
 
         def record(kind: str, label: str) -> Value:
-            making.append(dice.draw(label, self.of_medium.get(kind, 0.0)))
+            size = self.of_medium.get(kind, 0.0)
+            making.append(size * dice.draw(label, size))
             return 0.0
 
         if self.medium is not None:
             as_made(self.medium, self.circuit, record)
 
-        def build(index: Any) -> Circuit:
-            def chosen(error: Value) -> Value:
-                return error[index] if isinstance(error, np.ndarray) else error
-
-            circuit = self.circuit.with_values(moved(parts, {k: chosen(e) for k, e in errors.items()}))
-            replay = map(chosen, making)
+        def build(index: Any, nominal: Any = self.circuit) -> Circuit:
+            parts = components(nominal)
+            errors = {
+                (name, field): chosen(draws[name, field], index)
+                * size.fraction(varied_value(parts[name], field))
+                for (name, field), size in self.of_parts.items()
+            }
+            circuit = nominal.with_values(moved(parts, errors))
+            replay = (chosen(each, index) for each in making)
             made = circuit if self.medium is None else as_made(self.medium, circuit, lambda *_: next(replay))
             return self.view(made)
 
@@ -96,6 +106,11 @@ class Variation:
         moving = {name for name, _ in self.of_parts}
         exact = dict.fromkeys(row["name"] for row in self.circuit.parts() if row["name"] not in moving)
         return [f"Taken as exact: {', '.join(exact)}."] if exact and self.medium is None else []
+
+
+def chosen(draws: Value, index: Any) -> Value:
+    """Those of some trials. What does not vary is one number."""
+    return draws[index] if isinstance(draws, np.ndarray) else draws
 
 
 def medium_for(circuit: Circuit, tolerance: Any) -> Medium | None:
@@ -136,7 +151,7 @@ def variation(circuit: Circuit, medium: Medium | None, tolerance: Any, distribut
     key_of = {value: given[0] for value, names in keys.items() if (given := [k for k in names if k in sizes])}
     _require_fractions(parts, key_of, sizes)
     of_parts = {value: sizes[key] for value, key in key_of.items()}
-    of_medium = {kind: sizes[kind] for kind in kinds if kind in sizes}
+    of_medium = {kind: _of_medium(medium, kind, sizes[kind]) for kind in kinds if kind in sizes}
     return Variation(circuit, of_parts, medium if of_medium else None, of_medium, distribution)
 
 
@@ -150,17 +165,31 @@ def require_known(tolerance: Mapping[str, Any], known: Sequence[str]) -> None:
         raise SpecError(f"tolerance {fault}. It takes {listed}.")
 
 
+def _of_medium(medium: Any, kind: str, size: Tolerance) -> float:
+    """Metres or a fraction, as the medium takes it."""
+    if kind in IN_METRES:
+        return size.absolute
+    value = (laminate_values(medium) if isinstance(medium, Planar) else {}).get(kind, 1.0)
+    require_smaller(kind, size, value)
+    return float(size.fraction(value))
+
+
 def _require_fractions(
-    parts: Mapping[str, Any], key_of: Mapping[tuple[str, str], str | None], sizes: Mapping[str | None, float]
+    parts: Mapping[str, Any],
+    key_of: Mapping[tuple[str, str], str | None],
+    sizes: Mapping[str | None, Tolerance],
 ) -> None:
     """Hold each entry against the values that it applies to."""
     groups: defaultdict[tuple[str | None, str], dict[str, float]] = defaultdict(dict)
     for (name, field), key in key_of.items():
+        require_smaller(
+            name if field == "value" else f"{name}.{field}", sizes[key], varied_value(parts[name], field)
+        )
         if field == "value":
             groups[key, kind_of(parts[name])][name] = parts[name].value
     # A bare number covers both kinds, and farads are the smaller numbers.
     for (key, kind), values in sorted(groups.items(), key=lambda group: group[0][1]):
-        refuse_absolute(key, sizes[key], kind, values)
+        refuse_absolute(key, sizes[key].relative, kind, values)
 
 
 def kind_of(part: Component) -> str:

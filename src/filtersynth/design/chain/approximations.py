@@ -1,7 +1,8 @@
 """The families of response that `synthesize` knows, by name."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ... import prototype
 from ..._support.text import hertz
 from ..._support.types import Floats
+from ..._support.validate import choice
 from ...errors import SpecError, UnrealizableError
 from ...prototype import Prototype, monotonic
 from ...prototype.base import MAX_ORDER
@@ -248,3 +250,32 @@ APPROXIMATIONS: dict[str, Approximation] = {
     "elliptic": _WithZeros(elliptic_roots, shaped_by_ripple=True),
     "inverse_chebyshev": _WithZeros(inverse_chebyshev_roots),
 }
+
+
+def suited(approximation: str, specs: Sequence[Spec], order: int | None, *, zeros: bool) -> list[str]:
+    """The one that is named, or for "auto" those that are worth trying, the plainest first.
+
+    `zeros` says whether the topology can make transmission zeros. Refuses masks that suit none.
+    """
+
+    def accepts(name: str) -> bool:
+        with suppress(SpecError):
+            for spec in specs:
+                APPROXIMATIONS[name].accept(spec, order)
+            return (order or 0) <= APPROXIMATIONS[name].max_order
+        return False
+
+    if choice("approximation", approximation, [*APPROXIMATIONS, "auto"]) == "auto":
+        # No all-pole response is steeper than equal ripple, so the others can win only by their delay.
+        steepest = accepts("chebyshev") and not any(spec.max_delay_variation for spec in specs)
+        names = [
+            name
+            for name, family in APPROXIMATIONS.items()
+            if (zeros if family.has_zeros else not (family.monotonic and steepest)) and accepts(name)
+        ]
+        if names:
+            return names
+        approximation = "chebyshev"
+    for spec in specs:
+        APPROXIMATIONS[approximation].accept(spec, order)
+    return [approximation]

@@ -62,7 +62,7 @@ class DesignBounds:
     @classmethod
     def of(cls, spec: Spec) -> "DesignBounds":
         """Each edge may move nearly to the rejection beside it."""
-        band, ways = spec.band, _outward(spec.band)
+        band, ways = spec.band, outward(spec.band)
         limits_loss = loss_limit_db(spec) < math.inf
         edges = np.log([band.edges[0], band.edges[-1]])
         width = float(np.ptp(edges)) or _OCTAVE
@@ -94,7 +94,7 @@ class DesignBounds:
         band = self.spec.band
         lower, upper = (
             way * unit * (np.asarray(place) - 1)
-            for place, way, unit in zip((point.lower, point.upper), _outward(band), self.units, strict=True)
+            for place, way, unit in zip((point.lower, point.upper), outward(band), self.units, strict=True)
         )
         if len(band.edges) == 1:
             lower = upper = lower + upper
@@ -134,7 +134,7 @@ def survey(free: dict[str, Free]) -> dict[str, Floats]:
     return dict(zip(axes, np.array([*product(*axes.values())]).T[:, None], strict=True))
 
 
-def _outward(band: Band) -> tuple[int, int]:
+def outward(band: Band) -> tuple[int, int]:
     """Which way the lower and the upper edge go to widen the pass band; 0 if there is no such edge."""
     if isinstance(band, Lowpass | Highpass):
         return (0, 1) if isinstance(band, Lowpass) else (-1, 0)

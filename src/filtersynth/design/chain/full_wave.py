@@ -26,7 +26,8 @@ from ...parametric.tunable import Tunable
 from ...results.design import Design
 from ...search.failure import solve
 from ...search.orders import closest, scan
-from ...search.problem import Attempt, Orders, Problem
+from ...search.problem import Allocation, Attempt, Orders, Problem
+from ...search.yields import untested, yield_scan
 from ...spec import Report, Requirement, Spec
 from ...spec.channel import Channel
 from ...spec.checking import Restated, highest, judge, pinned
@@ -50,6 +51,8 @@ _GUARD = 3e-4
 _WON_BACK_DB = 2.0
 # Each order takes many solutions, and what two more do not cure is radiation.
 _MOST_ADDED_ORDERS = 2
+# An order is solved if the board model gives it this share of the yield that is asked.
+_WORTH_SOLVING = 0.5
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,10 @@ class SolvedProblem(Problem):
         return self.coarse.channels
 
     @property
+    def allocation(self) -> Allocation:  # type: ignore[override]
+        return self.coarse.allocation
+
+    @property
     def name(self) -> str:
         return f"{self.coarse.name} on this board"
 
@@ -77,7 +84,10 @@ class SolvedProblem(Problem):
 
     @property
     def highest_order(self) -> int:
-        added = _MOST_ADDED_ORDERS * bool(self.coarse.request.spec.reject)
+        request = self.coarse.request
+        if self.allocation.min_yield is not None and self.order is None:
+            return self.coarse.highest_order
+        added = _MOST_ADDED_ORDERS * bool(request.spec.reject)
         return min(self.first_orders[0] + added, self.coarse.highest_order)
 
     def models(self, orders: Orders, tried: Sequence[Attempt]) -> Iterator[Tunable]:
@@ -145,8 +155,11 @@ class SolvedProblem(Problem):
 
     @cached_property
     def _first(self) -> Attempt:
-        found = solve(self.coarse, None if self.order is None else (self.order,))
-        return self.coarse.allocated(found)
+        found = self.coarse.allocated(solve(self.coarse, None if self.order is None else (self.order,)))
+        if self.order is not None or self.allocation.min_yield is None:
+            return found
+        lenient = replace(self.allocation, min_yield=_WORTH_SOLVING * self.allocation.min_yield)
+        return untested(closest(yield_scan(replace(self.coarse, allocation=lenient), found)))
 
     def _solved(self, made: Realization, circuit: Circuit) -> Realization:
         self.tick(1)

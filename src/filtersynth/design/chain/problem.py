@@ -13,8 +13,9 @@ from ...parametric.tunable import Tunable
 from ...realize import Ladder, Topology
 from ...realize.lumped import LumpedTopology
 from ...results.design import Design
+from ...search.allocation import may_move, most_yield
 from ...search.orders import closest, design_at, scan
-from ...search.problem import Attempt, Change, Orders, Problem
+from ...search.problem import Allocation, Attempt, Change, Orders, Problem
 from ...spec.channel import Channel
 from ...spec.checking import highest
 from ...spec.margins import MATCH
@@ -24,19 +25,19 @@ from ...tuning.objective import Objective
 from ...tuning.stages import MAX_TUNED_ORDER
 from .allocation import least_loss, most_rejection, most_return_loss
 from .causes import causes
-from .centring import Tolerance, centred, usual_tolerance
+from .centring import centred_point, with_edges_moved
 from .design_point import DesignPoint
 from .model import SURROGATE_ERROR_DB, ChainModel
 from .remedies import HOPELESS, remedies
 from .request import ChainRequest, Realization
 from .resonator_q import beyond_coils
 
-SPARES = ("stopband", "passband", "balanced", "loss", "yield")
 # Trading return loss for rejection closes half of a miss, and tuning the values does that as well. So a new
 # design point must be predicted to close more.
 _LEAST_SHARE = 0.6
 # The skirt of a fitted response differs by about this much from one design point to the next.
 _INSIDE_DB = 0.15
+STOPBAND = Allocation("stopband")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ class ChainProblem(Problem):
     """The search for a `request`, and what to do with the margin that its order leaves."""
 
     request: ChainRequest
-    spare: str = "stopband"
-    tolerance: Tolerance | None = None
+    allocation: Allocation = STOPBAND
 
     @property
     def channels(self) -> Sequence[Channel]:
@@ -54,11 +54,6 @@ class ChainProblem(Problem):
     @property
     def name(self) -> str:
         return f"{type(self.request.topology).__name__} filter"
-
-    @property
-    def errors(self) -> Tolerance:
-        """The tolerance that was given, or else the usual one."""
-        return usual_tolerance(self.request) if self.tolerance is None else self.tolerance
 
     @cached_property
     def highest_order(self) -> int:
@@ -116,15 +111,19 @@ class ChainProblem(Problem):
         return self.allocated(design_at(self, (order,)))
 
     def allocated(self, attempt: Attempt) -> Attempt:
-        """The design of the same order that makes the best use of what a passing one has to spare."""
+        request, spare, tolerance = self.request, self.allocation.spare, self.allocation.tolerance
         if not attempt.passed or attempt.built.model is None:
             return attempt
-        if self.spare == "stopband":
-            return most_rejection(self.request, attempt)
-        if self.spare == "loss":
-            return least_loss(self.request, attempt)
-        matched = most_return_loss(self.request, attempt, balanced=self.spare != "passband")
-        return centred(self.request, matched, self.errors).attempt if self.spare == "yield" else matched
+        if spare in ("stopband", "loss"):
+            return (most_rejection if spare == "stopband" else least_loss)(request, attempt)
+        attempt = most_return_loss(request, attempt, balanced=spare != "passband")
+        if tolerance is None:
+            return attempt
+        moves_edges = request.spec.edge_loss_db is not None and self.allocation.min_yield
+        attempt = (with_edges_moved if moves_edges else centred_point)(request, attempt, tolerance)
+        # The errors of a board are common to all its parts, and a monotonic response must keep its shape.
+        by_values = may_move(self) and not (request.medium or request.family.monotonic)
+        return most_yield(self, attempt) if by_values else attempt
 
     def presented(self, attempt: Attempt) -> Attempt:
         """A near miss as it is. A wide one gets its best pass band, so that what it lacks is plain to see."""
@@ -136,7 +135,8 @@ class ChainProblem(Problem):
         return attempt
 
     def result(self, attempt: Attempt) -> Design:
-        return self.request.design(attempt.built)
+        aims = self.allocation
+        return replace(self.request.design(attempt.built), tolerance=aims.tolerance, min_yield=aims.min_yield)
 
     def causes(self, attempt: Attempt) -> Iterable[str]:
         yield from causes(self.request, attempt)

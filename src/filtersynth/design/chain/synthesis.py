@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from ..._support.progress import progress_bar
 from ..._support.validate import choice, flag, instance, whole
@@ -13,19 +14,21 @@ from ...realize import Ladder, Topology
 from ...realize.lumped import real_parts
 from ...results.base import advised
 from ...results.design import Design
-from ...search.failure import misses, remedies, shortfall, solve
-from ...search.problem import Attempt
+from ...search.choosing import fewest_parts
+from ...search.failure import misses, remedies, shortfall
+from ...search.problem import SPARES, Allocation, Attempt
+from ...search.yields import designed
 from ...spec import Spec
 from ...spec.checking import highest
 from ...spec.dissipation import heavy_loss
 from ...spec.mask import matched
+from ...tolerance.stated import USUAL_PARTS, Tolerances, usual_tolerance
 from ...tolerance.units import question_units
 from ...transforms import Bandpass
-from .advice import advice
-from .approximations import APPROXIMATIONS
-from .centring import Tolerance
+from .advice import advice, parts_fault
+from .approximations import APPROXIMATIONS, suited
 from .full_wave import SolvedProblem
-from .problem import SPARES, ChainProblem, ClosedFormProblem
+from .problem import ChainProblem, ClosedFormProblem
 from .request import ChainRequest
 
 _LADDER = Ladder()
@@ -40,7 +43,8 @@ def synthesize(
     medium: Medium | None = None,
     tune: bool = True,
     spare: str = "stopband",
-    tolerance: Tolerance | None = None,
+    tolerance: Tolerances | None = None,
+    min_yield: float | None = None,
     full_wave: bool = False,
     progress: bool | None = None,
 ) -> Design:
@@ -58,6 +62,7 @@ def synthesize(
     approximation
         "chebyshev", "butterworth", "legendre" (the steepest without ripple), "bessel" (flat delay),
         "gaussian" (no overshoot), or, for a `Ladder`, "elliptic" or "inverse_chebyshev" (transmission zeros).
+        "auto" takes the one that meets the mask with the fewest parts.
     order
         By default the least at which the realised circuit passes.
     medium
@@ -70,9 +75,12 @@ def synthesize(
         to equal margins in both ("balanced"), to the least loss in the pass band ("loss"), or to the best
         chance of passing when made ("yield").
     tolerance
-        For `spare="yield"`, as `monte_carlo` takes it. By default 0.02 for parts and ideal lines,
-        `{"etch": 25e-6, "height": 0.05, "er": 0.015}` for a board, with 0.02 for any capacitors on it,
-        and `{"machining": 20e-6}` for a guide.
+        For `spare="yield"` or `min_yield`, as `monte_carlo` takes it. By default 0.02 for parts and ideal
+        lines, and `{"machining": 20e-6}` for a guide. For a board it is `{"etch": 25e-6, "height": 0.05,
+        "er": 0.015}`, with 0.02 for any capacitors on it; a named laminate has its maker's last two.
+    min_yield
+        The least share of copies that must pass, such as 0.9. The order is then the least that has it, in
+        1,000 seeded trials. It implies `spare="yield"`.
     full_wave
         On `Microstrip` or `Stripline`, tune on the field solver, whose response the design then gives. It
         takes seconds, or minutes at high orders. With `tune=False` the solver only judges the closed form.
@@ -87,14 +95,15 @@ def synthesize(
     Raises
     ------
     UnrealizableError
-        No order meets the mask, or the structure does not exist at the order given.
+        No order meets the mask or has `min_yield`, or the structure does not exist at the order given.
 
     Warns
     -----
     FilterWarning
-        The design misses the mask, or owes its rejection to dissipation, which can happen only with `order`
-        given or `tune=False`; or a model is outside its range; or it dissipates over 10 dB in a pass band
-        that has no `max_loss_db`; or `spare` or `tolerance` can have no effect, as with `tune=False`.
+        The design misses the mask or `min_yield`, or owes its rejection to dissipation, which can happen only
+        with `order` given or `tune=False`; or it has a part that cannot be bought or built; or a model is
+        outside its range; or it dissipates over 10 dB in a pass band that has no `max_loss_db`; or `spare`
+        or `tolerance` can have no effect, as with `tune=False`.
 
     Examples
     --------
@@ -102,8 +111,8 @@ def synthesize(
     >>> design.order, design.check().passed
     (7, True)
     """
-    tune = flag("tune", tune)
-    order = check_options(spec, approximation, order, spare, tolerance, medium, tune=tune)
+    tune, full_wave = flag("tune", tune), flag("full_wave", full_wave)
+    order = check_options(spec, approximation, order, spare, tolerance, min_yield, medium, tune=tune)
     if isinstance(topology, Medium):
         raise SpecError(
             "The second argument is the topology, such as realize.CoupledLines(). Give the medium as medium=."
@@ -111,21 +120,38 @@ def synthesize(
     instance("topology", topology, Topology, "realize.CoupledLines()")
     if isinstance(spec.band, Bandpass) and not isinstance(topology, Ladder):
         spec = matched(spec)
-    request = ChainRequest(spec, topology, approximation, medium)
-    problem = (ChainProblem if tune else ClosedFormProblem)(request, spare, tolerance)
-    question_spare(problem)
-    if full_wave := flag("full_wave", full_wave):
+    request = ChainRequest(spec, topology, "chebyshev" if approximation == "auto" else approximation, medium)
+    # A closed form is only reported at its tolerance, so that needs no `spare`.
+    aim = "yield" if tolerance is not None and not tune else spare
+    allocation = Allocation.of(aim, tolerance, min_yield, usual_tolerance(medium, topology.mounts))
+    if full_wave:
         solvable(medium)
+    problem = chosen(ChainProblem if tune else ClosedFormProblem, request, approximation, allocation, order)
+    question_spare(problem, spare, tolerance)
     order = order if tune else order or _textbook_order(problem)
     if full_wave:
         return _on_the_solver(problem, order, progress)
-    attempt = problem.allocated(solve(problem, None if order is None else (order,)))
-    request.structure.warn_of(attempt.built.circuit, highest(spec))
+    attempt, design = designed(problem, None if order is None else (order,))
+    problem.request.structure.warn_of(attempt.built.circuit, highest(spec))
     if not attempt.passed:
         warn(f"The design misses its mask: {(shortfall if tune else misses)(problem, attempt)}")
-    elif heavy := heavy_loss(spec, attempt.reports[0]):
-        warn(heavy)
-    return with_advice(problem, attempt)
+        return cast(Design, design)
+    on_parts = parts_fault(problem, attempt) if tune else ""
+    warn_once(filter(None, [heavy_loss(spec, attempt.reports[0]), on_parts]))
+    return with_advice(problem, attempt, design, on_parts)
+
+
+def chosen(
+    kind: type[ChainProblem],
+    request: ChainRequest,
+    approximation: str,
+    allocation: Allocation,
+    order: int | None,
+) -> ChainProblem:
+    """The problem for `request` with this approximation, or for "auto" with the best."""
+    names = suited(approximation, [request.spec], order, zeros=isinstance(request.topology, Ladder))
+    problems = {name: kind(replace(request, approximation=name), allocation) for name in names}
+    return fewest_parts(problems, None if order is None else (order,))
 
 
 def _textbook_order(problem: ChainProblem) -> int:
@@ -140,15 +166,15 @@ def _textbook_order(problem: ChainProblem) -> int:
 def _on_the_solver(coarse: ChainProblem, order: int | None, progress: bool | None) -> Design:
     with progress_bar(None, "field solutions", progress) as tick:
         problem = SolvedProblem(coarse, order, tick)
-        attempt = solve(problem, None if order is None else (order,))
+        attempt, design = designed(problem, None if order is None else (order,))
         if attempt.passed:
             warn_once(filter(None, [heavy_loss(coarse.request.spec, attempt.reports[0])]))
         else:
             warn(f"The design misses its mask: {misses(problem, attempt)}")
-    quick, design = problem.starts[attempt.orders][0], problem.result(attempt)
-    if not (design.tuned and attempt.passed and quick.passed):
-        return design
-    return advised(design, partial(_model_advice, coarse, _kept(quick)))
+    quick = problem.starts[attempt.orders][0]
+    if design.tuned and attempt.passed and quick.passed:
+        design = advised(design, partial(_model_advice, coarse, _kept(quick)))
+    return cast(Design, design)
 
 
 def _model_advice(problem: ChainProblem, quick: Attempt) -> list[str]:
@@ -161,29 +187,33 @@ def check_options(
     approximation: str,
     order: int | None,
     spare: str,
-    tolerance: Tolerance | None,
+    tolerance: Tolerances | None,
+    min_yield: float | None,
     medium: Medium | None,
     *,
     tune: bool = True,
 ) -> int | None:
     """Refuse or question arguments that are wrong for every topology. Returns the order as an `int`."""
     instance("spec", spec, Spec, "Spec.lowpass(1e9, return_loss_db=20, reject=[(2e9, 40)])")
-    family = APPROXIMATIONS[choice("approximation", approximation, APPROXIMATIONS)]
-    if choice("spare", spare, SPARES) != "yield" and tolerance is not None and tune:
-        raise SpecError(f'tolerance has no effect with spare="{spare}". Give spare="yield", or leave it out.')
-    family.accept(spec, order)
+    Allocation.of(choice("spare", spare, SPARES), tolerance if tune else None, min_yield, USUAL_PARTS)
+    if order is not None:
+        family = APPROXIMATIONS.get(approximation) if isinstance(approximation, str) else None
+        order = whole("order", order, 1, (family or APPROXIMATIONS["chebyshev"]).max_order)
+    suited(approximation, [spec], order, zeros=False)
     if tolerance is not None:
         question_units(tolerance, medium)
-    return None if order is None else whole("order", order, 1, family.max_order)
+    return order
 
 
-def question_spare(problem: ChainProblem) -> None:
-    """Warn if `spare` or `tolerance` was given and cannot change the design."""
-    request, spare = problem.request, problem.spare
+def question_spare(problem: ChainProblem, spare: str, tolerance: Tolerances | None) -> None:
+    """Warn if the user's `spare` or `tolerance` cannot change the design."""
+    request, min_yield = problem.request, problem.allocation.min_yield
     # Tuning can still trade rejection in real parts or in lines, but an ideal ladder is the prototype itself.
     exact = isinstance(request.topology, Ladder) and not real_parts(request.topology)
     if isinstance(problem, ClosedFormProblem):
         reason = "with tune=False, which returns the closed form. Leave out tune=False."
+    elif min_yield is not None:
+        return
     elif request.family.fixed_by_edges(request.spec) and (exact or not request.spec.reject):
         reason = "on the design, as the order and the loss at the mask's edges fix this response."
     elif spare in ("passband", "balanced") and not request.spec.reject:
@@ -193,17 +223,18 @@ def question_spare(problem: ChainProblem) -> None:
         )
     else:
         return
-    given = [f'spare="{spare}"'] * (spare != "stopband") + ["tolerance"] * (problem.tolerance is not None)
-    if given:
+    given = [f'spare="{spare}"'] * (spare != "stopband") + ["tolerance"] * (tolerance is not None)
+    if given := given + ["min_yield"] * (min_yield is not None):
         warn(f"{' and '.join(given)} {'has' if len(given) == 1 else 'have'} no effect {reason}")
 
 
-def with_advice(problem: ChainProblem, attempt: Attempt) -> Design:
-    """The design for the user. Advice has to be tried, so that waits until the report is read."""
-    design = problem.result(attempt)
+def with_advice(
+    problem: ChainProblem, attempt: Attempt, design: Design, on_parts: str | None = None
+) -> Design:
+    """`design` for the user. Advice has to be tried, so that waits until the report is read."""
     if not (attempt.passed and design.tuned):
         return design
-    return advised(design, partial(advice, problem, _kept(attempt)))
+    return advised(design, partial(advice, problem, _kept(attempt), on_parts))
 
 
 def _kept(attempt: Attempt) -> Attempt:

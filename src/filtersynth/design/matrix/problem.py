@@ -15,8 +15,9 @@ from ...coupling.placement import Stop, place
 from ...errors import UnrealizableError
 from ...parametric.tunable import Tunable
 from ...results.matrix import MatrixDesign, count_of_zeros
+from ...search.allocation import allocated
 from ...search.orders import design_at, tuned
-from ...search.problem import Attempt, Change, Orders, Problem
+from ...search.problem import Allocation, Attempt, Change, Orders, Problem
 from ...spec import Spec
 from ...spec.channel import Channel
 from ...spec.checking import pinned
@@ -35,6 +36,7 @@ _SPARE_DB = 1.0
 _NEAR_DB = 3.0
 # The manual promises that an edge loses within 0.1 dB of `edge_loss_db`, which is three such margins.
 _EDGE_MARGIN_DB = 0.1 / 3
+_AS_FOUND = Allocation()
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class MatrixProblem(Problem):
     count: int
     q: float
     form: Form
+    allocation: Allocation = _AS_FOUND
 
     @cached_property
     def channels(self) -> Sequence[Channel]:
@@ -96,7 +99,13 @@ class MatrixProblem(Problem):
         return attempt if start.built is None else start
 
     def result(self, attempt: Attempt) -> MatrixDesign:
-        return MatrixDesign(spec=self.spec, circuit=attempt.built)
+        aims = self.allocation
+        return MatrixDesign(
+            spec=self.spec, circuit=attempt.built, tolerance=aims.tolerance, min_yield=aims.min_yield
+        )
+
+    def allocated(self, attempt: Attempt) -> Attempt:
+        return allocated(self, attempt) if self.allocation.spare else attempt
 
     def causes(self, attempt: Attempt) -> Iterator[str]:
         if any(r.low == r.high in self.spec.band.edges for r in attempt.failures):

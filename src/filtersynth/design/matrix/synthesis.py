@@ -14,11 +14,15 @@ from ...coupling.patterns import Pairs
 from ...errors import SpecError
 from ...results.base import advised
 from ...results.matrix import MatrixDesign
-from ...search.failure import shortfall, solve
+from ...search.allocation import question_allocation
+from ...search.failure import shortfall
 from ...search.orders import design_at
+from ...search.problem import Allocation
+from ...search.yields import designed
 from ...spec import Spec
 from ...spec.dissipation import heavy_loss
 from ...spec.mask import matched
+from ...tolerance.stated import USUAL_COUPLINGS, Tolerances
 from ...transforms import Bandpass
 from .form import Form
 from .problem import MatrixProblem
@@ -31,6 +35,9 @@ def synthesize_matrix(
     order: int | None = None,
     q: float = math.inf,
     form: str | Pairs | ArrayLike | CouplingMatrix = "folded",
+    spare: str | None = None,
+    tolerance: Tolerances | None = None,
+    min_yield: float | None = None,
 ) -> MatrixDesign:
     """The coupled-resonator filter of the least order that meets a band-pass mask with so many zeros.
 
@@ -50,6 +57,12 @@ def synthesize_matrix(
         "folded", "arrow", "triplets", "quadruplets", or a pattern as for `CouplingMatrix.arranged`. The order
         is then at least what the sections need. Sections that cannot hold the best zeros, such as
         quadruplets without a diagonal, get symmetric pairs.
+    spare, min_yield
+        As for `synthesize`. By default the design has the mask's own band, and so the most rejection, unless
+        its loss or its delay needs another.
+    tolerance
+        For `spare="yield"` or `min_yield`, as `monte_carlo` takes it. By default 0.01: each coupling within
+        1 %, and each resonator within 1 % of the bandwidth.
 
     Returns
     -------
@@ -60,7 +73,7 @@ def synthesize_matrix(
     ------
     UnrealizableError
         No order meets the mask. The message gives the shortfall, and `best` holds the closest design.
-        Or the form cannot hold the zeros.
+        Or the form cannot hold the zeros, or no order has `min_yield`.
 
     Warns
     -----
@@ -96,10 +109,13 @@ def synthesize_matrix(
         )
     if order is not None:
         order = whole(f"order, with {count} zeros,", order, max(count, 1), MAX_ORDER)
-    problem = MatrixProblem(spec, count, q, Form.of(form))
+    problem = MatrixProblem(
+        spec, count, q, Form.of(form), Allocation.of(spare, tolerance, min_yield, USUAL_COUPLINGS)
+    )
     problem.form.orders(count, order)
-    attempt = solve(problem, None if order is None else (order,))
-    design = problem.result(attempt)
+    question_allocation(problem)
+    attempt, design = designed(problem, None if order is None else (order,))
+    assert isinstance(design, MatrixDesign)
     question_hertz(spec.z0, spec.band.edges)
     if not attempt.passed:
         # The floor under each edge's loss is no row of the mask.

@@ -5,7 +5,7 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -91,6 +91,8 @@ class Planar(Medium, ABC):
     min_gap: float = 0.1e-3
     via_diameter: float = 0.3e-3
     etch: float = 0.0
+    #: The name of the laminate, which sets the usual tolerances and nothing else.
+    material: str | None = field(default=None, compare=False, repr=False)
 
     _tolerances = ("etch", "height", "er")
     #: The field that holds the laminate's thickness.
@@ -101,6 +103,8 @@ class Planar(Medium, ABC):
     def __post_init__(self) -> None:
         store(self, er=positive("er", self.er), tan_delta=non_negative("tan_delta", self.tan_delta))
         store(self, conductivity=positive("conductivity", self.conductivity, infinite=True))
+        if self.material is not None:
+            store(self, material=laminates.known_as(self.material))
         if self.er < 1:
             raise SpecError(
                 f"er, the first argument, is the relative permittivity: 1 or more, got {self.er:g}."
@@ -142,15 +146,16 @@ class Planar(Medium, ABC):
     def laminate(cls, name: str, **fields: Any) -> Self:
         """The medium on "FR-4", "RO4003C", "RO4350B" or "RT/duroid 5880", in smooth 35 um copper.
 
-        `fields` are the class's own keywords: the height or spacing, and any figure to override.
+        `fields` are the class's own keywords: the height or spacing, and any figure to override. Yields on
+        it assume the maker's tolerances on the thickness and the permittivity.
         """
-        er, tan_delta = laminates.figures(name)
+        er, tan_delta, *_ = laminates.LAMINATES[laminates.known_as(name)]
         if cls._depth_name not in fields:
             raise SpecError(
                 f"Give the laminate's {cls._depth_name} in metres, such as {cls._depth_name}=0.8e-3."
             )
         copper = {"thickness": laminates.ONE_OUNCE, "conductivity": laminates.COPPER}
-        return cls(**{"er": er, "tan_delta": tan_delta, **copper, **fields})
+        return cls(**{"er": er, "tan_delta": tan_delta, "material": name, **copper, **fields})
 
     def line(self, width: ArrayLike, frequency: ArrayLike) -> LineProperties:
         """A strip drawn `width` metres wide, at `frequency` (Hz). Arrays broadcast against each other."""
@@ -351,6 +356,21 @@ def broadcastable(**values: Any) -> list[Value]:
         shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in values.items())
         raise SpecError(f"These shapes do not broadcast against each other: {shapes}.") from None
     return checked
+
+
+def laminate_values(medium: Planar) -> dict[str, float]:
+    """The values that the tolerances "height" and "er" are fractions of."""
+    return {"height": medium._depth, "er": medium.er}
+
+
+def makers_tolerances(medium: Planar) -> dict[str, float]:
+    """Those two tolerances, to two digits, if the medium is on a named laminate."""
+    if medium.material is None:
+        return {}
+    laminate = laminates.LAMINATES[medium.material]
+    # A stripline is two sheets.
+    height = laminate.height_tolerance(medium._depth / (2 if medium._homogeneous else 1))
+    return {"height": float(f"{height:.2g}"), "er": float(f"{laminate.er_tolerance / medium.er:.2g}")}
 
 
 def etched_away(medium: Planar, role: str) -> float:

@@ -1,30 +1,24 @@
-"""The yield of a design whose parts or dimensions are not exact."""
+"""A Monte Carlo run: choosing its frequencies, and sharing out its trials."""
 
 import dataclasses
 import math
-import secrets
 from collections import Counter, deque
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import closing
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._support.limits import MOST_TRIAL_POINTS, MOST_TRIALS, require_within
 from .._support.progress import progress_bar
 from .._support.types import Floats
-from .._support.validate import choice, frequency_axis, instance, whole
 from .._support.warn import muted
 from ..coupling import CoupledFilter
 from ..errors import SpecError
-from ..network import Circuit
+from ..media import Medium
 from ..network.scope import scope_of
-from ..results.base import Result
-from ..results.subject import subject_of
 from ..spec import Requirement, Spec
-from ..spec.channel import reports
+from ..spec.channel import Channel, reports
 from ..spec.margins import worst_margin_db
 from ..spec.report import missed
 from ..spec.ripple_band import edges_of, widened
@@ -33,8 +27,7 @@ from .frequencies import covers, dense, landmarks, overview
 from .matrices import matrix_variation
 from .result import YieldEstimate, influence
 from .trials import Experiment, Tally, planned, run_block, searched
-from .units import question_units
-from .variation import DISTRIBUTIONS, Variation, medium_for, variation
+from .variation import Variation, variation
 
 # Trials in a block. The random numbers follow the blocks, so these never depend on the executor.
 _BLOCK, _SLOW_BLOCK = 10_000, 250
@@ -44,73 +37,29 @@ _PILOT_TRIALS = 24
 _OVERLOOKED_DB, _NEAR_DB = 0.05, 3.0
 
 
-def monte_carlo(
-    design: Result[Any] | Circuit | CoupledFilter,
-    tolerance: float | Mapping[str, float],
+def variation_of(
+    network: Any, medium: Medium | None, tolerance: Any, distribution: str = "uniform"
+) -> Variation:
+    """What a user's `tolerance` applies to, in a circuit or a coupling matrix."""
+    if isinstance(network, CoupledFilter):
+        return matrix_variation(network, tolerance, distribution)
+    return variation(network, medium, tolerance, distribution)
+
+
+def run_trials(
+    varied: Variation,
+    channels: Sequence[Channel],
+    orders: Sequence[int],
+    spec: Spec,
     *,
-    trials: int = 10_000,
-    seed: int | None = None,
-    distribution: str = "uniform",
-    frequencies: ArrayLike | None = None,
-    spec: Spec | tuple[Spec, Spec] | None = None,
+    trials: int,
+    seed: int,
+    shown: Floats | None = None,
     executor: Executor | None = None,
-    progress: bool | None = None,
+    progress: bool | None = False,
 ) -> YieldEstimate:
-    """Build `design` many times with random errors, and count the copies that meet the mask.
-
-    Parameters
-    ----------
-    design
-        Any result of synthesis, or a circuit or a `CoupledFilter` together with `spec`. A printed circuit,
-        such as a transformer, takes the errors of making it, as a design does.
-    tolerance
-        A fraction (0.02 is 2 %) for every value of every part, each drawn on its own. Or a dict of them by
-        kind ("capacitor"), by name ("L2") or by field ("line.degrees", "TL1.z0"); the most particular entry
-        holds, and parts without one are exact. A design in a medium takes only a dict: for a board "etch"
-        (metres), "height" and "er", each shared by the whole board; for a waveguide "machining" (metres).
-        A coupling matrix takes "coupling", "external_q", "frequency" and "q", and the names of its parts.
-        There a bare fraction applies to every coupling and external Q, and detunes each resonator by that
-        fraction of the bandwidth.
-    trials
-        The number of copies, up to 100 million.
-    seed
-        A whole number that makes the run repeatable. By default a new one, which the result keeps.
-    distribution
-        "uniform" between plus and minus the tolerance, or "normal" with the tolerance as three standard
-        deviations.
-    frequencies
-        Hertz at which to keep the envelope; by default the whole mask. The trials are judged at these, at
-        every edge and nominal peak, and at more if these are too far apart.
-    spec
-        The mask to judge by, if not the design's own. A tuned design touches its own mask, so design to a
-        stricter one and give the real one here. A diplexer takes a pair.
-    executor
-        Any `concurrent.futures.Executor`, to share out the trials. The result is the same without it.
-    progress
-        Whether to show a bar, which needs the `progress` extra. By default one appears after two seconds,
-        on a terminal or in a notebook, if the extra is installed.
-
-    Returns
-    -------
-    YieldEstimate
-        The yield, the failures of each requirement, and the errors that matter most.
-
-    Examples
-    --------
-    >>> from filtersynth import synthesize
-    >>> mask = Spec.lowpass(150e6, return_loss_db=15, reject=[(288e6, 40)])
-    >>> design = synthesize(Spec.lowpass(155e6, return_loss_db=22, reject=[(288e6, 42)]))
-    >>> monte_carlo(design, 0.01, trials=1000, seed=1, spec=mask).yield_fraction
-    1.0
-    """
-    trials, shown = _sizes(trials, frequencies)
-    circuit, masks, channels, orders, *_ = subject_of(design, spec)
-    varied = _variation(design, circuit, tolerance, choice("distribution", distribution, DISTRIBUTIONS))
-    seed = secrets.randbits(32) if seed is None else whole("seed", seed, 0, 2**128)
-    if executor is not None:
-        instance("executor", executor, Executor, "ProcessPoolExecutor(), or Dask's client.get_executor()")
-
-    found = reports(channels, circuit)
+    """The yield on all `channels`, with the envelope of the first, whose mask is `spec`, at `shown` (Hz)."""
+    found = reports(channels, circuit := varied.circuit)
     if uncovered := [r for report in found for r in report.requirements if not r.covered]:
         raise SpecError(f"No trial could pass: {missed(uncovered[0])}. Narrow the mask to the parts' data.")
     experiments = [
@@ -153,35 +102,10 @@ def monte_carlo(
         insertion_loss_db=losses[0],
         return_loss_db=losses[1],
         nominal=channels[0].path(circuit).response(shown),
-        spec=masks[0],
+        spec=spec,
         seed=seed,
         notes=_notes(experiments, min(map(worst_margin_db, found))),
     )
-
-
-def _sizes(trials: int, frequencies: ArrayLike | None) -> tuple[int, Floats | None]:
-    """The count of trials and any frequencies, if they are within the limits."""
-    if type(trials) is int:
-        advice = "That many know the yield to 0.01 %. For more, add up the passes of runs with other seeds."
-        require_within(min(trials, 10**30), MOST_TRIALS, "trials", advice)
-    trials = whole("trials", trials, 1, MOST_TRIALS)
-    if frequencies is None:
-        return trials, None
-    shown = frequency_axis(frequencies)
-    require_within(
-        trials * shown.size, MOST_TRIAL_POINTS, "trials times frequencies", "Give fewer of either."
-    )
-    return trials, shown
-
-
-def _variation(design: Any, network: Any, tolerance: Any, distribution: str) -> Variation:
-    if isinstance(network, CoupledFilter):
-        varied: Variation = matrix_variation(network, tolerance, distribution)
-    else:
-        medium = design.medium if hasattr(design, "medium") else medium_for(network, tolerance)
-        varied = variation(network, medium, tolerance, distribution)
-    question_units(tolerance, varied.medium)
-    return varied
 
 
 @muted()
@@ -251,5 +175,7 @@ def _notes(experiments: Sequence[Experiment], nominal_margin_db: float) -> tuple
     if nominal_margin_db < 0:
         notes.append("The design misses this mask even without errors.")
     elif nominal_margin_db < 0.05:
-        notes.append("The design touches this mask. Design to a stricter one, and pass this one as spec=.")
+        notes.append(
+            "The design touches this mask. To leave room for tolerances, give synthesize a min_yield."
+        )
     return tuple(notes)

@@ -1,4 +1,4 @@
-"""Which of the search's circuits to take: the best margin, or the one that is still the same filter."""
+"""Which of the search's circuits to take: the best margin, the best yield, or the same filter."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,8 +10,9 @@ from ..network.circuit import value_of
 from ..spec.channel import Channel, reports
 from ..spec.checking import Mask, Restated
 from ..spec.margins import LOSS, worst_margin_db
-from .aims import BestMargin, SameFilter
-from .discrete import candidates, rounded
+from ..tolerance.copies import Copies
+from .aims import BestMargin, BestYield, SameFilter
+from .discrete import Offer, candidates, rounded
 from .likeness import Likeness
 
 # The drift that a search allows is bisected between these, to within this factor.
@@ -43,13 +44,12 @@ def _widest(found: Sequence[_Judged]) -> Circuit:
     return max(found, key=_rank).circuit
 
 
-def best_margin(
-    circuit: Circuit, channels: Sequence[Channel], choices: Mapping[str, Floats], free: Sequence[str]
-) -> Circuit:
-    """`circuit` with each part in `choices` at one of its values, and those named in `free` retuned."""
+def best_margin(circuit: Circuit, channels: Sequence[Channel], offer: Offer) -> Circuit:
+    """`circuit` with each part at one of the values on `offer`, and the free ones retuned."""
+    choices = offer.choices
 
     def searched(aims: Sequence[Channel]) -> list[_Judged]:
-        found = candidates(circuit, BestMargin(aims, circuit), choices, free)
+        found = candidates(circuit, BestMargin(aims, circuit), offer)
         return [_judged(each, channels, choices) for each in found]
 
     widest = max(searched(channels), key=_rank)
@@ -71,18 +71,34 @@ def _without_loss_limit(mask: Any) -> Any:
     return Restated(mask, tuple(each for each in mask.requirements if each.name not in LOSS))
 
 
-def same_filter(
-    circuit: Circuit,
-    channels: Sequence[Channel],
-    choices: Mapping[str, Floats],
-    free: Sequence[str],
-    likeness: Likeness,
-) -> Circuit:
+def best_yield(
+    circuit: Circuit, channels: Sequence[Channel], offer: Offer, copies: Copies, likeness: Likeness | None
+) -> Circuit | None:
+    """As `best_margin`, but the choice of which the most `copies` pass. None if no choice meets the mask."""
+    found = candidates(circuit, BestYield(channels, circuit, copies, likeness), offer)
+    passing = [each for each in (_judged(c, channels, offer.choices) for c in found) if each.margin_db >= 0]
+    if not passing:
+        return None
+    # Drift may decide between the others, but never for a lower yield than that of rounding.
+    least = copies.soft_yield(found[0]) * (passing[0].circuit is found[0])
+
+    def rank(each: _Judged) -> tuple[bool, float, list[float]]:
+        share = copies.soft_yield(each.circuit)
+        return (
+            share >= least,
+            round(share - (likeness.drift(each.circuit) if likeness else 0), 8),
+            each.values,
+        )
+
+    return max(passing, key=rank).circuit
+
+
+def same_filter(circuit: Circuit, channels: Sequence[Channel], offer: Offer, likeness: Likeness) -> Circuit:
     """As `best_margin`, but the choice that drifts least and meets the mask, as well as rounding does.
 
     If none nearby meets it, the one nearby that comes closest.
     """
-    plain = rounded(circuit, choices)
+    plain = rounded(circuit, choices := offer.choices)
     found = [_judged(plain, channels, choices, likeness.drift(plain))]
     least_db = found[0].margin_db
     wanted_db = max(least_db, 0.0)
@@ -94,9 +110,7 @@ def same_filter(
     while enough() > _RESOLUTION * too_little:
         allowed = math.sqrt(too_little * enough())
         aim = SameFilter(channels, circuit, wanted_db, likeness, allowed)
-        judged = (
-            _judged(c, channels, choices, likeness.drift(c)) for c in candidates(circuit, aim, choices, free)
-        )
+        judged = (_judged(c, channels, choices, likeness.drift(c)) for c in candidates(circuit, aim, offer))
         found += [each for each in judged if each.margin_db >= least_db]
         if enough() > allowed:
             too_little = allowed

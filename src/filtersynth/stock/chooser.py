@@ -1,0 +1,118 @@
+"""The search for stock values as a whole: symmetric values first, and within what can be wound."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from .._support.types import Floats
+from ..network import Circuit
+from ..network.circuit import components, mirror_images, with_components
+from ..results.base import copies_of
+from ..results.subject import Subject
+from ..spec.channel import reports
+from ..spec.margins import worst_margin_db
+from ..tolerance.copies import Copies
+from ..winding.coils import Form, nearest_windable, require_windable
+from .discrete import Offer
+from .likeness import Likeness
+from .ranking import best_margin, best_yield, same_filter
+from .supply import Supply
+
+Choices: TypeAlias = dict[str, Floats]
+# Symmetry is given up if it leaves less than this share of the yield.
+_YIELD_KEPT = 0.8
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """The search among the values of `sources`, for the best margin or yield of `subject`."""
+
+    subject: Subject
+    sources: Mapping[str, Supply]
+    likeness: Likeness | None
+    for_yield: bool
+
+    def best(self, circuit: Circuit, choices: Choices, follows: Mapping[str, str]) -> tuple[Circuit, Choices]:
+        """The circuit with the best values, and all that were on offer. It stays symmetric if it can."""
+        kept = self._searched(circuit, choices, follows)
+        least = self._least_worth()
+        if not follows or (worth := self._worth(kept[0])) >= least:
+            return kept
+        other = self._searched(circuit, choices, {})
+        gained = self._worth(other[0])
+        return other if gained >= least or worth < min(gained, _YIELD_KEPT * gained) else kept
+
+    def _worth(self, circuit: Circuit) -> float:
+        """Its yield, or 1 if that is not the aim. If it misses the mask, its margin, which is negative."""
+        if (margin := min(map(worst_margin_db, reports(self.subject.channels, circuit)))) < 0:
+            return margin
+        return self._copies(circuit).soft_yield(circuit) if self.for_yield else 1.0
+
+    def _least_worth(self) -> float:
+        if not self.for_yield:
+            return 0.0
+        own = self.subject.network
+        return max(_YIELD_KEPT * self._worth(own), self.subject.rebuilt(own).min_yield or 0.0)
+
+    def _copies(self, circuit: Circuit) -> Copies:
+        return copies_of(self.subject.rebuilt(circuit))
+
+    def _searched(
+        self, circuit: Circuit, choices: Choices, follows: Mapping[str, str]
+    ) -> tuple[Circuit, Choices]:
+        found, choices = self._windable(circuit, choices, follows)
+        if self.likeness or all(reports(self.subject.channels, found)):
+            return found, choices
+        # Parts that scale together can lead a long way, past the values that were offered.
+        found, further = offered(found, self.sources)
+        return self._windable(found, choices | further, follows)
+
+    def _windable(
+        self, start: Circuit, choices: Choices, follows: Mapping[str, str]
+    ) -> tuple[Circuit, Choices]:
+        """A stretched coil is free only within its form's range. One that leaves it is held at the limit."""
+        channels, free = self.subject.channels, [name for name in self.sources if name not in choices]
+        offer = Offer(choices, free, follows)
+        found = (
+            best_yield(start, channels, offer, self._copies(start), self.likeness) if self.for_yield else None
+        )
+        if found is None:
+            found = (
+                same_filter(start, channels, offer, self.likeness)
+                if self.likeness
+                else best_margin(start, channels, offer)
+            )
+        coils = {name: coil for name, coil in wound_coils(found, self.sources).items() if name in free}
+        if not (limits := nearest_windable(coils)):
+            return found, choices
+        held = {name: np.array([henries]) for name, henries in limits.items()}
+        return self._windable(start.with_values(limits), choices | held, follows)
+
+
+def mirrored(circuit: Circuit, sources: Mapping[str, Supply]) -> dict[str, str]:
+    """For each part to choose in the second half of a symmetric filter, its image in the first."""
+    images, names = mirror_images(circuit) if isinstance(circuit, Circuit) else {}, list(sources)
+    return {
+        name: image
+        for name, image in images.items()
+        if name in sources and image in names[: names.index(name)] and sources[name] == sources[image]
+    }
+
+
+def offered(circuit: Circuit, sources: Mapping[str, Supply]) -> tuple[Circuit, dict[str, Floats]]:
+    """`circuit` in parts from their sources, and the values that each may take unless it is free."""
+    require_windable(wound_coils(circuit, sources))
+    parts, choices = components(circuit), {}
+    for name, source in sources.items():
+        if (values := source.choices(name, parts[name].value)) is not None:
+            choices[name] = values
+        parts[name] = source.part(parts[name], values)
+    return with_components(circuit, parts.values()), choices
+
+
+def wound_coils(circuit: Circuit, sources: Mapping[str, Supply]) -> dict[str, tuple[Form, float]]:
+    """The form and the henries of each coil that is to be wound."""
+    parts = components(circuit)
+    return {name: (source.form, parts[name].value) for name, source in sources.items() if source.form}

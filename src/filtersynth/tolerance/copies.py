@@ -1,0 +1,65 @@
+"""A few hundred copies of a design, as a quick and smooth measure of its yield for an optimiser."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._support.blocks import blocks
+from .._support.types import Floats
+from ..network.scope import scope_of
+from ..spec.channel import Channel
+from ..spec.sampled import SampledChannel
+from .variation import Variation
+
+#: They tell a yield to about 3 %, and the difference between two designs more closely.
+COPIES = 256
+# No run of `monte_carlo` draws from this stream, so no design is judged on the copies that it was centred on.
+_STREAM = np.random.SeedSequence(0)
+# A copy goes from failing to passing over about this share of the spread of its margin.
+_SOFTNESS = 0.2
+# A margin that tolerances hardly move still needs a step that is not sharp.
+_LEAST_SPREAD_DB = 0.02
+# The circuits in one call of the engine, which bounds its memory.
+_AT_ONCE = 1024
+
+
+class Copies:
+    """The same random errors, laid on `varied.circuit` or on any network that differs from it in values."""
+
+    def __init__(self, varied: Variation, channels: Sequence[Channel], order: int) -> None:
+        self._start, self.build = varied.circuit, varied.batch(_STREAM, COPIES)[0]
+        known = scope_of(self._start).known
+        self._sampled = [SampledChannel(each, order, known, proportional=True) for each in channels]
+        self.follow(self._start)
+
+    def follow(self, network: Any) -> None:
+        """Sample the worst points of `network` too, and measure each margin against its spread there."""
+        for sampled in self._sampled:
+            sampled.include(sampled.channel.judge(network))
+        #: For each requirement (a row) and each copy of that network.
+        self.margins_db = self.margins_of(self.build(slice(None), network))
+        #: For each requirement, the standard deviation.
+        self.spreads_db = np.maximum(self.margins_db.std(axis=1), _LEAST_SPREAD_DB)
+
+    def margins_of(self, network: Any) -> Floats:
+        """Decibels for each requirement (a row); a batch adds a second axis."""
+        ratios = [ratio for sampled in self._sampled for ratio in sampled.ratios(network)]
+        return np.array([-20 * np.log10(abs(each).max(axis=-1) + 1e-30) for each in ratios])
+
+    def risks(self, networks: Callable[[Floats], Any], points: Floats) -> Floats:
+        """Minus the logarithm of how surely each copy (a column) passes, for each design (a row).
+
+        The designs are those that `networks` builds from the columns of `points`.
+        """
+        design, copy = np.divmod(np.arange(points.shape[1] * COPIES), COPIES)
+        batches = (self.build(copy[k], networks(points[:, design[k]])) for k in blocks(copy.size, _AT_ONCE))
+        return self._risks(np.hstack([*map(self.margins_of, batches)])).reshape(-1, COPIES)
+
+    def soft_yield(self, network: Any) -> float:
+        """The share of the copies of one network that pass, with the step from fail to pass smoothed."""
+        return float(np.exp(-self._risks(self.margins_of(self.build(slice(None), network)))).mean())
+
+    def _risks(self, margins_db: Floats) -> Floats:
+        steps = margins_db / (_SOFTNESS * self.spreads_db[:, None])
+        return np.asarray(np.logaddexp(0, -steps).sum(axis=0))
