@@ -10,9 +10,9 @@ spec = fs.Spec.bandpass(
 )
 board = media.Microstrip.laminate("RO4003C", height=0.813e-3, min_gap=0.15e-3)
 
-# What the order leaves over becomes room for the errors of etching and of the laminate.
+# The order is the least that has room for the errors of etching and of the laminate.
 # The field solver has the last word on the dimensions.
-design = fs.synthesize(spec, realize.CoupledLines(), medium=board, spare="yield", full_wave=True)
+design = fs.synthesize(spec, realize.CoupledLines(), medium=board, min_yield=0.9, full_wave=True)
 print(design)
 
 # The same board with every strip 20 um narrow, and so every gap 20 um wide.

@@ -8,9 +8,9 @@ from filtersynth import media, realize
 spec = fs.Spec.bandpass(9.8e9, 10.2e9, return_loss_db=20, reject=[(9.5e9, 40), (10.5e9, 13e9, 40)])
 guide = media.RectangularGuide.for_band(*spec.band.edges, conductivity=5.8e7)
 
-# What the order leaves over becomes room for machining errors.
+# The order is the least that has room for machining errors.
 irises = realize.WaveguideIris(thickness=2e-3, corner_radius=2e-3)
-design = fs.synthesize(spec, irises, medium=guide, spare="yield")
+design = fs.synthesize(spec, irises, medium=guide, min_yield=0.9)
 print(design)
 
 # The shop works in steps of 5 um. Analyse what it will cut.

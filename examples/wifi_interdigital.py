@@ -13,7 +13,6 @@ board = media.Microstrip.laminate("RO4003C", height=0.508e-3)
 design = fs.synthesize(spec, realize.Interdigital(), medium=board, order=3, spare="yield", full_wave=True)
 
 print(design, design.layout(), sep="\n")
-print(fs.monte_carlo(design, tolerance={"etch": 25e-6, "height": 0.05, "er": 0.015}, trials=1000, seed=1))
 
 output = Path("output")
 output.mkdir(exist_ok=True)

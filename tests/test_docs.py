@@ -34,7 +34,7 @@ def test_code_blocks_run(page, tmp_path):
     assert runpy.run_path(str(script), run_name="__main__")
 
 
-@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda example: example.name)
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/[!q]*.py")), ids=lambda example: example.name)
 def test_examples_run(example, capsys):
     found = runpy.run_path(str(example), run_name="__main__")
     if example.stem == "ads_b_hairpin":
@@ -44,8 +44,9 @@ def test_examples_run(example, capsys):
 
 def test_the_quickstart_passes_and_writes_its_files(tmp_path, capsys):
     runpy.run_path(str(ROOT / "examples/quickstart.py"), run_name="__main__")
-    assert capsys.readouterr().out.count("PASS, checked") == 2
-    assert sorted(file.suffix for file in (tmp_path / "output").iterdir()) == [".cir", ".cir", ".s2p", ".s2p"]
+    assert len(re.findall(r"^PASS: .* yield (9\d|100)\.\d %", capsys.readouterr().out, re.MULTILINE)) == 2
+    suffixes = sorted(file.suffix for file in (tmp_path / "output").iterdir())
+    assert suffixes == [".cir", ".kicad_mod", ".s2p", ".s2p"]
 
 
 def test_the_tour_runs_and_shows_tables_and_figures():

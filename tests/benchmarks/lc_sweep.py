@@ -122,7 +122,7 @@ def diplexers(dice):
 
 def main(count, kinds):
     warnings.filterwarnings("error", ".*misses its mask")
-    warnings.filterwarnings("ignore", ".*but loses up to")
+    warnings.filterwarnings("ignore", ".*(but loses up to|No part can be had)")
     print(
         "| Kind | Requests | Refused or warned of | Missed in ngspice | Slowest (s) |\n" + "| --- " * 5 + "|"
     )

@@ -42,7 +42,7 @@ def started(source, first, count):
     return subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE)
 
 
-def main(first="1000", count="380", commit="c2fc998"):
+def main(first="3000", count="380", commit="c2fc998"):
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", commit, "src"], cwd=ROOT, capture_output=True, check=True)
         subprocess.run(["tar", "x", "-C", folder], input=archive.stdout, check=True)

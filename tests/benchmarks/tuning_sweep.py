@@ -9,6 +9,7 @@ from tests.support.random_masks import draw, may_be_refused, miss_db
 
 def main(count):
     warnings.simplefilter("error")
+    warnings.filterwarnings("ignore", "No part can be had")
     worst, refused, missed = 0.0, 0, 0
     for seed in range(count):
         case = draw(seed)

@@ -34,6 +34,11 @@ def some_edge_passes(spec, name, order):
     return False
 
 
+def test_a_gaussian_in_lines_keeps_the_lower_skirt_that_its_order_was_chosen_for():
+    spec = fs.Spec.bandpass(1.74e9, 2.298e9, ripple_db=3, reject=[(1.287e9, 20), (3.107e9, 20)])
+    assert fs.synthesize(spec, realize.HalfWaveStubs(), approximation="gaussian", order=6).check().passed
+
+
 class TestTransmissionZeros:
     def test_the_published_design(self):
         design = fs.synthesize(lowpass((1.5e9, 40)), approximation="elliptic")

@@ -47,6 +47,22 @@ def test_the_edges_in_ngspice(spec, topology, name):
     assert_edges(spec, lambda low, high: simulate(design.circuit, [(low, high, 1025)])[1])
 
 
+@pytest.mark.parametrize(
+    ("topology", "name", "order"),
+    [
+        (realize.Ladder(), "legendre", 5),
+        (realize.QuarterWaveStubs(), "legendre", 4),
+        (realize.CoupledLines(), "bessel", 4),
+    ],
+)
+def test_a_response_without_ripple_needs_no_other_limit(topology, name, order):
+    """Such filters reflect a little even at their best, and the mismatch at their edges is limited too."""
+    spec = Spec.bandpass(1.8e9, 2.2e9, edge_loss_db=3)
+    design = fs.synthesize(spec, topology, approximation=name, order=order)
+    assert design.check().passed
+    assert design.response(spec.band.edges).insertion_loss_db == pytest.approx(3, abs=0.05)
+
+
 def test_on_a_board():
     board = media.Microstrip.laminate("RO4003C", height=0.508e-3)
     design = fs.synthesize(BANDPASS, realize.CoupledLines(), medium=board, order=4)

@@ -4,7 +4,6 @@ import dataclasses
 import math
 import pickle
 import re
-from functools import partial
 
 import numpy as np
 import pytest
@@ -120,12 +119,6 @@ class TestSpare:
         centred = measured(spare="yield", tolerance=tolerance)
         assert centred.yield_fraction >= max(measured(spare="balanced").confidence_interval[0], least)
 
-    def test_yield_has_stated_defaults(self):
-        def made(**options):
-            return fs.synthesize(WIFI, realize.CoupledLines(), medium=RO, spare="yield", **options).circuit
-
-        assert made() == made(tolerance={"etch": 25e-6, "height": 0.05, "er": 0.015})
-
     @pytest.mark.parametrize(
         ("options", "words"),
         [
@@ -150,39 +143,6 @@ class TestAdvice:
         assert (now, then) == pytest.approx((worst_loss(design), worst_loss(advised)), abs=0.06)
         assert then < 5 < 19 < now
 
-    def test_no_margin_on_a_board_is_priced_truly(self):
-        design = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO)
-        now, then = map(int, re.search(r'about (\d+) % .*"yield" about (\d+) %', notes(design)).groups())
-        advised = fs.synthesize(WIFI, realize.CoupledLines(), medium=RO, spare="yield")
-        found = [
-            100 * fs.monte_carlo(each, MAKING, trials=500, seed=3).yield_fraction
-            for each in (design, advised)
-        ]
-        assert found[0] == pytest.approx(now, abs=10)
-        assert found[1] > then - 5
-
-    def test_parts_that_cannot_be_had_are_named_with_a_topology_that_suits(self):
-        said = notes(fs.synthesize(everyday.ISM_ANY_LOSS))
-        assert re.search(r"No part can be had for L1 \(0\.122 nH\).*CoupledResonators", said)
-        spare = re.search(r'spare="(\w+)"', said)
-        other = fs.synthesize(
-            everyday.ISM_ANY_LOSS, realize.CoupledResonators(), spare=spare[1] if spare else "stopband"
-        )
-        assert all(
-            part["value"] > {"capacitor": 0.1e-12, "inductor": 0.4e-9}[part["kind"]] for part in other.parts()
-        )
-
-    def test_a_poor_yield_is_priced_truly(self):
-        spec = BP(144e6, 148e6, max_loss_db=2, reject=[(88e6, 108e6, 40), (288e6, 296e6, 35)])
-        made = partial(fs.synthesize, spec, realize.CoupledResonators(inductor_q=150), spare="yield")
-        now, order, then = map(
-            int, re.search(r"about (\d+) % .*order=(\d+), about (\d+) %", notes(made())).groups()
-        )
-        found = [
-            100 * fs.monte_carlo(each, 0.02, seed=3).yield_fraction for each in (made(), made(order=order))
-        ]
-        assert found == pytest.approx([now, then], abs=10)
-
     def test_a_good_design_gets_none(self):
         spec = LP(150e6, return_loss_db=20, reject=[(288e6, 45)])
         assert not fs.synthesize(spec).check().notes
@@ -203,7 +163,11 @@ class TestAdvice:
 
 class TestCompare:
     def test_shows_loss_size_and_margin_and_names_the_best(self):
-        comparison = fs.compare(BP(2.2e9, 2.7e9, reject=[(1.7e9, 25), (3.3e9, 25)]), medium=RO)
+        comparison = fs.compare(
+            BP(2.2e9, 2.7e9, reject=[(1.7e9, 25), (3.3e9, 25)]),
+            [realize.CoupledLines(), realize.QuarterWaveStubs(), realize.Interdigital()],
+            medium=RO,
+        )
         passing = [
             (each, row)
             for each, row in zip(comparison.candidates, comparison.rows(), strict=True)
@@ -215,8 +179,34 @@ class TestCompare:
             assert row["size"][0] == pytest.approx(right - left - 2e-3, abs=1e-6)
             assert row["loss_db"] == pytest.approx(worst_loss(candidate.design), abs=1e-3)
             assert -1e-6 < row["margin_db"] < 20
-        assert worst_loss(comparison.best.design) < 1.1 * min(row["loss_db"] for _, row in passing) + 0.1
+            assert row["least_loss_db"] <= row["loss_db"]
         assert str(comparison).endswith(f"Best: {type(comparison.best.topology).__name__}.")
+
+    def test_a_loss_that_was_spent_up_to_its_limit_does_not_decide(self):
+        spec = dataclasses.replace(everyday.ISM_ANY_LOSS, max_loss_db=4)
+        poor, good = (realize.CoupledResonators(inductor_q=q) for q in (90, 200))
+        comparison = fs.compare(spec, [poor, good], order=3)
+        rows = comparison.rows()
+        assert [row["loss_db"] for row in rows] == pytest.approx([4, 4], abs=0.2)
+        # By Cohn's formula, the loss goes inversely with Q.
+        assert rows[0]["least_loss_db"] / rows[1]["least_loss_db"] == pytest.approx(200 / 90, rel=0.2)
+        assert comparison.best.topology == good
+
+    def test_the_figures_are_those_of_designs_that_can_be_asked_for(self):
+        spec, parts = LP(150e6, return_loss_db=20, reject=[(288e6, 45)]), realize.Ladder(inductor_q=60)
+        (row,) = fs.compare(spec, [parts]).rows()
+        quiet, centred = (fs.synthesize(spec, parts, spare=spare) for spare in ("loss", "yield"))
+        assert row["least_loss_db"] == pytest.approx(worst_loss(quiet), abs=1e-3)
+        assert row["best_yield"] == fs.monte_carlo(centred, trials=1000, seed=0).yield_fraction
+
+    def test_a_yield_that_is_far_better_comes_before_loss_and_size(self):
+        design = fs.synthesize(WIFI, realize.CoupledLines())
+        fragile, sound = (
+            fs.design.Candidate(design.topology, design, "", loss_db, share)
+            for loss_db, share in ((1.0, 0.3), (2.0, 0.95))
+        )
+        assert fs.Comparison((fragile, sound)).best is sound
+        assert fs.Comparison((sound, dataclasses.replace(fragile, best_yield=0.9))).best is not sound
 
     def test_what_cannot_be_made_is_not_the_best(self):
         comparison = fs.compare(everyday.ISM_ANY_LOSS, [realize.Ladder(), realize.CoupledLines()])

@@ -227,13 +227,10 @@ def test_spare_is_spent_as_for_any_topology(topology):
 
 
 def test_the_usual_tolerances_of_a_combline_include_its_capacitors():
-    usual = {"etch": 25e-6, "height": 0.05, "er": 0.015, "capacitor": 0.02}
     spec = dataclasses.replace(MASK, return_loss_db=12)
-    default, given = (
-        fs.synthesize(spec, realize.Combline(), medium=RO, spare="yield", tolerance=each)
-        for each in (None, usual)
-    )
-    assert default.circuit == given.circuit
+    design = fs.synthesize(spec, realize.Combline(), medium=RO, spare="yield")
+    assert design.tolerance.keys() == {"etch", "height", "er", "capacitor"}
+    assert design.tolerance["capacitor"] == 0.02
 
 
 def test_compare_tries_them_on_a_board_only():

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import warnings
 
@@ -59,11 +60,45 @@ def test_the_search_passes_where_rounding_fails():
     assert result == fs.standard_values(design, capacitors="E24", inductors="E24")
 
 
-@pytest.mark.parametrize(("spec", "order", "each_side"), [(SHORT, 5, 3), (LOWPASS, 7, 2), (BANDPASS, 3, 2)])
-def test_no_combination_of_neighbours_is_better(spec, order, each_side):
+def lopsided(design):
+    """The same filter but for one part in a million, so that its two halves are chosen apart."""
+    first = design.parts()[0]
+    return dataclasses.replace(
+        design, circuit=design.circuit.with_values({first["name"]: first["value"] * 1.000001})
+    )
+
+
+def is_symmetric(design):
+    return all(values(design, kind) == values(design, kind)[::-1] for kind in ("inductor", "capacitor"))
+
+
+def test_a_symmetric_filter_stays_symmetric_unless_that_fails_the_mask():
+    design = fs.synthesize(SHORT, order=5)
+    kept, free = (snapped(each, "E24", "E24") for each in (design, lopsided(design)))
+    assert is_symmetric(kept)
+    assert 0 < margin(kept) < margin(free)
+    # A mask that lies between the two margins leaves only the values that are not symmetric.
+    more_db = (margin(kept) + margin(free)) / 2
+    tighter = fs.Spec.lowpass(150e6, return_loss_db=18 + more_db, reject=[(330e6, 30 + more_db)])
+    result = fs.standard_values(design, capacitors="E24", inductors="E24", spec=tighter)
+    assert result.check().passed
+    assert not is_symmetric(result)
+
+
+def test_free_coils_stay_symmetric_too():
+    assert is_symmetric(snapped(fs.synthesize(LOWPASS, realize.Ladder(inductor_q=80)), "E24", "free"))
+
+
+@pytest.mark.parametrize(
+    ("spec", "order", "each_side", "symmetric"),
+    [(SHORT, 5, 3, False), (LOWPASS, 7, 2, False), (BANDPASS, 3, 2, False), (SHORT, 5, 3, True)],
+)
+def test_no_combination_of_neighbours_is_better(spec, order, each_side, symmetric):
     design, table = fs.synthesize(spec, order=order), decades(E24)
+    design = design if symmetric else lopsided(design)
     places = {row["name"]: table.searchsorted(row["value"]) for row in design.parts()}
     every = np.array([*itertools.product(*(table[k - each_side : k + each_side] for k in places.values()))])
+    every = every[(every == every[:, ::-1]).all(axis=1)] if symmetric else every
     batch, margins = design.circuit.with_values(dict(zip(places, every.T, strict=True))), []
     for r in spec.requirements:
         response = batch.response(np.linspace(r.low, r.high, 3 if r.name == "rejection" else 31))
@@ -154,7 +189,7 @@ def test_a_butterworth_stays_one_where_the_mask_leaves_it_room(reject, capacitor
 )
 def test_every_kind_of_band_keeps_its_skirts(spec, omega):
     design = fs.synthesize(spec, approximation="butterworth", order=3)
-    result = fs.standard_values(design, capacitors="E96", inductors="E96")
+    result = fs.standard_values(lopsided(design), capacitors="E96", inductors="E96")
     f = np.geomspace(10e6, 220e6, 300)
     expected = butterworth_db(omega(f), 3)
     seen = expected < 35

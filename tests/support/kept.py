@@ -241,6 +241,21 @@ DESIGNS = {
         Spec.lowpass(150e6, return_loss_db=15, reject=[(430e6, 440e6, 25)]),
         Spec.highpass(420e6, return_loss_db=15, pass_to=900e6, reject=[(144e6, 148e6, 25)]),
     ),
+    "for_yield": made(
+        Spec.lowpass(30e6, vswr=1.4, flatness_db=0.5, reject=[(90e6, 200e6, 20)]),
+        realize.Ladder(inductor_q=80),
+        min_yield=0.9,
+        tolerance={"capacitor": fs.Tolerance(0.02, 0.25e-12), "inductor": 0.05},
+    ),
+    "matrix_for_yield": lambda: fs.synthesize_matrix(CAVITIES, 1, min_yield=0.5, tolerance=0.005),
+    "diplexer_for_yield": lambda: fs.synthesize_diplexer(*design_of("diplexer").specs, min_yield=0.5),
+    "named_microstrip": textbook(LOW_GHZ, realize.SteppedImpedance(z_low=30, z_high=90), medium=RO),
+    "named_stripline": textbook(LOW_GHZ, realize.SteppedImpedance(z_low=30, z_high=80), medium=BURIED),
+    "named_coplanar": textbook(
+        LOW_GHZ,
+        realize.SteppedImpedance(z_low=40, z_high=90),
+        medium=media.Coplanar.laminate("FR-4", height=1.6e-3, opening=6e-3),
+    ),
     "ideal_parts": ideal_parts,
     "transformer": lambda: matching.quarter_wave(
         50, 75, center=2e9, medium=media.Coplanar(4.4, 1.6e-3, opening=4e-3)

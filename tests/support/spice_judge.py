@@ -33,6 +33,7 @@ def margins(spec, runs, *, from_best=False, both_ports=True):
     else:
         found = [decibels(reflection) - spec.return_loss_db]
     found += [spec.max_loss_db - loss.max()] if spec.max_loss_db else []
+    found += [spec.flatness_db - np.ptp(loss)] if spec.flatness_db else []
     level = loss.min() * (from_best or spec.relative_rejection)
     stops = zip(runs[len(spec.passbands) :], spec.reject, strict=True)
     return found + [decibels(run[:, 1, 0]).min() - level - entry.loss_db for run, entry in stops]
@@ -84,3 +85,39 @@ def diplexer_margin(diplexer):
         min(margins(spec, channel(diplexer, index, sweeps_of(spec)), both_ports=apart))
         for index, spec in enumerate(diplexer.specs)
     )
+
+
+def spice_yield(design, size_of, trials, seed=0):
+    """The share of copies of an LC design's netlist that pass in ngspice.
+
+    Each inductor and capacitor of the text is off by up to `size_of(letter, value)`, a fraction.
+    """
+    rng, passes = np.random.default_rng(seed), 0
+
+    def with_errors(path, name="filter"):
+        lines = design.to_spice(path, name=name).read_text().splitlines()
+        for k, (part, *nodes, value) in (
+            (k, line.split()) for k, line in enumerate(lines) if line.startswith(("L", "C"))
+        ):
+            error = size_of(part[0], float(value)) * errors.setdefault(part, rng.uniform(-1, 1))
+            lines[k] = " ".join([part, *nodes, repr(float(value) * (1 + error))])
+        path.write_text("\n".join([*lines, ""]))
+        return path
+
+    def runs(spec, cards):
+        sweeps = [(low, high, min(count, 201)) for low, high, count in sweeps_of(spec)]
+        with tempfile.TemporaryDirectory() as folder:
+            path = with_errors(Path(folder, "filter.cir"), "inner")
+            path.write_text(path.read_text() + "\n".join([".subckt filter a b", *cards, ".ends", ""]))
+            s = simulate_file(path, sweeps, spec.z0, spec.z_load)[1]
+        return np.split(s, np.cumsum([count for *_, count in sweeps])[:-1])
+
+    if hasattr(design, "specs"):
+        cards = [["X1 a b idle inner", "Ridle idle 0 50"], ["X1 a idle b inner", "Ridle idle 0 50"]]
+        paths = list(zip(design.specs, cards, strict=True))
+    else:
+        paths = [(design.spec, ["X1 a b inner"])]
+    for _ in range(trials):
+        errors = {}
+        passes += all(min(margins(spec, runs(spec, cards))) >= 0 for spec, cards in paths)
+    return passes / trials

@@ -111,7 +111,7 @@ def test_an_executor_gives_the_same_and_the_work_can_be_sent_to_a_process():
     [
         ({"capacitor": 0.02}, "It takes 'external_q', 'port_coupling', 'frequency', .*'S-1'"),
         ({}, "is empty"),
-        ({"frequency": 100e3}, "For plus or minus 100 kHz, write 0.0001"),
+        ({"frequency": 100e3}, "For plus or minus 100 kHz, write fs.Tolerance.absolute=100000"),
         ({"coupling": 2}, "For 2 %, write 0.02"),
         (2, "For 2 %, write 0.02"),
     ],

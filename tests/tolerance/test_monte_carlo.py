@@ -13,7 +13,7 @@ from scipy import stats
 import filtersynth as fs
 from filtersynth import media, realize
 from filtersynth.network import Capacitor, Circuit, Inductor, Series, Shunt
-from filtersynth.tolerance import monte_carlo as runner
+from filtersynth.tolerance import running as runner
 from filtersynth.tolerance.variation import variation
 
 MASK = fs.Spec.lowpass(150e6, return_loss_db=18, reject=[(288e6, 450e6, 45)])
@@ -157,7 +157,7 @@ def test_a_tuned_design_passes_only_without_errors():
     assert fs.monte_carlo(DESIGN, 0, trials=5).yield_fraction == 1
     result = fs.monte_carlo(DESIGN, 0.01, trials=500, seed=1)
     assert result.yield_fraction < 0.05
-    assert "pass this one as spec=" in str(result)
+    assert "give synthesize a min_yield" in str(result)
 
 
 def test_the_most_particular_tolerance_holds():

@@ -1,8 +1,5 @@
 """A tolerance in the wrong unit is refused or questioned, wherever tolerances are taken."""
 
-import ast
-import re
-
 import pytest
 
 import filtersynth as fs
@@ -40,12 +37,9 @@ def test_synthesis_checks_units_too(call):
         call(MASK, spare="yield", tolerance=5)
 
 
-def test_the_fractions_that_the_error_gives_are_the_farads_that_were_meant():
-    with pytest.raises(fs.SpecError) as refusal:
+def test_the_error_says_how_to_write_the_farads_that_were_meant():
+    with pytest.raises(fs.SpecError, match=r"fs\.Tolerance\(absolute=2\.5e-13\)"):
         fs.monte_carlo(DESIGN, {"capacitor": 0.25e-12})
-    advised = ast.literal_eval(re.search(r"tolerance=(\{.*\})", str(refusal.value))[1])
-    farads = [advised[part["name"]] * part["value"] for part in DESIGN.parts()[::2]]
-    assert farads == pytest.approx([0.25e-12] * 2, rel=0.05, abs=0)
 
 
 @pytest.mark.parametrize("tolerance", [0, 1e-6, 1e-4, {"capacitor": 0.0}, {"L1": 1e-5}, {"C1": 1e-3}])
@@ -63,7 +57,7 @@ def test_a_percentage_below_one_is_questioned(tolerance):
     ("tolerance", "words"),
     [
         ({"height": 25e-6}, "Were metres meant"),
-        ({"er": 0.2}, "divide by the value"),
+        ({"er": 0.2}, r"fs\.Tolerance\(absolute="),
         ({"etch": 0.001}, r"is in metres, so 0\.001 is 1\.000 mm"),
     ],
 )

@@ -1,7 +1,7 @@
 """The design band that gives a filter the mask's `edge_loss_db` at the mask's edges."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,8 @@ from ..numerics.space import LONGEST_STEP
 from ..prototype import Prototype
 from ..spec import Spec
 from ..spec.channel import Channel, network_of
+from ..spec.report import ROUNDING, is_floor
+from ..spec.ripple_band import edges_of
 from ..transforms import Band, Bandpass, Bandstop
 
 T = TypeVar("T")
@@ -41,11 +43,11 @@ def with_edge_loss(spec: Spec, band: Band, build: Callable[[Band], T], close: fl
     # Broyden's method, in the middle and the logarithm of the width, which the edges follow closely.
     slopes, last = np.eye(wanted.size), None
     for _ in range(_MOST_STEPS):
-        report = channel.judge(built)
-        if all(0 <= (r.margin or 0) < close * loss_db for r in report.requirements if r.name == "edge loss"):
+        level, lost = _edge_level(channel, built)
+        if all(level - lost >= -ROUNDING * loss_db) and all(level - lost < close * loss_db):
             return built
         close *= _EASING
-        level = (report.passband_loss_db or (0.0,))[0] + loss_db * (1 - close / 2)
+        level -= loss_db * close / 2
         here, miss = (
             _place(f, wanted) for f in (band.edges, _crossings(spec, network_of(built), band, level))
         )
@@ -55,6 +57,18 @@ def with_edge_loss(spec: Spec, band: Band, build: Callable[[Band], T], close: fl
         middle = wanted.mean() + place[0] * (np.ptp(wanted) or 1)
         built = build(band := type(band)(*np.exp(middle + (wanted - wanted.mean()) * np.exp(place[-1]))))
     raise UnrealizableError(_UNPLACED)
+
+
+def _edge_level(channel: Channel, built: Any) -> tuple[float, Floats]:
+    """The insertion loss that the edges should have, and that which each has."""
+    report = channel.judge(built)
+    match, edge = report.requirements[0], next(r for r in report.requirements if r.name == "edge loss")
+    at_edges = channel.path(built).response(channel.mask.band.edges)
+    least_db = (report.passband_loss_db or (0.0,))[0]
+    # Where the limit on mismatch holds out to the edges, what the middle of the band reflects counts too.
+    if not (edges_of(report.requirements) or match.relative or is_floor(match)):
+        least_db = min(least_db, float(at_edges.dissipated_loss_db.min()))
+    return least_db + edge.limit, at_edges.insertion_loss_db
 
 
 def _place(edges: ArrayLike, wanted: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from .._support.text import engineering
 from ..network import Capacitor, Inductor
 from ..network.circuit import Assembled, components
 from ..network.listing import cell
@@ -34,17 +35,18 @@ _RESONATORS = {
 
 def unobtainable(circuit: Assembled, frequency: float) -> list[str]:
     """Each part, with its value, that is too small to make, or too large to work at `frequency` (Hz)."""
-    found, omega = [], 2 * math.pi * frequency
+    found = []
     for name, part in components(circuit).items():
-        if isinstance(part, Inductor):
-            winding = _WINDING_FARADS * (part.value / 1e-6) ** 0.25
-            kind, exists = "inductor", _LEAST_HENRIES <= part.value <= (_USABLE / omega) ** 2 / winding
-        elif isinstance(part, Capacitor):
-            kind, exists = "capacitor", _LEAST_FARADS <= part.value <= 1 / (omega**2 * _LEAST_HENRIES)
-        else:
+        if not isinstance(part, Inductor | Capacitor):
             continue
-        if not exists:
-            found.append(f"{name} ({cell(kind, 'value', float(f'{part.value:.3g}'))})")
+        coil = isinstance(part, Inductor)
+        parasitic = _WINDING_FARADS * (part.value / 1e-6) ** 0.25 if coil else _LEAST_HENRIES
+        resonance = 1 / (2 * math.pi * math.sqrt(part.value * parasitic))
+        value = cell("inductor" if coil else "capacitor", "value", float(f"{part.value:.3g}"))
+        if part.value < (_LEAST_HENRIES if coil else _LEAST_FARADS):
+            found.append(f"{name} ({value})")
+        elif frequency > resonance * (_USABLE if coil else 1):
+            found.append(f"{name} ({value}, self-resonant near {engineering(resonance, 'Hz', 2)})")
     return found
 
 

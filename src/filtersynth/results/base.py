@@ -195,7 +195,7 @@ class Result(ABC, Generic[S]):
         varied = variation_of(self._network, self._medium, tolerance_of(self))
         with muted():
             return run_trials(
-                varied, self._channels(), self._orders, self._masks[0], trials=TRIALS, seed=SEED
+                varied, self._channels(), self._orders, self._masks[0], trials=TRIALS, seed=SEED, rough=True
             )
 
     def _known_yield(self) -> YieldEstimate | None:

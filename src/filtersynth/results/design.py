@@ -59,8 +59,8 @@ class Design(TwoPort):
     circuit: Circuit
     tuned: bool
     band: Band = None  # type: ignore[assignment]
-    tolerance: Tolerances | None = field(default=None, hash=False)
-    min_yield: float | None = None
+    tolerance: Tolerances | None = field(default=None, compare=False)
+    min_yield: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         store(self, band=self.band or self.spec.band)

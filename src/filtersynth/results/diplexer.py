@@ -53,8 +53,8 @@ class Diplexer(Result[MultiportResponse], Multiport):
     orders: tuple[int, int]
     topology: Topology
     approximation: str
-    tolerance: Tolerances | None = field(default=None, hash=False)
-    min_yield: float | None = None
+    tolerance: Tolerances | None = field(default=None, compare=False)
+    min_yield: float | None = field(default=None, compare=False)
 
     def parts(self) -> list[Row]:
         """One plain dict a part, from the common port out, in SI units. `port` is where its channel leads."""

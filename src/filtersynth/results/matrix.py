@@ -27,8 +27,8 @@ class MatrixDesign(TwoPort):
 
     spec: Spec
     circuit: CoupledFilter
-    tolerance: Tolerances | None = field(default=None, hash=False)
-    min_yield: float | None = None
+    tolerance: Tolerances | None = field(default=None, compare=False)
+    min_yield: float | None = field(default=None, compare=False)
 
     @property
     def order(self) -> int:

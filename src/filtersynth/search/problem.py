@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 from .._support.validate import choice, positive
 from ..errors import FilterError, SpecError
@@ -157,6 +157,10 @@ class Problem(ABC):
     def allocated(self, attempt: Attempt) -> Attempt:
         """The design of the same orders that makes the use of its margin that `allocation` asks for."""
         return attempt
+
+    def with_allocation(self, allocation: Allocation) -> Self:
+        """The same masks and filter, for another use of the margin."""
+        return replace(self, allocation=allocation)  # type: ignore[type-var]
 
     def causes(self, attempt: Attempt) -> Iterable[str]:
         """Sentences on why an attempt that was built misses."""

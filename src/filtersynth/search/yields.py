@@ -62,7 +62,7 @@ def designed(problem: Problem, orders: Orders | None) -> tuple[Attempt, Any]:
         higher = f"With {listed([best])} it is {percent(yield_of(best.result).yield_fraction)}."
         warn(
             f"The design meets its mask, but its yield is {with_interval(yield_of(first.result))}, below "
-            f"min_yield = {first.result.min_yield:g}. {higher if best.passed else _remedy(first)}"
+            f"min_yield = {first.result.min_yield:g}. {higher if best.passed else _remedy(problem, first)}"
         )
     chosen = best if orders is None else first
     return untested(chosen), chosen.result
@@ -95,19 +95,21 @@ def _refusal(problem: Problem, tried: Sequence[Attempt], best: _Tested) -> str:
     return (
         f"No {problem.name} was found with a yield of {100 * result.min_yield:g} % at "
         f"{in_words(result.tolerance)} ({listed(tried)} {'were' if tried[1:] else 'was'} tried). With "
-        f"{listed([best])} it is {with_interval(yield_of(result))}. {_remedy(best)} The error's `best` holds "
-        "that design."
+        f"{listed([best])} it is {with_interval(yield_of(result))}. {_remedy(problem, best)} "
+        "The error's `best` holds that design."
     )
 
 
 @muted()
-def _remedy(attempt: _Tested) -> str:
-    """What its copies miss most, which error matters most, and the tolerances with which it has the yield."""
-    result, estimate = attempt.result, yield_of(attempt.result)
-    requirement = max(estimate.failures, key=estimate.failures.__getitem__)
-    cause = f"Its copies most often miss {requirement}."
+def _remedy(problem: Problem, attempt: _Tested) -> str:
+    """What its copies miss most often, and the tolerances with which its orders have the yield."""
+    failures = yield_of(attempt.result).failures
+    cause = f"Its copies most often miss {max(failures, key=failures.__getitem__)}."
     for factor in _TIGHTER:
-        tighter = replace(result, tolerance=scaled(result.tolerance, factor))
-        if (found := yield_of(tighter).yield_fraction) >= result.min_yield:
-            return f"{cause} With tolerance={tighter.tolerance!r} its yield is {percent(found)}."
-    return f"{cause} Even a tenth of these tolerances is too much, so ease that requirement."
+        tighter = replace(problem.allocation, tolerance=scaled(attempt.result.tolerance, factor))
+        found = _tested_at(problem.with_allocation(tighter), attempt.orders)
+        if isinstance(found, _Tested) and found.passed:
+            reached = percent(yield_of(found.result).yield_fraction)
+            change = f"With tolerance={tighter.tolerance!r} and {listed([found])}"
+            return f"{cause} {change}, the yield is {reached}."
+    return f"{cause} A tenth of these tolerances is still too much, so ease that, or align each copy."

@@ -57,8 +57,12 @@ def run_trials(
     shown: Floats | None = None,
     executor: Executor | None = None,
     progress: bool | None = False,
+    rough: bool = False,
 ) -> YieldEstimate:
-    """The yield on all `channels`, with the envelope of the first, whose mask is `spec`, at `shown` (Hz)."""
+    """The yield on all `channels`, with the envelope of the first, whose mask is `spec`, at `shown` (Hz).
+
+    With `rough`, the envelope may be off by 1e-6 dB, which on a board saves most of the time.
+    """
     found = reports(channels, circuit := varied.circuit)
     if uncovered := [r for report in found for r in report.requirements if not r.covered]:
         raise SpecError(f"No trial could pass: {missed(uncovered[0])}. Narrow the mask to the parts' data.")
@@ -69,6 +73,7 @@ def run_trials(
             report.requirements,
             shown,
             max(order, 3),
+            rough=rough,
         )
         for path, report, order in zip(channels, found, orders, strict=True)
     ]
@@ -110,7 +115,13 @@ def run_trials(
 
 @muted()
 def _experiment(
-    varied: Variation, spec: Spec, requirements: Sequence[Requirement], shown: Floats | None, order: int
+    varied: Variation,
+    spec: Spec,
+    requirements: Sequence[Requirement],
+    shown: Floats | None,
+    order: int,
+    *,
+    rough: bool,
 ) -> Experiment:
     """The experiment at the frequencies `shown`, and at as many more as it takes not to flatter the yield.
 
@@ -125,13 +136,17 @@ def _experiment(
     picture = within_reach(overview(spec).clip(*scope_of(circuit).known), circuit, spec)
     marks = np.append(marks, picture if shown is None else shown)
     if shown is not None and not scope_of(circuit).distributed and covers(shown, requirements, order):
-        return planned(varied, spec, requirements, marks)
+        return planned(varied, spec, requirements, marks, rough=rough)
     build, _ = varied.batch(np.random.SeedSequence(0), _PILOT_TRIALS)
     worst = np.array([searched(spec, build(trial)) for trial in range(_PILOT_TRIALS)]).T
     tried = []
     for density in 1, 4:
         experiment = planned(
-            varied, spec, requirements, np.append(marks, dense(spec, requirements, order, density))
+            varied,
+            spec,
+            requirements,
+            np.append(marks, dense(spec, requirements, order, density)),
+            rough=rough,
         )
         tried.append(experiment)
         true = experiment.margins_db(worst)

@@ -27,10 +27,8 @@ _MANY_TRIALS = 1500
 _MOST_NODES, _FEWEST_POINTS = 40, 16
 # A series fits if its last terms are this small beside the least of 2 / |S21|.
 _FIT, _LAST_TERMS = 1e-10, 2
-# Where nodes are dear, this (1e-6 dB) will do.
-_ROUGH_FIT = 1e-7
-# The pilot must fit this much better, or some trial of a large block would not.
-_ROOM = 50
+# Rounding in a deep stop band can keep a series from that. Where nodes are dear, this (1e-6 dB) will do.
+_ROUGH_FIT, _ROUNDING = 1e-7, 1e-13
 
 
 class Panel(NamedTuple):
@@ -51,22 +49,31 @@ class Tile(NamedTuple):
 
 
 def panels(
-    pilot: Model, trials: int, frequencies: Floats, start: int, stop: int, dear: bool = False
+    pilot: Model, trials: int, frequencies: Floats, start: int, stop: int, *, dear: bool, rough: bool
 ) -> list[Panel]:
-    """Divide the rising `frequencies[start:stop]` by how smooth a `pilot` batch of `trials` is over them."""
+    """Divide the rising `frequencies[start:stop]` by how smooth a `pilot` batch of `trials` is over them.
+
+    With `rough`, only verdicts are wanted of the run, and the rough fit always does.
+    """
     count = stop - start
     if count < _FEWEST_POINTS or not isinstance(pilot, Circuit):
         return [Panel(slice(start, stop), 0)]
     sizes = _series_sizes(
         _terms(separated(pilot, trials)[0], trials, _nodes(frequencies[start:stop], _MOST_NODES))
     )
-    fit = _ROUGH_FIT if dear else _FIT
-    if sizes[-2 * _LAST_TERMS :].max() <= fit / _ROOM:
-        needed = int(np.flatnonzero(sizes > fit / _ROOM).max(initial=0)) + 1 + _LAST_TERMS
+    # The pilot must fit with room to spare, or some trial of a large block would not.
+    tail = float(sizes[-2 * _LAST_TERMS :].max())
+    fit, only_rounding = max(50 * tail, _ROUGH_FIT if rough else _FIT), tail < _ROUNDING * sizes.max()
+    if fit <= (_ROUGH_FIT if rough or (dear and only_rounding) else _FIT):
+        needed = int(np.flatnonzero(sizes > fit / 50).max(initial=0)) + 1 + _LAST_TERMS
         return [Panel(slice(start, stop), needed if needed < 0.8 * count else 0, fit)]
     middle = start + count // 2
     halves = (start, middle), (middle, stop)
-    return [panel for half in halves for panel in panels(pilot, trials, frequencies, *half, dear)]
+    return [
+        panel
+        for half in halves
+        for panel in panels(pilot, trials, frequencies, *half, dear=dear, rough=rough)
+    ]
 
 
 def tiles(batch: Model, trials: int, frequencies: Floats, plan: list[Panel]) -> Iterator[Tile]:

@@ -191,14 +191,20 @@ def run_block(experiments: Sequence[Experiment], seed: np.random.SeedSequence, t
 
 @muted()
 def planned(
-    variation: Variation, spec: Spec, requirements: Sequence[Requirement], frequencies: Floats
+    variation: Variation, spec: Spec, requirements: Sequence[Requirement], frequencies: Floats, *, rough: bool
 ) -> Experiment:
     """The experiment at `frequencies` (Hz, in any order), with its sweep planned on a few trials."""
     axis = np.unique(frequencies)
     build, _ = variation.batch(np.random.SeedSequence(0), _PLANNING_TRIALS)
     with np.errstate(all="ignore"):
         plan = panels(
-            build(slice(None)), _PLANNING_TRIALS, axis, 0, axis.size, any(variation.of_medium.values())
+            build(slice(None)),
+            _PLANNING_TRIALS,
+            axis,
+            0,
+            axis.size,
+            dear=any(variation.of_medium.values()),
+            rough=rough,
         )
     return Experiment(variation, spec, tuple(requirements), axis, plan)
 

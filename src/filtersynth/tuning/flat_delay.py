@@ -28,6 +28,7 @@ class FlatDelay(Following):
     """
 
     model: Callable[..., prototype.Prototype] = staticmethod(prototype.bessel)
+    skirt_weight = 0.2  # The errors of the delay weigh against the skirts too.
 
     def __init__(self, band: Band, order: int, epsilon: float, *, symmetric: bool) -> None:
         super().__init__(band, order, epsilon, symmetric=symmetric)

@@ -20,8 +20,6 @@ from .goals import POINTS_PER_RIPPLE, Goal, held_rejection
 FIRM = 30.0
 # The skirts are watched up to 3 times the 3 dB frequency, and are to keep the prototype's |K|.
 _SKIRT_REACH = 3.0
-# A skirt that has lost all of that weighs as an error of 5 % in the pass band.
-_SKIRT_WEIGHT = 0.05
 #: In |K / epsilon|**2: a pass band that is nowhere better matched than this is not the prototype's.
 UNMATCHED = 0.2
 # The most that a monotonic |K / epsilon| may fall back, which is under 0.1 dB of return loss at the edge.
@@ -40,6 +38,8 @@ class Following(Goal):
     ranges: Sequence[float] = ()
     #: The weight on each neper that a value moves.
     regularization = 1e-3
+    #: A skirt that has lost all of its |K| weighs as this error in the pass band.
+    skirt_weight = 0.05
     #: The points to fit for each order.
     density = 4
 
@@ -78,12 +78,14 @@ class Following(Goal):
 
     def solve(self, space: Parameters, point: Floats, moving: np.ndarray, slack: float) -> Floats | None:
         """Fit the pass band and, less closely, the skirts. Then put the edges in place."""
-        positions, wanted = np.append(self.positions, self.skirts), np.sqrt(self._ideal(self.skirts))
+        # The order was chosen by the usual band mapping, whose lower skirt is the steeper.
+        omega = np.maximum(abs(self.skirts), abs(self.band.omega(self.frequencies(self.skirts))))
+        positions, wanted = np.append(self.positions, self.skirts), np.sqrt(self._ideal(omega))
 
         def errors(built: tuple[Circuit, Floats]) -> Floats:
             response = self.response(built[0], positions)
             short = np.arcsinh(np.maximum(1 - self.on_skirts(response) / wanted, 0)) / self.skirts**2
-            return np.concatenate([self.errors(response, built[1]), _SKIRT_WEIGHT * short], axis=-1)
+            return np.concatenate([self.errors(response, built[1]), self.skirt_weight * short], axis=-1)
 
         extended, further = _Extended(space, self.ranges), (0, len(self.ranges))
         start, free = np.pad(point, further), np.pad(moving, further, constant_values=True)

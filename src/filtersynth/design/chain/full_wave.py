@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from ..._support.text import engineering, millimetres
 from ...errors import FilterError, SpecError, UnrealizableError
@@ -140,6 +140,9 @@ class SolvedProblem(Problem):
             proportional=True,
         )
 
+    def with_allocation(self, allocation: Allocation) -> Self:
+        return replace(self, coarse=self.coarse.with_allocation(allocation))
+
     def result(self, attempt: Attempt) -> Design:
         return self.coarse.result(attempt)
 
@@ -159,7 +162,7 @@ class SolvedProblem(Problem):
         if self.order is not None or self.allocation.min_yield is None:
             return found
         lenient = replace(self.allocation, min_yield=_WORTH_SOLVING * self.allocation.min_yield)
-        return untested(closest(yield_scan(replace(self.coarse, allocation=lenient), found)))
+        return untested(closest(yield_scan(self.coarse.with_allocation(lenient), found)))
 
     def _solved(self, made: Realization, circuit: Circuit) -> Realization:
         self.tick(1)
