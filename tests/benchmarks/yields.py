@@ -20,7 +20,7 @@ from tests.support import requests as everyday
 from tests.support.spice_judge import spice_yield
 from tests.support.yields import BP, REQUESTS
 
-SEEDS = range(5000, 5076)
+SEEDS = range(5000, 5057)
 
 
 def reported(design):

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from statistics import NormalDist
 from typing import Any, cast
 
 from .._support.warn import muted, warn
 from ..errors import UnrealizableError
-from ..results.base import yield_of
+from ..results.base import copies_of, yield_of
 from ..results.summary import TRIALS, percent, with_interval
 from ..tolerance.stated import in_words, scaled
 from .failure import listed, solve
@@ -17,6 +17,8 @@ from .problem import Attempt, Orders, Problem
 
 # From one grade of tolerance to the next, parts are about twice as exact.
 _TIGHTER = (0.5, 0.25, 0.1)
+# Three standard deviations of a yield that is found from the copies.
+_CLEARLY = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,23 @@ class _Tested(Attempt):
 
     result: Any = None
 
+    @cached_property
+    def fraction(self) -> float:
+        """The yield. The copies that it was centred on flatter it, so they can rule it out by themselves."""
+        # Unlike the trials, those copies do not each get a ripple band of their own.
+        alike = all(r.name != "edge loss" for report in self.reports for r in report.requirements)
+        if alike and (share := copies_of(self.result).share_passing) < self.result.min_yield - _CLEARLY:
+            return share
+        return yield_of(self.result).yield_fraction
+
     @property
     def passed(self) -> bool:
-        return bool(yield_of(self.result).yield_fraction >= self.result.min_yield)
+        return bool(self.fraction >= self.result.min_yield)
 
     @property
     def distance(self) -> float:
         """In standard deviations of a normal distribution, so that it still falls near 0 and 100 %."""
-        fractions = self.result.min_yield, yield_of(self.result).yield_fraction
+        fractions = self.result.min_yield, self.fraction
         wanted, found = (NormalDist().inv_cdf((each * TRIALS + 0.5) / (TRIALS + 1)) for each in fractions)
         return max(wanted - found, 0.0)
 

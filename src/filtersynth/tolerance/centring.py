@@ -43,7 +43,7 @@ def centred(space: Parameters, copies: Copies) -> Floats:
     point = space.start
     for cost in np.asarray, lambda risks: -np.expm1(-risks):
         copies.follow(space.build(point))
-        if (copies.margins_db.min(axis=0) >= 0).mean() < _GOOD_YIELD:
+        if copies.share_passing < _GOOD_YIELD:
             point = fit(
                 _Points(space), point, partial(errors, cost), regularization=_PULL, least_gain=_LEAST_GAIN
             )

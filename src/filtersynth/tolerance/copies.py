@@ -42,6 +42,11 @@ class Copies:
         #: For each requirement, the standard deviation.
         self.spreads_db = np.maximum(self.margins_db.std(axis=1), _LEAST_SPREAD_DB)
 
+    @property
+    def share_passing(self) -> float:
+        """Of the copies of the network that was last followed."""
+        return float(np.mean(self.margins_db.min(axis=0) >= 0))
+
     def margins_of(self, network: Any) -> Floats:
         """Decibels for each requirement (a row); a batch adds a second axis."""
         ratios = [ratio for sampled in self._sampled for ratio in sampled.ratios(network)]
