@@ -56,6 +56,7 @@ class TestTheLeastOrder:
         ("spec", "approximation"),
         [
             (Spec.lowpass(10e6, edge_loss_db=3, reject=[(20e6, 40)]), "butterworth"),
+            (Spec.lowpass(10e6, ripple_db=3, max_delay_variation=2e-9), "bessel"),
             (Spec.highpass(10e6, edge_loss_db=3, reject=[(5e6, 40)]), "butterworth"),
             (Spec.bandpass(60e6, 80e6, edge_loss_db=3, return_loss_db=12, reject=[(40e6, 30)]), "chebyshev"),
         ],

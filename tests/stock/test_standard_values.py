@@ -199,6 +199,20 @@ def test_every_kind_of_band_keeps_its_skirts(spec, omega):
     assert result.check().passed
 
 
+def test_half_power_points_stay_as_near_to_the_edges_as_by_rounding():
+    spec = fs.Spec.bandpass(125e6, 155e6, edge_loss_db=3, reject=[(88e6, 108e6, 50)])
+    design, sweep = fs.synthesize(spec, approximation="butterworth"), np.linspace(110e6, 170e6, 6001)
+
+    def error(result):
+        passing = sweep[result.response(sweep).insertion_loss_db <= 3]
+        return abs(spec.band.omega(passing[[0, -1]]) - [-1, 1]).max()
+
+    plain, searched = (snapped(design, "E24", "E24", search=search) for search in (False, True))
+    assert plain.check().passed
+    assert searched.check().passed
+    assert error(searched) <= error(plain)
+
+
 def test_a_bessel_keeps_its_delay():
     design = fs.synthesize(fs.Spec.lowpass(10e6, ripple_db=3.01), approximation="bessel", order=5)
     result = fs.standard_values(design, capacitors="E24", inductors="free")

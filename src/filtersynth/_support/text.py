@@ -10,14 +10,15 @@ _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M
 def engineering(value: float, unit: str, digits: int = 5) -> str:
     """`value` with an SI prefix.
 
-    >>> engineering(2.2e-12, "F"), engineering(999.9999e6, "Hz")
-    ('2.2 pF', '1 GHz')
+    >>> engineering(2.2e-12, "F"), engineering(999.9999e6, "Hz"), engineering(173e6, "Hz", 2)
+    ('2.2 pF', '1 GHz', '170 MHz')
     """
     if value == 0 or not math.isfinite(value):
         return f"{value:g} {unit}"
     mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
     exponent = min(max(3 * (int(power) // 3), -15), 12)
-    return f"{float(mantissa) * 10.0 ** (int(power) - exponent):.{digits}g} {_PREFIXES[exponent]}{unit}"
+    scaled = float(mantissa) * 10.0 ** (int(power) - exponent)
+    return f"{scaled:.{max(digits, 3)}g} {_PREFIXES[exponent]}{unit}"
 
 
 def significant(value: float, digits: int) -> str:

@@ -70,6 +70,19 @@ def pins_skirts(spec: Spec, circuit: Circuit) -> bool:
     )
 
 
+def edge_error(spec: Spec, circuit: Circuit) -> float:
+    """How far beyond its edge, in omega, the furthest skirt first loses any `edge_loss_db`; else 0."""
+    if spec.edge_loss_db is None:
+        return 0.0
+    inside = np.linspace(0.02, 1, 50)
+    loss = [
+        _response(circuit, spec.band.frequency(side * np.append(inside, _OUTWARDS))).insertion_loss_db
+        for side in _sides(spec)
+    ]
+    level = min(each[: inside.size].min() for each in loss) + spec.edge_loss_db
+    return max(_first(each[inside.size :] >= level) for each in loss) - 1
+
+
 class Likeness:
     """The loss and the delay of `circuit`, a design of this `order` for `spec`, to hold others against.
 
@@ -79,6 +92,7 @@ class Likeness:
     def __init__(
         self, circuit: Circuit, spec: Spec, order: int, known: tuple[float, float] = (0.0, math.inf)
     ) -> None:
+        self.spec = spec
         band, inside = spec.band, np.sin(np.linspace(0.03, math.pi / 2, 3 * order + 4))
         passing, skirts = [], []
         for side in _sides(spec):

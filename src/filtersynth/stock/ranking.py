@@ -13,7 +13,7 @@ from ..spec.margins import LOSS, worst_margin_db
 from ..tolerance.copies import Copies
 from .aims import BestMargin, BestYield, SameFilter
 from .discrete import Offer, candidates, rounded
-from .likeness import Likeness
+from .likeness import Likeness, edge_error
 
 # The drift that a search allows is bisected between these, to within this factor.
 _NEGLIGIBLE, _MOST_DRIFT, _RESOLUTION = 0.008, 0.2, 1.3
@@ -96,12 +96,14 @@ def best_yield(
 def same_filter(circuit: Circuit, channels: Sequence[Channel], offer: Offer, likeness: Likeness) -> Circuit:
     """As `best_margin`, but the choice that drifts least and meets the mask, as well as rounding does.
 
-    If none nearby meets it, the one nearby that comes closest.
+    If none nearby meets it, the one nearby that comes closest. Where rounding meets the mask, edges that are
+    points of loss also stay as near to their places as they do by rounding.
     """
     plain = rounded(circuit, choices := offer.choices)
     found = [_judged(plain, channels, choices, likeness.drift(plain))]
     least_db = found[0].margin_db
     wanted_db = max(least_db, 0.0)
+    most_error = edge_error(likeness.spec, plain) if least_db >= 0 else math.inf
 
     def enough() -> float:
         return min([_MOST_DRIFT, *(each.drift for each in found if each.margin_db >= wanted_db)])
@@ -111,7 +113,11 @@ def same_filter(circuit: Circuit, channels: Sequence[Channel], offer: Offer, lik
         allowed = math.sqrt(too_little * enough())
         aim = SameFilter(channels, circuit, wanted_db, likeness, allowed)
         judged = (_judged(c, channels, choices, likeness.drift(c)) for c in candidates(circuit, aim, offer))
-        found += [each for each in judged if each.margin_db >= least_db]
+        found += [
+            each
+            for each in judged
+            if each.margin_db >= least_db and edge_error(likeness.spec, each.circuit) <= most_error
+        ]
         if enough() > allowed:
             too_little = allowed
 

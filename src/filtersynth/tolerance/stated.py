@@ -22,6 +22,8 @@ USUAL_PARTS = 0.02
 USUAL_COUPLINGS = 0.01
 #: For a board house or a machine shop that takes no special care, on a laminate that has no name.
 USUAL_MAKING = {"etch": 25e-6, "height": 0.05, "er": 0.015, "machining": 20e-6}
+# A part that is smaller than its tolerance can still not be negative.
+_MOST = 0.99
 # The unit of an absolute tolerance, by the field or the kind that its key ends in, or by a part's letter.
 _UNITS = {
     **{"capacitor": "F", "inductor": "H", "resistor": "ohm", "C": "F", "L": "H", "R": "ohm"},
@@ -57,10 +59,10 @@ class Tolerance:
         store(self, absolute=non_negative("absolute", self.absolute))
 
     def fraction(self, value: Any) -> Value:
-        """The fraction of `value`, or of each in an array, by which it may be off."""
+        """The fraction of `value`, or of each in an array, by which it may be off. It stays below 1."""
         if not self.absolute:
             return self.relative
-        found = np.maximum(self.relative, self.absolute / np.abs(value))
+        found = np.maximum(self.relative, np.minimum(self.absolute / np.abs(value), _MOST))
         return found if found.ndim else float(found)
 
 
@@ -111,7 +113,7 @@ def in_words(tolerance: Tolerances) -> str:
         unit = _UNITS.get(field) or _UNITS.get(name.rstrip("0123456789"))
         amounts = [f"{100 * size.relative:.3g} %"] if size.relative or not size.absolute else []
         if size.absolute:
-            amounts.append(engineering(size.absolute, unit, 3) if unit else f"{size.absolute:g}")
+            amounts.append(engineering(size.absolute, unit, 3) if unit else f"{size.absolute:g} in SI units")
         return " or ".join(amounts)
 
     if isinstance(tolerance, Mapping):

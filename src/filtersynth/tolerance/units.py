@@ -25,6 +25,8 @@ _LEAST_HEIGHT = 5e-4
 # An etch error of 10 mil is wider than an ordinary track. An iris that is off by this share of the broad
 # wall changes its coupling by about a fifth.
 _ROUGHEST_ETCH, _ROUGHEST_MACHINING = 0.25e-3, 0.02
+# A search may meet a part that is smaller than its tolerance, but not by this factor.
+_SLIP = 10
 _UNITS = {"capacitor": "farads", "inductor": "henries"}
 
 
@@ -83,10 +85,10 @@ def refuse_absolute(key: str | None, size: float, kind: str, values: Mapping[str
 
 
 def require_smaller(name: str, size: Tolerance, value: float) -> None:
-    """Refuse an absolute tolerance that could take `value` to zero."""
-    if size.absolute and size.absolute >= abs(value):
+    """Refuse an absolute tolerance that is so far above `value` that it must be in another unit."""
+    if size.absolute > _SLIP * abs(value):
         raise SpecError(
-            f"The absolute tolerance of {name}, {size.absolute:g}, is no less than its value, {value:.3g}. "
+            f"The absolute tolerance of {name}, {size.absolute:g}, is far more than its value, {value:.3g}. "
             "It is in SI units: 0.1 pF is 0.1e-12. If that is right, the part is too small to be bought."
         )
 

@@ -88,7 +88,7 @@ def centred_point(request: ChainRequest, passing: Attempt, tolerance: Tolerances
 
 @muted()
 def with_edges_moved(request: ChainRequest, passing: Attempt, tolerance: Tolerances) -> Attempt:
-    """For a mask with an edge loss: the best of the designs whose edges are further out than the mask's."""
+    """For a request that otherwise keeps its band: the best of the designs whose edges are further out."""
     first, band = _Sampled.of(request, passing, tolerance), request.spec.band
 
     def moved() -> Iterator[_Sampled]:

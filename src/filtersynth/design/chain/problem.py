@@ -119,7 +119,7 @@ class ChainProblem(Problem):
         attempt = most_return_loss(request, attempt, balanced=spare != "passband")
         if tolerance is None:
             return attempt
-        moves_edges = request.spec.edge_loss_db is not None and self.allocation.min_yield
+        moves_edges = request.keeps_band and self.allocation.min_yield
         attempt = (with_edges_moved if moves_edges else centred_point)(request, attempt, tolerance)
         # The errors of a board are common to all its parts, and a monotonic response must keep its shape.
         by_values = may_move(self) and not (request.medium or request.family.monotonic)

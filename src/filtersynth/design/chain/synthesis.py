@@ -128,7 +128,9 @@ def synthesize(
         solvable(medium)
     problem = chosen(ChainProblem if tune else ClosedFormProblem, request, approximation, allocation, order)
     question_spare(problem, spare, tolerance)
-    order = order if tune else order or _textbook_order(problem)
+    if not tune:
+        problem = problem.with_allocation(replace(allocation, min_yield=None))
+        order = order or _textbook_order(problem)
     if full_wave:
         return _on_the_solver(problem, order, progress)
     attempt, design = designed(problem, None if order is None else (order,))
