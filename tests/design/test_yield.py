@@ -10,6 +10,7 @@ import pytest
 
 import filtersynth as fs
 from filtersynth import Spec, media, realize
+from tests.support.kept import CoilsAndPads
 from tests.support.spice_judge import spice_yield
 from tests.support.yields import DIPLEXER_MASKS, REQUESTS
 
@@ -111,6 +112,14 @@ class TestCentring:
     def test_a_band_stop_does_better_than_any_stock_version_of_a_plain_design(self):
         plain = fs.standard_values(made("band-stop"), capacitors="E24", inductors="E24")
         assert fresh_yield(made("band-stop", spare="yield")) > max(fresh_yield(plain), 0.36)
+
+    def test_what_the_topology_fixes_stays(self):
+        spec = Spec.bandpass(60e6, 80e6, return_loss_db=15, reject=[(45e6, 30), (130e6, 25)])
+        design = fs.synthesize(spec, realize.CoupledResonators(z_resonator=40), spare="yield", tolerance=0.03)
+        coils = [row["value"] for row in design.parts() if row["kind"] == "inductor"]
+        assert coils == pytest.approx([40 / (2 * np.pi * design.band.center)] * design.order, rel=1e-9, abs=0)
+        own = fs.synthesize(made("stepped").spec, CoilsAndPads(), spare="yield", tolerance=0.04)
+        assert {row["z0"] for row in own.parts() if row["kind"] == "line"} == {15}
 
     def test_ngspice_finds_the_yield_of_the_report(self):
         grade = fs.Tolerance(relative=0.02, absolute=2e-12)

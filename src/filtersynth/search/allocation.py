@@ -7,6 +7,7 @@ from .._support.warn import muted, warn
 from ..optimization.models import model_of
 from ..parametric.limits import breach
 from ..parametric.parameters import Parameters
+from ..parametric.tunable import Tunable
 from ..results.base import copies_of
 from ..results.subject import subject_of
 from ..spec import Requirement
@@ -76,13 +77,13 @@ def _with_margin(problem: Problem, passing: Attempt, spare: str | None) -> Attem
 
 
 @muted()
-def most_yield(problem: Problem, *passing: Attempt) -> Attempt:
-    """The best of some designs of one order, with its values centred."""
+def most_yield(problem: Problem, *passing: Attempt, model: Tunable | None = None) -> Attempt:
+    """The best of some designs of one order, centred in the values of `model`, or else in all that it has."""
     copies = copies_of(problem.result(passing[-1]))
     best = max(passing, key=lambda each: copies.soft_yield(network_of(each.built)))
     result = problem.result(best)
     subject = subject_of(result, None)
-    space = Parameters(model_of(result, subject, None))
+    space = Parameters(model or model_of(result, subject, None))
     network = space.build(centred(space, copies))
     found = judged(subject.channels, best.orders, _holding(best.built, network))
     better = copies.soft_yield(network) > copies.soft_yield(subject.network)

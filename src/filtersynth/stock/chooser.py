@@ -37,8 +37,7 @@ class Chooser:
     def best(self, circuit: Circuit, choices: Choices, follows: Mapping[str, str]) -> tuple[Circuit, Choices]:
         """The circuit with the best values, and all that were on offer. It stays symmetric if it can."""
         kept = self._searched(circuit, choices, follows)
-        least = self._least_worth()
-        if not follows or (worth := self._worth(kept[0])) >= least:
+        if not follows or (worth := self._worth(kept[0])) >= (least := self._least_worth()):
             return kept
         other = self._searched(circuit, choices, {})
         gained = self._worth(other[0])
@@ -74,16 +73,12 @@ class Chooser:
     ) -> tuple[Circuit, Choices]:
         """A stretched coil is free only within its form's range. One that leaves it is held at the limit."""
         channels, free = self.subject.channels, [name for name in self.sources if name not in choices]
-        offer = Offer(choices, free, follows)
-        found = (
-            best_yield(start, channels, offer, self._copies(start), self.likeness) if self.for_yield else None
-        )
-        if found is None:
-            found = (
-                same_filter(start, channels, offer, self.likeness)
-                if self.likeness
-                else best_margin(start, channels, offer)
-            )
+        offer, likeness = Offer(choices, free, follows), self.likeness
+        found = best_yield(start, channels, offer, self._copies(start), likeness) if self.for_yield else None
+        if found is None and likeness:
+            found = same_filter(start, channels, offer, likeness)
+        elif found is None:
+            found = best_margin(start, channels, offer)
         coils = {name: coil for name, coil in wound_coils(found, self.sources).items() if name in free}
         if not (limits := nearest_windable(coils)):
             return found, choices

@@ -1,7 +1,6 @@
 """From a topology's closed form, through each of its finer models, to a circuit of the prototype's shape."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from ..errors import UnrealizableError
@@ -21,11 +20,11 @@ MAX_TUNED_ORDER = 20
 
 def shape_stages(
     topology: Topology, target: Target, goal: type[Goal] | None, epsilon: float
-) -> tuple[Circuit, Tunable]:
+) -> tuple[Circuit, Tunable, bool]:
     """Shape each of the topology's models in turn.
 
-    Returns the circuit, which may still break a limit, and the finest model started from it. That has no
-    free values if tuning them could gain nothing.
+    Returns the circuit, which may still break a limit; the finest model, started from it; and whether tuning
+    that model could gain any margin.
     """
     stage, order = topology.tunable(target), target.prototype.order
     restart: Callable[[Target], Tunable] | None = topology.tunable
@@ -48,6 +47,5 @@ def shape_stages(
         stage, restart = stage.then(enforce(stage.limits, circuit)), None
     # A lossless circuit that has its shape is already the best of its order.
     best = point is not None and abs(dissipated(circuit.response(target.band.edges))).max() < 1e-6
-    if best or order > MAX_TUNED_ORDER:
-        return circuit, replace(stage, build=lambda: circuit, free={})
-    return circuit, stage if point is None else space.restarted(point)
+    model = stage if point is None else space.restarted(point)
+    return circuit, model, not best and order <= MAX_TUNED_ORDER

@@ -9,7 +9,7 @@ from typing import Any
 from ..._support.text import hertz
 from ...errors import FilterError
 from ...media.planar.base import Planar
-from ...parametric.tunable import Tunable
+from ...parametric.tunable import Tunable, restarted
 from ...realize import Ladder, Topology
 from ...realize.lumped import LumpedTopology
 from ...results.design import Design
@@ -122,8 +122,12 @@ class ChainProblem(Problem):
         moves_edges = request.keeps_band and self.allocation.min_yield
         attempt = (with_edges_moved if moves_edges else centred_point)(request, attempt, tolerance)
         # The errors of a board are common to all its parts, and a monotonic response must keep its shape.
-        by_values = may_move(self) and not (request.medium or request.family.monotonic)
-        return most_yield(self, attempt) if by_values else attempt
+        if request.medium or request.family.monotonic or not may_move(self):
+            return attempt
+        # The topology's own model holds what the user has fixed. An exact ladder has none, and fixes nothing.
+        if (model := restarted(attempt.built.model, attempt.built.tuned)).free:
+            return most_yield(self, attempt, model=model)
+        return most_yield(self, attempt) if isinstance(request.topology, Ladder) else attempt
 
     def presented(self, attempt: Attempt) -> Attempt:
         """A near miss as it is. A wide one gets its best pass band, so that what it lacks is plain to see."""

@@ -41,6 +41,8 @@ class Realization:
     circuit: Circuit
     #: Its values or dimensions, as they were after shaping. None for a closed form.
     model: Tunable | None = None
+    #: Whether moving them could gain any margin.
+    improvable: bool = True
     #: Those that tuning has moved since.
     tuned: Mapping[str, Any] = field(default_factory=dict)
 
@@ -50,9 +52,11 @@ class Realization:
         return bool(dissipated(self.circuit.response(self.band.edges)).max() > 1e-9)
 
     def values(self) -> Tunable:
-        """The same filter as a function of its values or dimensions."""
+        """The same filter as a function of those of its values or dimensions that could gain margin."""
         model = self.model
         assert model is not None
+        if not self.improvable:
+            return Tunable(lambda: self, limits=model.limits)
 
         def build(**values: Any) -> Realization:
             return replace(self, circuit=model.build(**values), tuned=values)
