@@ -35,6 +35,7 @@ def test_code_blocks_run(page, tmp_path):
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/[!q]*.py")), ids=lambda example: example.name)
+@pytest.mark.slow
 def test_examples_run(example, capsys):
     found = runpy.run_path(str(example), run_name="__main__")
     if example.stem == "ads_b_hairpin":
@@ -49,6 +50,7 @@ def test_the_quickstart_passes_and_writes_its_files(tmp_path, capsys):
     assert suffixes == [".cir", ".kicad_mod", ".s2p", ".s2p"]
 
 
+@pytest.mark.slow
 def test_the_tour_runs_and_shows_tables_and_figures():
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, kernel_name="python3").execute()

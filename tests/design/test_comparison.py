@@ -46,6 +46,7 @@ def test_a_mistake_in_the_call_is_raised_not_listed():
         fs.compare(SPEC, [realize.Ladder])
 
 
+@pytest.mark.slow
 def test_a_board_of_patches_is_not_the_best():
     comparison = fs.compare(ADS_B, [realize.HalfWaveStubs(), realize.CoupledLines()], medium=FR4)
     stubs, lines = comparison.rows()

@@ -119,6 +119,7 @@ def test_what_is_spare_stays_spent(spare):
     assert solved.check().passband_loss_db[1] < 1.1 * quick.check().passband_loss_db[1]
 
 
+@pytest.mark.slow
 def test_a_narrow_hairpin_on_a_lossy_board_is_not_refused():
     reject = [(1008e6, 45), (1152e6, 28), (1440e6, 20)]
     mask = fs.Spec.bandpass(1290e6, 1302e6, return_loss_db=12, max_loss_db=6, reject=reject)
@@ -128,6 +129,7 @@ def test_a_narrow_hairpin_on_a_lossy_board_is_not_refused():
     assert solved.check().passed
 
 
+@pytest.mark.slow
 def test_an_order_is_added_where_the_real_skirt_needs_one():
     options = {"topology": realize.CoupledLines(), "medium": media.Microstrip(3.55, 0.813e-3)}
     # Stray coupling takes 3 dB from this skirt.
@@ -136,6 +138,7 @@ def test_an_order_is_added_where_the_real_skirt_needs_one():
     assert (fs.synthesize(mask, **options).order, solved.order, solved.check().passed) == (2, 3, True)
 
 
+@pytest.mark.slow
 def test_a_mask_that_radiation_puts_out_of_reach_is_refused_with_a_board_that_serves():
     mask = fs.Spec.bandpass(10.2e9, 10.5e9, return_loss_db=15, max_loss_db=0.3, reject=[(9e9, 12)])
     with pytest.raises(fs.UnrealizableError, match=r"it radiates about .* order \d meets the mask") as caught:
@@ -182,6 +185,7 @@ def test_the_board_models_report_names_radiation_only_where_it_matters():
         assert "full_wave" not in str(fs.synthesize(spec, realize.CoupledLines(), medium=medium))
 
 
+@pytest.mark.slow
 def test_a_slight_margin_of_rejection_that_was_bought_for_yield_is_won_back():
     mask = fs.Spec.bandpass(3.4e9, 3.7e9, return_loss_db=15, reject=[(2.8e9, 25), (4.4e9, 25)])
     board = media.Microstrip.laminate("RO4350B", height=0.762e-3, etch=-25e-6, roughness=1e-6)

@@ -65,6 +65,7 @@ def test_the_masks_own_band_is_kept_where_it_serves():
     assert "Designed for" not in str(design)
 
 
+@pytest.mark.slow
 def test_open_impedances_are_searched_and_given_ones_are_not():
     design = fs.synthesize(everyday.LONG_STOP, realize.SteppedImpedance(), medium=RO)
     assert swept_margins(everyday.LONG_STOP, design.circuit).min() > -1e-4
@@ -113,10 +114,26 @@ def test_a_band_that_is_too_narrow_for_stubs_is_designed_wider():
     assert swept_margins(spec, make(spec).circuit).min() > -1e-4
 
 
+def seeds_of(kinds):
+    return st.integers(0, 10**6).filter(lambda seed: requests.kind_of(seed) in kinds)
+
+
 @pytest.mark.filterwarnings("ignore::filtersynth.FilterWarning")
-@settings(max_examples=12, phases=[Phase.generate])
-@given(st.integers(0, 10**6).filter(lambda seed: requests.kind_of(seed) in LOSSY), st.data())
+@settings(max_examples=6, phases=[Phase.generate])
+@given(seeds_of(LOSSY), st.data())
 def test_no_given_order_passes_below_the_one_that_the_search_chose(seed, data):
+    assert_no_lower_order_passes(seed, data)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::filtersynth.FilterWarning")
+@settings(max_examples=30, phases=[Phase.generate])
+@given(seeds_of(LOSSY), st.data())
+def test_nor_does_one_in_many_more_requests(seed, data):
+    assert_no_lower_order_passes(seed, data)
+
+
+def assert_no_lower_order_passes(seed, data):
     request = requests.draw(seed)
     try:
         design = request()

@@ -100,6 +100,7 @@ def test_the_board_model_has_its_edges_within_one_per_cent_of_the_field_solver(t
 
 
 @each_topology
+@pytest.mark.slow
 def test_a_filter_tuned_on_the_field_solver_holds_on_a_finer_mesh(topology):
     spec, f = dataclasses.replace(MASK, reject=()), around(MASK.band)
     design = fs.synthesize(spec, topology, medium=RO, order=2, full_wave=True)
@@ -210,6 +211,7 @@ def test_shorted_resonators_reject_the_second_harmonic(topology):
 
 
 @each_topology
+@pytest.mark.slow
 def test_spare_is_spent_as_for_any_topology(topology):
     spec = fs.Spec.bandpass(1070e6, 1110e6, return_loss_db=12, reject=[(850e6, 20), (1350e6, 20)])
     designs = {
@@ -233,6 +235,7 @@ def test_the_usual_tolerances_of_a_combline_include_its_capacitors():
     assert design.tolerance["capacitor"] == 0.02
 
 
+@pytest.mark.slow
 def test_compare_tries_them_on_a_board_only():
     names = {type(each).__name__ for each in TOPOLOGIES}
     assert not names & {row["topology"] for row in fs.compare(MASK).rows()}

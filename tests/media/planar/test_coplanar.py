@@ -45,6 +45,7 @@ def test_thin_metal_on_a_deep_substrate_is_the_conformal_map(ratio):
     ("er", "width", "gap", "thickness", "grounded"),
     [(10.2, 0.8, 16, 0.55, True), (2.2, 30, 0.5, 0.35, False)],
 )
+@pytest.mark.slow
 def test_extreme_sections_and_their_loss_match_finite_differences(er, width, gap, thickness, grounded):
     medium = Coplanar(er, MM, gap=gap * MM, thickness=thickness * MM, conductivity=5.8e7, grounded=grounded)
     line = medium.line(width * MM, 1e7)

@@ -18,6 +18,7 @@ from ...realize import (
 )
 from ...realize.availability import lines_suit, named, unobtainable
 from ...realize.lumped import LumpedTopology, real_parts
+from ...search.orders import design_at
 from ...search.problem import Allocation, Attempt
 from ...transforms import Bandpass, Bandstop, Highpass, Lowpass
 from .allocation import least_loss
@@ -26,6 +27,8 @@ from .resonator_q import beyond_coils
 
 # Less loss is worth a word if it is this share of the present loss or less, and lower by this much.
 _LESS_LOSS, _LESS_LOSS_DB = 0.75, 0.5
+# A real structure needs up to two orders more than its prototype.
+_ORDERS_TRIED = 3
 _IN_LINES = {
     Lowpass: SteppedImpedance(),
     Highpass: HighpassStubs(),
@@ -65,13 +68,21 @@ def parts_fault(problem: ChainProblem, attempt: Attempt) -> str:
             approximation = "chebyshev" if request.family.has_zeros else request.approximation
             changed = replace(request, topology=topology, approximation=approximation)
             other = ChainProblem(changed, allocation)
-            found = other.least() if request.spec.reject else other.at(*attempt.orders)
-            if found.passed and not unobtainable(found.built.circuit, frequency):
+            found = _near_its_order(other, attempt)
+            if found and not unobtainable(found.built.circuit, frequency):
                 way = type(topology).__name__ + f' with spare="{allocation.spare}"' * (allocation != own)
                 way += f' and approximation="{approximation}"' * request.family.has_zeros
                 needs = "as lines" if scope_of(found.built.circuit).distributed else "with parts that exist"
                 return f"{fault} {way} meets the mask at order {found.orders[0]}, {needs}."
-    return f"{fault} No other topology that was tried avoids that. A wider band or another z0 may."
+    return f"{fault} No other topology was found that avoids that. A wider band or another z0 may."
+
+
+def _near_its_order(problem: ChainProblem, given: Attempt) -> Attempt | None:
+    """A design that passes at about the order that the skirts need. A whole scan would hold up a warning."""
+    first = problem.estimated_order if problem.request.spec.reject else given.orders[0]
+    orders = range(first, min(first + _ORDERS_TRIED, problem.exhaustive_order + 1))
+    found = next((each for order in orders if (each := design_at(problem, (order,))).passed), None)
+    return found and problem.allocated(found)
 
 
 def _alternatives(

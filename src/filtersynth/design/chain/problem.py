@@ -14,7 +14,7 @@ from ...realize import Ladder, Topology
 from ...realize.lumped import LumpedTopology
 from ...results.design import Design
 from ...search.allocation import may_move, most_yield
-from ...search.orders import closest, design_at, scan
+from ...search.orders import design_at
 from ...search.problem import Allocation, Attempt, Change, Orders, Problem
 from ...spec.channel import Channel
 from ...spec.checking import highest
@@ -102,12 +102,8 @@ class ChainProblem(Problem):
             plain, hopeless_db=-self.finer_gain_db, least_share=_LEAST_SHARE, held=held, inside_db=_INSIDE_DB
         )
 
-    def least(self) -> Attempt:
-        """The design of the least order, with its margin allocated; or the closest."""
-        return self.allocated(closest(scan(self)))
-
     def at(self, order: int) -> Attempt:
-        """The same at one order."""
+        """The design of this order, with its margin allocated."""
         return self.allocated(design_at(self, (order,)))
 
     def allocated(self, attempt: Attempt) -> Attempt:
