@@ -32,7 +32,7 @@ def opening(design):
 
 
 def reported(design):
-    return float(re.search(r"yield ([\d.]+) %", opening(design))[1]) / 100
+    return float(re.search(r"yield ([\d.]+) %", opening(design))[1].replace(".", "")) / 1000
 
 
 class TestTheLeastOrder:
@@ -121,6 +121,18 @@ class TestCentring:
         own = fs.synthesize(made("stepped").spec, CoilsAndPads(), spare="yield", tolerance=0.04)
         assert {row["z0"] for row in own.parts() if row["kind"] == "line"} == {15}
 
+    @pytest.mark.parametrize("approximation", ["elliptic", "inverse_chebyshev"])
+    def test_a_single_frequency_is_still_held_from_there_outward(self, approximation):
+        spec = Spec.lowpass(20e6, vswr=1.4, reject=[(30e6, 50)])
+        design = fs.synthesize(spec, approximation=approximation, min_yield=0.9)
+        assert design.response(np.linspace(30e6, 200e6, 2000)).insertion_loss_db.min() >= 50
+
+    @pytest.mark.parametrize(
+        ("name", "tolerance"), [("low-pass", 0), ("diplexer", {"capacitor": 0}), ("stepped", {"er": 0})]
+    )
+    def test_with_no_errors_every_copy_passes(self, name, tolerance):
+        assert reported(REQUESTS[name](min_yield=0.9, tolerance=tolerance)) == 1
+
     def test_ngspice_finds_the_yield_of_the_report(self):
         grade = fs.Tolerance(relative=0.02, absolute=2e-12)
         design = fs.synthesize(HARMONICS, spare="yield", tolerance={"capacitor": grade, "inductor": 0.03})
@@ -206,6 +218,15 @@ class TestTheReport:
         left, bottom, right, top = design.layout(feed_length=1e-9).bounds
         assert f"{1e3 * (right - left):.1f} x {1e3 * (top - bottom):.1f} mm" in opening(design)
         assert opening(design).endswith("at tolerances of etch 25 um, height 7.5 %, er 1.4 %.")
+
+    def test_a_balanced_filter_counts_both_legs(self):
+        assert "order 7, 10 parts" in opening(fs.synthesize(HARMONICS, realize.Ladder(balanced=True)))
+
+    def test_optimize_warns_if_it_gives_up_the_yield_that_was_asked(self):
+        spec = Spec.lowpass(30e6, vswr=1.3, reject=[(55e6, 120e6, 40)])
+        design = fs.synthesize(spec, realize.Ladder(inductor_q=100), min_yield=0.95, tolerance=0.025)
+        with pytest.warns(fs.FilterWarning, match="below min_yield = 0.95"):
+            assert reported(fs.optimize(design)) < 0.95
 
     def test_the_yield_follows_the_circuit(self):
         design = fs.synthesize(HARMONICS, spare="yield")

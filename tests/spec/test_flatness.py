@@ -44,6 +44,11 @@ def test_a_design_keeps_a_flatness_that_it_would_not_have_by_itself(spec, make):
     assert worst == pytest.approx(flatness_db(held), abs=1e-4)
 
 
+def test_with_an_edge_loss_the_ripple_still_makes_room_for_dissipation():
+    spec = Spec.lowpass(10e6, flatness_db=0.5, edge_loss_db=3, reject=[(20e6, 40)])
+    assert fs.synthesize(spec, realize.Ladder(inductor_q=80)).check().passed
+
+
 def test_ngspice_agrees():
     assert worst_margin(fs.synthesize(IF_STRIP, realize.Ladder(inductor_q=60))) > -1e-3
 

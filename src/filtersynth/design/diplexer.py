@@ -27,18 +27,18 @@ from ..prototype.terminations import between
 from ..realize import CoupledResonators, Ladder, Topology
 from ..realize.lumped import REACH, LumpedTopology, real_parts
 from ..results.diplexer import Diplexer, lacking_parts
-from ..search.allocation import allocated, question_allocation
+from ..search.allocation import allocated, question_allocation, within
 from ..search.choosing import fewest_parts
 from ..search.failure import listed, misses, shortfall
 from ..search.orders import closest, scan
 from ..search.problem import Allocation, Attempt, Orders, Problem
 from ..search.yields import designed
-from ..spec import Rejection, Spec
+from ..spec import Spec
 from ..spec.channel import Channel
 from ..spec.checking import flat_loss_db, pinned
 from ..spec.diplexer import channels_of, crossovers, pair, without_edge_loss
 from ..spec.dissipation import heavy_loss
-from ..spec.mask import loss_limit_db
+from ..spec.mask import held_outward, loss_limit_db
 from ..tolerance.stated import USUAL_PARTS, Tolerances
 from ..transforms import Band, Bandpass
 from ..tuning.goals import held_rejection
@@ -172,15 +172,6 @@ def _accept(spec: Spec, contiguous: bool) -> None:
         )
 
 
-def _outward(spec: Spec) -> Spec:
-    """A notch that sits on one frequency is no stop band, so such an entry is held from there outward."""
-    reject = []
-    for low, high, loss_db in spec.reject:
-        below, above = low == high < spec.band.edges[0], low == high > spec.band.edges[-1]
-        reject.append(Rejection(0.0 if below else low, math.inf if above else high, loss_db))
-    return replace(spec, reject=tuple(reject))
-
-
 @dataclass(frozen=True)
 class DiplexerProblem(Problem):
     """Two lumped filters in parallel, as the search sees them. The model's values are all their parts."""
@@ -225,7 +216,7 @@ class DiplexerProblem(Problem):
     def objective(self, orders: Orders, model: Tunable, coarse: Any) -> Objective:
         family, specs = APPROXIMATIONS[self.approximation], self.specs
         if family.has_zeros:
-            specs = _outward(specs[0]), _outward(specs[1])
+            specs = held_outward(specs[0]), held_outward(specs[1])
         elif family.monotonic:
             # More rejection than the start has would be bought with ripple.
             first, second = (
@@ -240,7 +231,9 @@ class DiplexerProblem(Problem):
     def allocated(self, attempt: Attempt) -> Attempt:
         """By default with some margin. Edges that are points of loss leave none, nor do flat bands."""
         if self.allocation.spare:
-            return allocated(self, attempt)
+            first, second = map(held_outward, self.specs)
+            zeros = APPROXIMATIONS[self.approximation].has_zeros
+            return within(self, replace(self, specs=(first, second)) if zeros else self, attempt, allocated)
         fixed = crossovers(self.specs) or any(spec.edge_loss_db for spec in self.specs)
         if fixed or not attempt.passed or APPROXIMATIONS[self.approximation].monotonic:
             return attempt

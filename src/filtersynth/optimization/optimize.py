@@ -13,7 +13,7 @@ from ..network import Circuit
 from ..network.scope import scope_of
 from ..parametric.limits import breach, enforce
 from ..parametric.tunable import Tunable
-from ..results.base import Result, advised
+from ..results.base import Result, advised, below_min_yield
 from ..results.design import Design
 from ..results.subject import Subject, subject_of
 from ..spec import Report, Spec
@@ -59,7 +59,7 @@ def optimize(
     Warns
     -----
     FilterWarning
-        It still misses the mask.
+        It still misses the mask, or it no longer has the `min_yield` that it was designed for.
 
     Examples
     --------
@@ -93,6 +93,8 @@ def optimize(
     result = subject.rebuilt(network)
     if isinstance(result, Result):
         result = _described(result, subject.judged(subject.network), report)
+    if not report.failures and (fault := below_min_yield(result)):
+        warn(f"{fault} The largest margin is not the best yield; the design as it was may serve better.")
     return cast(D, result)
 
 

@@ -33,7 +33,7 @@ from ..tolerance.copies import Copies
 from ..tolerance.result import YieldEstimate
 from ..tolerance.running import run_trials, variation_of
 from ..tolerance.stated import Tolerances, in_words, usual_tolerance
-from .summary import SEED, TRIALS, percent, pointer, verdict, yield_note
+from .summary import SEED, TRIALS, percent, pointer, verdict, with_interval, yield_note
 from .verdicts import joint_report
 
 if TYPE_CHECKING:
@@ -166,7 +166,7 @@ class Result(ABC, Generic[S]):
         return usual_tolerance(self._medium)
 
     def _size(self) -> str:
-        return f"{len(self.parts())} parts"
+        return f"{sum(row.get('count', 1) for row in self.parts())} parts"
 
     def _heading(self) -> list[str]:
         return [self._title()]
@@ -246,6 +246,14 @@ def tolerance_of(result: Result[Any]) -> Tolerances:
 def yield_of(result: Result[Any]) -> YieldEstimate:
     """The yield that its report gives."""
     return result._yield
+
+
+def below_min_yield(result: Any) -> str:
+    """A sentence, if a result that has been given other values no longer has its `min_yield`."""
+    least = result.min_yield if isinstance(result, Result) else None
+    if least is None or result._yield.yield_fraction >= least:
+        return ""
+    return f"With these values the yield is {with_interval(result._yield)}, below min_yield = {least:g}."
 
 
 def copies_of(result: Result[Any]) -> Copies:

@@ -179,7 +179,7 @@ def size_in_words(design: Design) -> str:
     with muted():
         if size := size_of(design):
             return "{:.1f} x {:.1f} mm".format(*(1e3 * side for side in size))
-    return f"{degrees:.0f} deg long" if (degrees := degrees_of(design)) else f"{len(design.parts())} parts"
+    return f"{degrees:.0f} deg long" if (degrees := degrees_of(design)) else TwoPort._size(design)
 
 
 # Its notes on radiation take a field solution, so a file also records that there were none.

@@ -1,5 +1,6 @@
 """Margin allocation for any kind of filter, by moving the values of its finished network."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -88,6 +89,15 @@ def most_yield(problem: Problem, *passing: Attempt, model: Tunable | None = None
     found = judged(subject.channels, best.orders, _holding(best.built, network))
     better = copies.soft_yield(network) > copies.soft_yield(subject.network)
     return found if better and found.passed and not breach(space.tunable.limits, network) else best
+
+
+def within(
+    problem: Problem, stricter: Problem, attempt: Attempt, allocate: Callable[[Problem, Attempt], Attempt]
+) -> Attempt:
+    """`attempt` with its margin allocated. If it also meets the masks of `stricter`, it still will."""
+    if stricter is problem or not (start := stricter.judged(attempt.orders, attempt.built)).passed:
+        return allocate(problem, attempt)
+    return problem.judged(attempt.orders, allocate(stricter, start).built)
 
 
 def _holding(built: Any, network: Any) -> Any:

@@ -379,6 +379,15 @@ def match_alone(spec: Spec) -> Spec:
     return replace(spec, reject=(), max_loss_db=None, flatness_db=None, max_delay_variation=None)
 
 
+def held_outward(spec: Spec) -> Spec:
+    """A notch that sits on one frequency is no stop band, so such an entry is held from there outward."""
+    reject = []
+    for low, high, loss_db in spec.reject:
+        below, above = low == high < spec.band.edges[0], low == high > spec.band.edges[-1]
+        reject.append(Rejection(0.0 if below else low, math.inf if above else high, loss_db))
+    return replace(spec, reject=tuple(reject))
+
+
 def with_return_loss(spec: Spec, return_loss_db: float) -> Spec:
     """`spec` with the ripple that goes with this return loss, counted as its own is."""
     if spec.requirements[0].relative:

@@ -15,10 +15,9 @@ from ..network import Circuit, Response
 from ..network.circuit import components, with_components
 from ..network.scope import scope_of
 from ..realize.foreign import name_of
-from ..results.base import Result, yield_of
+from ..results.base import Result, below_min_yield
 from ..results.design import Design
 from ..results.subject import Subject, subject_of
-from ..results.summary import with_interval
 from ..spec import Spec
 from ..spec.channel import Channel, reports
 from ..spec.margins import margin_db
@@ -137,15 +136,8 @@ def standard_values(
             + (cause or way_out)
         )
     result = subject.rebuilt(circuit)
-    if (
-        not failures
-        and (least := getattr(result, "min_yield", None))
-        and yield_of(result).yield_fraction < least
-    ):
-        warn(
-            f"With these values the yield is {with_interval(yield_of(result))}, below min_yield = {least:g}. "
-            + _way_out(design, subject.orders, bool(held))
-        )
+    if not failures and (fault := below_min_yield(result)):
+        warn(f"{fault} {_way_out(design, subject.orders, bool(held))}")
     return cast(D, result)
 
 

@@ -71,7 +71,8 @@ class Variation:
         """
         dice, own = Dice(seed, trials, self.distribution), components(self.circuit)
         draws = {
-            (name, field): dice.draw(
+            (name, field): np.zeros(trials)
+            + dice.draw(
                 name if len(varied_fields(own[name])) == 1 else f"{name}.{field}",
                 size.fraction(varied_value(own[name], field)),
             )
@@ -81,7 +82,7 @@ class Variation:
 
         def record(kind: str, label: str) -> Value:
             size = self.of_medium.get(kind, 0.0)
-            making.append(size * dice.draw(label, size))
+            making.append(np.zeros(trials) + size * dice.draw(label, size) if kind in self.of_medium else 0.0)
             return 0.0
 
         if self.medium is not None:
@@ -90,8 +91,7 @@ class Variation:
         def build(index: Any, nominal: Any = self.circuit) -> Circuit:
             parts = components(nominal)
             errors = {
-                (name, field): chosen(draws[name, field], index)
-                * size.fraction(varied_value(parts[name], field))
+                (name, field): draws[name, field][index] * size.fraction(varied_value(parts[name], field))
                 for (name, field), size in self.of_parts.items()
             }
             circuit = nominal.with_values(moved(parts, errors))

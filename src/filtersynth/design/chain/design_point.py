@@ -24,7 +24,7 @@ _MOST_OF_A_GAP = 0.98
 _OCTAVE = math.log(2)
 # The survey has about this many bands, and each with these ripples.
 _SURVEYED_BANDS = 36
-_RIPPLES = (1.0, 0.5, 0.15)
+RIPPLES = (1.0, 0.5, 0.15)
 
 
 class DesignPoint(NamedTuple):
@@ -125,7 +125,7 @@ class DesignBounds:
 
 def survey(free: dict[str, Free]) -> dict[str, Floats]:
     """A grid over the coordinates, as `Tunable.survey` takes it."""
-    axes: dict[str, Any] = {"ripple": _RIPPLES} if free else {}
+    axes: dict[str, Any] = {"ripple": RIPPLES} if free else {}
     edges = [name for name in ("lower", "upper") if name in free]
     # Most designs end near the mask's band.
     shares = np.linspace(0, 0.97, round(_SURVEYED_BANDS ** (1 / max(len(edges), 1)))) ** 1.5

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..._support.text import hertz
@@ -13,20 +13,20 @@ from ...parametric.tunable import Tunable, restarted
 from ...realize import Ladder, Topology
 from ...realize.lumped import LumpedTopology
 from ...results.design import Design
-from ...search.allocation import may_move, most_yield
+from ...search.allocation import may_move, most_yield, within
 from ...search.orders import design_at
 from ...search.problem import Allocation, Attempt, Change, Orders, Problem
 from ...spec.channel import Channel
 from ...spec.checking import highest
-from ...spec.margins import MATCH
-from ...spec.mask import match_alone
+from ...spec.margins import LOSS, MATCH
+from ...spec.mask import held_outward, match_alone
 from ...tuning.loop import tune
 from ...tuning.objective import Objective
 from ...tuning.stages import MAX_TUNED_ORDER
 from .allocation import least_loss, most_rejection, most_return_loss
 from .causes import causes
 from .centring import centred_point, with_edges_moved
-from .design_point import DesignPoint
+from .design_point import RIPPLES, DesignPoint
 from .model import SURROGATE_ERROR_DB, ChainModel
 from .remedies import HOPELESS, remedies
 from .request import ChainRequest, Realization
@@ -121,9 +121,12 @@ class ChainProblem(Problem):
         if request.medium or request.family.monotonic or not may_move(self):
             return attempt
         # The topology's own model holds what the user has fixed. An exact ladder has none, and fixes nothing.
-        if (model := restarted(attempt.built.model, attempt.built.tuned)).free:
-            return most_yield(self, attempt, model=model)
-        return most_yield(self, attempt) if isinstance(request.topology, Ladder) else attempt
+        model = restarted(attempt.built.model, attempt.built.tuned)
+        if not (model.free or isinstance(request.topology, Ladder)):
+            return attempt
+        outward = replace(self, request=replace(request, spec=held_outward(request.spec)))
+        centre = partial(most_yield, model=model if model.free else None)
+        return within(self, outward if request.family.has_zeros else self, attempt, centre)
 
     def presented(self, attempt: Attempt) -> Attempt:
         """A near miss as it is. A wide one gets its best pass band, so that what it lacks is plain to see."""
@@ -161,6 +164,10 @@ class ChainProblem(Problem):
             before, after = (request.violation(order, each, topology) for each in (own, easiest))
             if after < min(before, HOPELESS):
                 yield model.tunable(easiest)
+        # An edge loss holds the band, but less ripple can still make room for dissipation.
+        for ripple in RIPPLES[1:] if request.spec.edge_loss_db and request.family.shaped_by_ripple else ():
+            if tried[-1].built and tried[-1].margin_db(*LOSS) < 0:
+                yield model.tunable(own._replace(ripple=ripple))
 
     def _with(self, **changes: Any) -> "ChainProblem":
         return ChainProblem(replace(self.request, spec=replace(self.request.spec, **changes)))
