@@ -14,7 +14,7 @@ _LEAST_FARADS, _LEAST_HENRIES = 0.1e-12, 0.4e-9
 # The winding capacitance of a good coil of 1 uH. It grows about as the fourth root of the inductance: the
 # wire-wound chips of Coilcraft's 0805CS series have 0.06 pF at 2.8 nH, 0.16 at 100 nH and 0.32 at 820 nH.
 _WINDING_FARADS = 0.3e-12
-# Above half of its self-resonance, over a quarter of what a coil does rests on that capacitance.
+# Above half of its self-resonance, that capacitance raises a coil's reactance by over a third.
 _USABLE = 0.5
 _PARTS_NAMED = 4
 #: The unloaded Q of a large air core or iron-powder toroid, and of a line on the best laminates.

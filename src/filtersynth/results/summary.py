@@ -4,7 +4,7 @@ from ..spec import Report
 from ..tolerance.result import YieldEstimate
 from ..tolerance.stated import Tolerances, in_words
 
-#: The trials behind every yield in a report. They tell a yield of 90 % to within 2 %.
+#: The trials behind every yield in a report. They estimate a yield of 90 % to within 2 %.
 TRIALS, SEED = 1000, 0
 _ALMOST_NONE, _HALF = 0.1, 0.5
 
@@ -27,7 +27,7 @@ def pointer(estimate: YieldEstimate | None, min_yield: float | None) -> list[str
 
 
 def percent(fraction: float) -> str:
-    """To the one trial in `TRIALS`."""
+    """To 0.1 %, which is one of the `TRIALS`."""
     return f"{100 * fraction:.1f} %"
 
 
@@ -38,7 +38,7 @@ def with_interval(estimate: YieldEstimate) -> str:
 
 
 def yield_note(estimate: YieldEstimate, tolerance: Tolerances) -> str:
-    """The yield, with all that it rests on."""
+    """The yield with its confidence interval, its trials and its tolerances."""
     return (
         f"The yield is {with_interval(estimate)}, from {estimate.trials} trials with errors spread evenly "
         f"within {in_words(tolerance)}."

@@ -29,7 +29,7 @@ class _Tested(Attempt):
 
     @cached_property
     def fraction(self) -> float:
-        """The yield. The copies that it was centred on flatter it, so they can rule it out by themselves."""
+        """The yield. The copies that it was centred on overstate it, so a low one needs no full run."""
         # Unlike the trials, those copies do not each get a ripple band of their own.
         alike = all(r.name != "edge loss" for report in self.reports for r in report.requirements)
         if alike and (share := copies_of(self.result).share_passing) < self.result.min_yield - _CLEARLY:

@@ -58,9 +58,9 @@ def standard_values(
     leaves a skirt open, or the pass band is flat, a better margin would only be another filter. The values
     are then those that meet the mask and stay closest to the design's own loss and delay.
 
-    The search is repeatable, and by its aim never does worse than rounding each value. A symmetric filter
-    stays symmetric, unless that fails the mask, or loses a fifth of a yield that it was made for. Parts keep
-    their Q and self-resonance, unless they come from a catalogue.
+    The search is repeatable. Its margin, or its yield, is never worse than that of rounding each value. A
+    symmetric filter stays symmetric, unless that fails the mask or loses over a fifth of the yield. Parts
+    keep their Q and self-resonance, unless they come from a catalogue.
 
     Parameters
     ----------

@@ -1,7 +1,7 @@
 """Design centring: moving a network's values so that the most copies of it pass.
 
-The same copies are laid on every point, and each passes or fails by degrees. Their yield is then a smooth
-function of the values, and the share that fails is a sum of squares.
+Every point gets the same random errors, and the step from fail to pass is smoothed. The yield is then a
+smooth function of the values, and the share that fails is a sum of squares.
 """
 
 from collections.abc import Callable
@@ -17,13 +17,13 @@ from ..parametric.parameters import Parameters
 from ..tuning.objective import CLEAR_DB
 from .copies import COPIES, Copies
 
-# To move a value by a factor of e must gain the square of this in yield, which is 1 %.
+# The regularisation: moving a value by a factor of e must gain 1 % of yield, which is the square of this.
 _PULL = 0.1
 # Centring ends when less than this share of the failures is left to gain.
 _LEAST_GAIN = 0.01
 # The design itself must pass. A miss by 1 dB weighs as much as all the copies failing.
 _PER_DB_MISSED = 1.0
-# With this yield, too few of the copies fail to show a way.
+# With this yield, too few of the copies fail to give a gradient.
 _GOOD_YIELD = 0.99
 
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from .._support.blocks import blocks
 from .._support.types import Floats
-from ..network.scope import scope_of
-from ..spec.channel import Channel
-from ..spec.sampled import SampledChannel
+from ..spec.channel import Channel, reports
+from ..tuning.objective import Objective
 from .variation import Variation
 
-#: They tell a yield to about 3 %, and the difference between two designs more closely.
+#: They estimate a yield to about 3 %, and the difference between two designs more closely.
 COPIES = 256
 # No run of `monte_carlo` draws from this stream, so no design is judged on the copies that it was centred on.
 _STREAM = np.random.SeedSequence(0)
@@ -25,18 +24,16 @@ _AT_ONCE = 1024
 
 
 class Copies:
-    """The same random errors, laid on `varied.circuit` or on any network that differs from it in values."""
+    """The same random errors, applied to `varied.circuit` or to that network with other values."""
 
     def __init__(self, varied: Variation, channels: Sequence[Channel], order: int) -> None:
-        self._start, self.build = varied.circuit, varied.batch(_STREAM, COPIES)[0]
-        known = scope_of(self._start).known
-        self._sampled = [SampledChannel(each, order, known, proportional=True) for each in channels]
-        self.follow(self._start)
+        self.build = varied.batch(_STREAM, COPIES)[0]
+        self._objective = Objective(channels, order, proportional=True)
+        self.follow(varied.circuit)
 
     def follow(self, network: Any) -> None:
         """Sample the worst points of `network` too, and measure each margin against its spread there."""
-        for sampled in self._sampled:
-            sampled.include(sampled.channel.judge(network))
+        self._objective.include(network, reports(self._objective.channels, network))
         #: For each requirement (a row) and each copy of that network.
         self.margins_db = self.margins_of(self.build(slice(None), network))
         #: For each requirement, the standard deviation.
@@ -49,8 +46,7 @@ class Copies:
 
     def margins_of(self, network: Any) -> Floats:
         """Decibels for each requirement (a row); a batch adds a second axis."""
-        ratios = [ratio for sampled in self._sampled for ratio in sampled.ratios(network)]
-        return np.array([-20 * np.log10(abs(each).max(axis=-1) + 1e-30) for each in ratios])
+        return self._objective.sampled_margins(network)
 
     def risks(self, networks: Callable[[Floats], Any], points: Floats) -> Floats:
         """Minus the logarithm of how surely each copy (a column) passes, for each design (a row).

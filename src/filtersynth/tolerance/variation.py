@@ -67,7 +67,7 @@ class Variation:
     def batch(self, seed: np.random.SeedSequence, trials: int) -> tuple[Callable[..., Any], Dice]:
         """Draw the errors of `trials` circuits. The function returned builds those at an index or a slice.
 
-        It takes another circuit, or a batch of as many, to lay the errors on in place of this one.
+        It takes another circuit, or a batch of as many, to apply the errors to in place of this one.
         """
         dice, own = Dice(seed, trials, self.distribution), components(self.circuit)
         draws = {

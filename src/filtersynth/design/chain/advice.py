@@ -22,7 +22,7 @@ from ...search.orders import design_at
 from ...search.problem import Allocation, Attempt
 from ...transforms import Bandpass, Bandstop, Highpass, Lowpass
 from .allocation import least_loss
-from .problem import ChainProblem
+from .problem import STOPBAND, ChainProblem
 from .resonator_q import beyond_coils
 
 # Less loss is worth a word if it is this share of the present loss or less, and lower by this much.
@@ -95,7 +95,7 @@ def _alternatives(
         resonators = CoupledResonators(**real_parts(topology))
         options += [(resonators, own), (resonators, wider), (topology, wider)]
     if lines_suit(band.reference):
-        options.append((_IN_LINES[type(band)], own if own.tolerance is None else Allocation("stopband")))
+        options.append((_IN_LINES[type(band)], own if own.tolerance is None else STOPBAND))
     return [option for option in dict.fromkeys(options) if option != (topology, own)]
 
 

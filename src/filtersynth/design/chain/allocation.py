@@ -22,7 +22,7 @@ _RESOLUTION_DB = 0.2
 # How closely a margin is used up: to the report's last digit, and in a medium as closely as it can be made.
 _CLOSE_DB, _CLOSE_IN_A_MEDIUM_DB = 0.004, 0.1
 # Designs at the limit of what a structure can do are slow to find, so the search stays this far from one.
-_BACK_DB = 1.0
+_BACK_OFF_DB = 1.0
 
 
 @muted()
@@ -67,9 +67,9 @@ def most_return_loss(request: ChainRequest, passing: Attempt, *, balanced: bool)
     """Lower the ripple until the rejection is just met, or until the two margins are equal."""
 
     def surplus_db(attempt: Attempt) -> float:
-        # Without ripple, a mask with an edge loss holds the match out to wherever it is just met.
-        hidden = request.family.monotonic and request.spec.edge_loss_db is not None
-        match_db = -20 * math.log10(attempt.built.point.ripple) if hidden else attempt.margin_db(*MATCH)
+        # A monotonic response with an edge loss is checked only as far as it is matched, so its margin is 0.
+        by_ripple = request.family.monotonic and request.spec.edge_loss_db is not None
+        match_db = -20 * math.log10(attempt.built.point.ripple) if by_ripple else attempt.margin_db(*MATCH)
         return attempt.margin_db("rejection") - balanced * match_db
 
     made, epsilon = passing.built, request.bounds.epsilon
@@ -90,7 +90,7 @@ def most_return_loss(request: ChainRequest, passing: Attempt, *, balanced: bool)
                 made.point._replace(ripple=made.point.ripple * factor, transition=math.nan), aim
             )
         except UnrealizableError:
-            high, last = lowered_db - _BACK_DB, (lowered_db - _BACK_DB, math.inf)
+            high, last = lowered_db - _BACK_OFF_DB, (lowered_db - _BACK_OFF_DB, math.inf)
             continue
         found = request.attempt(trial)
         if math.isfinite(change := last[1] - surplus_db(found)):

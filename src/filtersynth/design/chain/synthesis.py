@@ -77,7 +77,8 @@ def synthesize(
     tolerance
         For `spare="yield"` or `min_yield`, as `monte_carlo` takes it. By default 0.02 for parts and ideal
         lines, and `{"machining": 20e-6}` for a guide. For a board it is `{"etch": 25e-6, "height": 0.05,
-        "er": 0.015}`, with 0.02 for any capacitors on it; a named laminate has its maker's last two.
+        "er": 0.015}`, with 0.02 for any capacitors on it; on a named laminate, the height and er have
+        the maker's tolerances.
     min_yield
         The least share of copies that must pass, such as 0.9. The order is then the least that has it, in
         1,000 seeded trials. It implies `spare="yield"`.
