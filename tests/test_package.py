@@ -24,6 +24,7 @@ LAYERS = [
     ["transforms"],
     ["alignment"],
     ["coupling", "matching", "couplers"],
+    ["cavities"],
     ["realize", "thermal"],
     ["power"],
     ["spec"],

@@ -1,0 +1,1 @@
+"""Coaxial cavity filters: their dimensions, and the field solutions that find them."""

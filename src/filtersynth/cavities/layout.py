@@ -1,0 +1,23 @@
+"""Where the resonators stand, for a chain with triplets and quadruplets."""
+
+import math
+from collections.abc import Sequence
+
+
+def positions(order: int, cross_couplings: Sequence[tuple[int, int]], pitch: complex) -> list[complex]:
+    """The place of each resonator. The real and imaginary parts of `pitch` are the spacings along x and y.
+
+    The chain runs along x. The two ends of a cross coupling are neighbours in that row, and the resonators
+    that it bypasses are folded out beside them: one at the tip of a triangle, or two at the corners of a
+    rectangle. Sections that share a resonator are folded out to opposite sides.
+    """
+    ends, places, side = dict(cross_couplings), [0j], 1
+    while (number := len(places)) < order:
+        here, bypassed = places[-1], ends.get(number, number + 1) - number - 1
+        side = -side if number in ends.values() else 1
+        if bypassed == 1:
+            places.append(here + complex(pitch.real / 2, side * pitch.imag * math.sqrt(3) / 2))
+        elif bypassed == 2:
+            places += [here + 1j * side * pitch.imag, here + complex(pitch.real, side * pitch.imag)]
+        places.append(here + pitch.real)
+    return places
