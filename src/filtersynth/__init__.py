@@ -4,6 +4,7 @@ from . import couplers, coupling, matching, media, network, plot, prototype, rea
 from .alignment.steps import Alignment, AlignmentStep
 from .design import (
     AirCore,
+    CavityDesign,
     Comparison,
     Design,
     Diplexer,
@@ -37,6 +38,7 @@ __all__ = [
     "AirCore",
     "Alignment",
     "AlignmentStep",
+    "CavityDesign",
     "Circuit",
     "Comparison",
     "Design",

@@ -1,7 +1,7 @@
 """`CavityFilter`: a coupling matrix together with the metal that realises it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._support.validate import store
 from ..coupling import CoupledFilter
@@ -41,9 +41,12 @@ class CavityFilter(CoupledFilter):
 
     construction: Construction
 
+    def __init__(self, *matrix: Any, construction: Construction, **options: Any) -> None:
+        super().__init__(*matrix, **options)
+        store(self, construction=construction)
+
     @classmethod
     def of(cls, tuned: CoupledFilter, construction: Construction) -> "CavityFilter":
         """The filter whose `construction` realises the matrix `tuned`."""
-        made = cls(tuned.couplings, tuned.band, q=tuned.q, z0=tuned.z0, z_load=tuned.z_load)
-        store(made, construction=construction)
-        return made
+        ports = {"z0": tuned.z0, "z_load": tuned.z_load}
+        return cls(tuned.couplings, tuned.band, q=tuned.q, **ports, construction=construction)

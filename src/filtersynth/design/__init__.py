@@ -1,6 +1,7 @@
 """From a mask to a finished design."""
 
 from ..optimization.optimize import optimize
+from ..results.cavities import CavityDesign
 from ..results.design import Design
 from ..results.diplexer import Diplexer, check_diplexer
 from ..results.matrix import MatrixDesign
@@ -18,6 +19,7 @@ from .multiplexer.synthesis import synthesize_diplexer, synthesize_multiplexer
 __all__ = [
     "AirCore",
     "Candidate",
+    "CavityDesign",
     "Comparison",
     "Design",
     "Diplexer",
