@@ -1,5 +1,7 @@
 """Coaxial cavity filters whose dimensions and screws are made up, so that they need no field solution."""
 
+import re
+
 import numpy as np
 
 import filtersynth as fs
@@ -7,6 +9,7 @@ from filtersynth.cavities.body import Body, Cavity, Feed, Probe, Resonator, Scre
 from filtersynth.cavities.filter import CavityFilter, Construction, Errors
 from filtersynth.cavities.layout import positions
 from filtersynth.coupling import CoupledFilter, CouplingMatrix
+from filtersynth.coupling.values import with_values
 from filtersynth.realize.coaxial_cavities import CoaxialCavities
 
 MASK = fs.Spec.bandpass(1.98e9, 2.02e9, return_loss_db=20, reject=[(1.9e9, 30), (2.1e9, 30)])
@@ -54,14 +57,60 @@ def cavity_filter(tuned, cross_couplings=(), metal="aluminium", post=None):
     return CavityFilter.of(tuned, Construction(body, metal, "silver", SMOOTH_Q, 6.1e9, fields, errors))
 
 
-def cavity_design(spec=MASK, *, order=4, zeros=(), stray=0.0, metal="aluminium", post=None):
+def cavity_design(spec=MASK, *, order=4, zeros=(), strays=0.0, metal="aluminium", post=None):
     """A filter with 25 dB of return loss over a little more than the band of `MASK`.
 
-    With a pair of `zeros` it is a quadruplet. A `stray` coupling joins resonators 1 and 3.
+    With a pair of `zeros` it is a quadruplet. `strays` is the entry between resonators that are two apart.
     """
     matrix = fs.coupling.generalized_chebyshev(order, return_loss_db=25, zeros=zeros).folded().matrix.copy()
-    matrix[1, 3] = matrix[3, 1] = stray
+    for k in range(1, order - 1):
+        matrix[k, k + 2] = matrix[k + 2, k] = strays
     band = fs.transforms.Bandpass(1.978e9, 2.022e9)
     tuned = CoupledFilter(CouplingMatrix(matrix), band, q=0.75 * SMOOTH_Q)
     circuit = cavity_filter(tuned, [(1, 4)] * bool(zeros), metal, post)
     return fs.CavityDesign(spec=spec, topology=CoaxialCavities(metal=metal), circuit=circuit)
+
+
+class Bench:
+    """A built copy of a design, with screws to turn and an analyser.
+
+    `errors` multiply the values that the metal gives, by the part's name. `curve(name, depth)` is the ratio
+    that a screw sets. A coupling screw also lowers the resonators beside it, by the fraction `pull` a metre.
+    """
+
+    def __init__(self, design, errors=(), *, curve=None, pull=0.0, seed=0):
+        self.design, self.errors, self.pull = design, dict(errors), pull
+        self.curve, self.random = curve or self._made_up_curve, np.random.default_rng(seed)
+        self.rows = {row["name"]: row for row in design.parts()}
+        self.depths = {name: row["screw_depth"] for name, row in self.rows.items() if "screw_depth" in row}
+
+    def _made_up_curve(self, name, depth):
+        return coupling_ratio(depth, self.rows[name]["m"] < 0) if "-" in name else frequency_ratio(depth)
+
+    def circuit(self):
+        """The filter as it now is."""
+        ratios = dict.fromkeys(self.rows, 1.0) | self.errors
+        for name, depth in self.depths.items():
+            ratios[name] *= self.curve(name, depth)
+            for beside in name.split("-") if "-" in name else ():
+                ratios[beside] *= 1 - self.pull * (depth - self.rows[name]["screw_depth"])
+        fields = {name: "frequency" if "frequency" in row else "m" for name, row in self.rows.items()}
+        values = {f"{name}.{key}": self.rows[name][key] * ratios[name] for name, key in fields.items()}
+        return with_values(self.design.circuit.plain, values)
+
+    def measure(self, bandwidths=3):
+        """A sweep this many `bandwidths` to each side, through cables, with noise at -60 dB."""
+        band = self.design.circuit.band
+        sweep = band.frequency(np.linspace(-2, 2, 401) * bandwidths)
+        s = self.circuit().response(sweep).shifted(1.2e-9, 2.1e-9).s
+        noise = self.random.normal(0, 1e-3 / 2**0.5, (*s.shape, 2)) @ [1, 1j]
+        return fs.Response(sweep, s + noise)
+
+    def follow(self, diagnosis):
+        """Do what the printed diagnosis says to the screws and the feeds."""
+        for name, way, turns in re.findall(r"Turn screw (\S+) (in|out) .*? by (\S+) turns", str(diagnosis)):
+            row = self.rows[name]
+            depth = self.depths[name] + float(turns) * row["screw_pitch"] * (1 if way == "in" else -1)
+            self.depths[name] = np.clip(depth, row["screw_least_depth"], row["screw_most_depth"])
+        for name, found, wanted in re.findall(r"feed (\S+) .* Q from (\S+) to (\S+)\.", str(diagnosis)):
+            self.errors[name] = self.errors.get(name, 1.0) * (float(found) / float(wanted)) ** 0.5

@@ -17,6 +17,7 @@ from filtersynth.network.impedances import ImpedanceTable
 from filtersynth.results.base import with_deferred_notes
 from filtersynth.spec.mask import as_matched_spec
 from filtersynth.transforms import Bandpass
+from tests.support.cavity_filters import cavity_design
 from tests.support.loads import measured, parallel_rc
 from tests.support.multiplexers import HF_VHF_UHF, masks
 
@@ -193,6 +194,19 @@ def triplexer():
     return with_deferred_notes(dataclasses.replace(made, tolerance=0.01, min_yield=0.5), ADVICE)
 
 
+def coaxial_cavities():
+    plain = cavity_design(zeros=(-2.5, 2.5), strays=0.005, metal="brass", post=5e-3)
+    solved = dataclasses.replace(plain.circuit.construction, full_wave=True)
+    design = dataclasses.replace(
+        plain,
+        topology=dataclasses.replace(plain.topology, size=30e-3, zeros=2),
+        circuit=dataclasses.replace(plain.circuit, construction=solved),
+        tolerance=0.005,
+        min_yield=0.5,
+    )
+    return with_deferred_notes(design, ADVICE)
+
+
 def cavity_duplexer():
     bands = [("band", 1920e6, 1980e6), ("band", 2110e6, 2170e6)]
     cavities = realize.CoupledCavities((1, 0), q=4000, form=[(1, 3)])
@@ -331,6 +345,8 @@ DESIGNS = {
     "diplexer_for_yield": lambda: fs.synthesize_diplexer(*design_of("diplexer").specs, min_yield=0.5),
     "triplexer": triplexer,
     "cavity_duplexer": cavity_duplexer,
+    "coaxial_cavities": coaxial_cavities,
+    "bare_cavities": lambda: cavity_design(order=2).circuit,
     "named_microstrip": textbook(LOW_GHZ, realize.SteppedImpedance(z_low=30, z_high=90), medium=RO),
     "named_stripline": textbook(LOW_GHZ, realize.SteppedImpedance(z_low=30, z_high=80), medium=BURIED),
     "named_coplanar": textbook(

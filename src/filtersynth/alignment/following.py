@@ -41,9 +41,17 @@ def follow(alignment: Alignment, network: Any) -> dict[str, Numeric]:
     return settings
 
 
-def count_stopped(alignment: Alignment, settings: Mapping[str, Numeric]) -> dict[str, int]:
+def travels_in(alignment: Alignment, network: Any) -> dict[str, tuple[Any, Any]]:
+    """The least and the greatest value of each part of `network`, as built, that has ends to its travel."""
+    travels: dict[str, tuple[Any, Any]] = dict(alignment._travels)
+    for key, ratios in alignment._reaches.items():
+        ends = [ratio * setting_of(network, key) for ratio in ratios]
+        travels[key] = np.minimum(*ends), np.maximum(*ends)
+    return travels
+
+
+def count_stopped(travels: Travels, settings: Mapping[str, Numeric]) -> dict[str, int]:
     """For each tuner that has a travel, the number of trials that `settings` leave at an end of it."""
-    travels = alignment._travels
     return {key: int(_is_at_end(settings[key], travels[key]).sum()) for key in settings if key in travels}
 
 

@@ -96,6 +96,10 @@ class Alignment(ByValue, Tabular):
     _detunings: Mapping[int, str] = field(default_factory=dict, compare=False)
     # The least and the greatest value of each tuner that has ends to its travel.
     _travels: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+    # The same for screws whose travel is known only as ratios to the value as built.
+    _reaches: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+    # The builder's names for the values, where the filter has its own.
+    _names: Mapping[str, str] = field(default_factory=dict, compare=False)
     _remarks: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
@@ -110,12 +114,9 @@ def value_in_words(key: str) -> str:
     return _WORDS.get(quantity, "{}").format(name)
 
 
-def _action(step: AlignmentStep) -> str:
-    actions = [f"{value_in_words(step.tuner)} for phase"] if step.tuner else []
-    if step.coupling:
-        actions.append(
-            f"{value_in_words(step.coupling)} for {str(step.coupling_reading).removesuffix('_db')}"
-        )
+def _action(step: AlignmentStep, names: Mapping[str, str]) -> str:
+    aims = (step.tuner, "phase"), (step.coupling, str(step.coupling_reading).removesuffix("_db"))
+    actions = [f"{names.get(key) or value_in_words(key)} for {reading}" for key, reading in aims if key]
     return ", ".join(actions) or "the analyser for phase"
 
 
@@ -125,7 +126,7 @@ def _table(alignment: Alignment) -> Table:
         [
             str(number),
             ", ".join(map(str, step.detune)) or "none",
-            _action(step),
+            _action(step, alignment._names),
             f"{step.measure} at {engineering(step.frequency, 'Hz', 8)}",
             f"{step.phase_degrees:z.1f} deg".replace("-180.0", "180.0"),
             engineering(round(step.delay, 12) + 0.0, "s", 4),

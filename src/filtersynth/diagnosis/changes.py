@@ -38,6 +38,11 @@ class Change(NamedTuple):
     #: Whether the error exceeds the noise, regardless of whether it lies in the filter or in a connector.
     significant: bool
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether the error is over two standard deviations, so that its direction is known."""
+        return abs(self.x) > 2 * self.deviation
+
     def row(self) -> Row:
         """The entry for `Diagnosis.changes`."""
         return {
@@ -132,8 +137,7 @@ def changes_to_print(changes: Sequence[Change]) -> list[Change]:
     return [
         change
         for change in real
-        if change.effect >= least
-        and (abs(change.x) > 2 * change.deviation or change.effect > _MAJOR_FRACTION * largest)
+        if change.effect >= least and (change.is_clear or change.effect > _MAJOR_FRACTION * largest)
     ]
 
 

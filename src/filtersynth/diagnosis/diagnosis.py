@@ -75,7 +75,8 @@ class Diagnosis(ByValue, Model, Tabular):
         - ``"effect"``: the rms change that this error makes to S in the band, to first order.
         - ``"instead"``: a tuple with the names of other causes that would explain the data as well.
         - ``"remedy"``: what to do, such as "Remove one turn from L2." It is empty if the error is small or
-          uncertain, if nothing on the bench corrects it, or if the fit gave a warning.
+          uncertain, if nothing on the bench corrects it, or if the fit gave a warning. For a
+          `CavityDesign` it says which screw to turn, which way and how far.
     delays : tuple of float
         The one-way cable delay (s) that was removed at each port. If only S21 was measured, the first
         is the sum of both cables. A delay that the data cannot show, as without phase, is left at zero.
@@ -181,7 +182,7 @@ def diagnose(
 
     Parameters
     ----------
-    design : Design or MatrixDesign or Multiplexer or Circuit or CoupledFilter
+    design : Design or MatrixDesign or CavityDesign or Multiplexer or Circuit or CoupledFilter
         The design, or its circuit. What is fitted depends on its kind:
 
         - Lumped parts and ideal lines: each value, as far as an open or a short circuit, and each
@@ -284,7 +285,7 @@ def diagnose(
         curves = _plot_curves(found, circuit, specs, data)
         error, remarks = found.fit.error, [*found.remarks, *found.fit.remarks(), *cautions]
         # A builder should not cut wire on the word of a doubtful fit.
-        advice = {} if cautions else remedies(changes, circuit.parts())
+        advice = {} if cautions else remedies(circuit, changes)
     for caution in cautions:
         warn(caution)
     built: Any = found.circuit

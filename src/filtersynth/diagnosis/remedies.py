@@ -3,27 +3,33 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import singledispatch
+from typing import Any
 
 from .._support.preferred import nearest_in_series
 from .._support.text import engineering, millimetres
 from .._support.types import Row
+from ..cavities.filter import CavityFilter
 from ..network.helical import Helix
 from ..network.listing import cell
 from .causes import PartValue
 from .changes import Change, changes_to_print
+from .screw_remedies import screw_remedies
 
 
-def remedies(changes: Sequence[Change], parts: Sequence[Row]) -> dict[str, str]:
+@singledispatch
+def remedies(network: Any, changes: Sequence[Change]) -> dict[str, str]:
     """An instruction for each printed error whose correction is clear, by the error's name."""
-    rows = {row["name"]: row for row in parts}
+    rows = {row["name"]: row for row in network.parts()}
     printed = changes_to_print(changes)
     found = {
-        each.cause.name: _remedy(each, rows)
-        if abs(each.x) > 2 * each.deviation
-        else _tank_remedy(each, printed, rows)
+        each.cause.name: _remedy(each, rows) if each.is_clear else _tank_remedy(each, printed, rows)
         for each in printed
     }
     return {name: words for name, words in found.items() if words}
+
+
+remedies.register(CavityFilter, screw_remedies)
 
 
 def _tank_remedy(change: Change, printed: Sequence[Change], parts: dict[str, Row]) -> str:

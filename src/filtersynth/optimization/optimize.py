@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from .._support.progress import progress_bar
 from .._support.validate import flag, instance
 from .._support.warn import muted, warn, warn_combined
+from ..cavities.filter import CavityFilter
 from ..coupling import CoupledFilter
 from ..errors import SpecError
 from ..layout.artwork import Artwork
@@ -30,6 +31,11 @@ from .full_wave import require_boards, tune_on_solver
 from .models import LAYOUT_REFUSAL, model_from_bounds, own_model, tunable_model_of
 
 D = TypeVar("D", bound=Result[Any] | Circuit | CoupledFilter)
+_CAVITY_REFUSAL = (
+    "The dimensions of a cavity filter belong to its matrix, so optimize cannot change the matrix alone. "
+    "For another mask, call synthesize again. To tune a built filter, use diagnose. To try other couplings, "
+    "use optimize(design.circuit.plain, design.spec)."
+)
 
 
 # A `Tunable` gives a `Circuit`, which `Any` stands for.
@@ -185,6 +191,8 @@ def _subject_and_model(
     else:
         instance("circuit", circuit, (Result, Circuit, CoupledFilter), "a design, or design.circuit")
         subject = network_and_masks(circuit, spec)
+    if isinstance(subject.network, CavityFilter):
+        raise SpecError(_CAVITY_REFUSAL)
     if full_wave:
         require_boards(subject.network)
     with muted():

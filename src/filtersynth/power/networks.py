@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
 from .._support.types import Complexes, Floats, Numeric
+from ..cavities.filter import CavityFilter
 from ..couplers.parallel import ParallelJunction
 from ..coupling.junction import Matrices, filters_of
 from ..coupling.matrix import node_names
@@ -27,6 +28,10 @@ from .reading import Reading
 _MATRIX = (
     "A coupling matrix does not say how its resonators are built, so their voltages, currents and fields are "
     "not known. In a resonator of capacitance C, the peak voltage is sqrt(2 * stored energy / C)."
+)
+_CAVITY = (
+    "The peak field is that of a field solution of one cavity, scaled to the stored energy. It holds with "
+    "the screw at its nominal depth and the edges rounded. A burr raises it."
 )
 
 
@@ -134,6 +139,16 @@ def _matrices(network: Matrices, drive: Drive, frequencies: Floats) -> dict[str,
         )
         for name, (node, loss, seconds) in resonators.items()
     }
+
+
+@read_network.register
+def _cavities(network: CavityFilter, drive: Drive, frequencies: Floats) -> dict[str, Reading]:
+    """The field in a resonator goes as the square root of the energy that it stores."""
+    found, fields = _matrices(network, drive, frequencies), network.construction.peak_fields
+    for (name, each), field in zip(found.items(), fields, strict=True):
+        others = each.others | {"peak_field": field * np.sqrt(np.asarray(each.others["stored_energy"]))}
+        found[name] = replace(each, others=others, rated=("peak_field", "dissipation"), notes=(_CAVITY,))
+    return found
 
 
 def _incident(

@@ -73,14 +73,13 @@ class Result(ABC, Generic[S]):
         return f"<{type(self).__name__}: {self._title()}>"
 
     def __str__(self) -> str:
-        return "\n".join(
-            [*self._summary(), *self._heading(), "", self._parts_table().text(), "", str(self.check())]
-        )
+        opening = "\n".join([*self._summary(), *self._heading()])
+        return "\n\n".join([opening, *(table.text() for table in self._tables()), str(self.check())])
 
     def _repr_html_(self) -> str:
         return (
             paragraphs([*self._summary(), *self._heading()])
-            + self._parts_table().html()
+            + "".join(table.html() for table in self._tables())
             + table_of(self.check()).html()
         )
 
@@ -372,14 +371,19 @@ class Result(ABC, Generic[S]):
         alone = "This is the filter alone, at real references. Its mask holds with its own source and load.\n"
         return f"{self._title()}\n{'' if self._terminations.is_real else alone}{comment}"
 
+    def _facts(self) -> list[str]:
+        """The order, the size and the loss, for the first line of the printout."""
+        orders = "order" + "s" * (len(self._orders) > 1) + " " + " and ".join(map(str, self._orders))
+        facts = [orders, self._size()]
+        if losses := self._verdicts.passband_loss_db:
+            facts.append(f"loss {losses[1]:z.2f} dB" + " (no dissipation)" * self._lossless)
+        return facts
+
     def _summary(self) -> list[str]:
         """The opening lines of the printout: the verdict, the order, the size, the loss and the yield."""
         report: Report = self._verdicts
         estimate: YieldEstimate | None = self._known_yield()
-        orders = "order" + "s" * (len(self._orders) > 1) + " " + " and ".join(map(str, self._orders))
-        facts = [orders, self._size()]
-        if report.passband_loss_db:
-            facts.append(f"loss {report.passband_loss_db[1]:z.2f} dB" + " (no dissipation)" * self._lossless)
+        facts = self._facts()
         if estimate:
             facts.append(
                 f"yield {percent(estimate.yield_fraction)} at {describe_tolerance(tolerance_of(self))}"
@@ -463,6 +467,10 @@ class Result(ABC, Generic[S]):
         if self.tolerance is not None and self._known_yield():
             notes.append(yield_note(self._yield, self.tolerance))
         return replace(self._verdicts, notes=tuple(notes))
+
+    def _tables(self) -> list[Table]:
+        """The tables that are printed ahead of the report."""
+        return [self._parts_table()]
 
     def _parts_table(self) -> Table:
         """The network's table of parts, without the remarks that the report repeats."""

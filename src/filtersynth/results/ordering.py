@@ -6,6 +6,7 @@ from typing import Any
 
 from .._support.types import Row
 from .._support.validate import choice
+from ..cavities.filter import CavityFilter
 from ..coupling.junction import Matrices
 from ..errors import SpecError
 from ..io import bom, kicad_schematic
@@ -90,6 +91,8 @@ def write_schematic(
 def _what_suits(rows: Sequence[Row], network: Any, medium: Medium | None) -> str:
     """A sentence on the export that suits a design which is not lumped."""
     kinds = {row["kind"] for row in rows}
+    if isinstance(network, CavityFilter):
+        return "It is machined: drawing() gives its shop drawing, and to_step its solid model."
     if isinstance(network, Matrices):
         return "A coupling matrix does not say how its resonators are built. Use parts() or to_spice."
     if isinstance(medium, Planar):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..network import Model
 from ..prototype import epsilon, ripple_db
+from ..thermal.corners import Override
 from .checking import terminations_of
 from .mask import Rejection, Spec
 from .temperature import drifts_with_metal
@@ -24,6 +25,13 @@ def design_epsilon(spec: Spec) -> float:
 def with_match_only(spec: Spec) -> Spec:
     """`spec` without its limits on rejection, loss, flatness and delay."""
     return replace(spec, reject=(), max_loss_db=None, flatness_db=None, max_delay_variation=None)
+
+
+def with_metal(spec: Spec, metal: str) -> Spec:
+    """`spec`, under which a coupling matrix drifts as cavities of `metal` do, unless it has its own metal."""
+    if spec.temperature is None or "metal" in dict(spec.drift):
+        return spec
+    return replace(spec, drift=(*spec.drift, Override("metal", metal)))
 
 
 def extend_point_rejections(spec: Spec) -> Spec:

@@ -128,7 +128,7 @@ def _overloads(mask: PowerMask, parts: Stresses) -> Iterator[str]:
     for name, part in parts.items():
         if part.overloaded:
             excesses = (describe_excess(rating) for rating in part.ratings if rating.exceeded)
-            yield f"At {_watts(mask)}, {name} is overloaded. {' '.join(excesses)}"
+            yield f"At {_watts(mask)}, {_called(name)} is overloaded. {' '.join(excesses)}"
 
 
 def _weakest(parts: Stresses) -> list[tuple[str, Rating]]:
@@ -160,7 +160,7 @@ def _unknown_ratings(mask: PowerMask, parts: Stresses) -> Iterator[str]:
     """For each figure, the parts whose limit on it is not known, with what they must be bought for."""
     for quantity, (words, _) in FIGURES.items():
         unrated = [
-            f"{name} {figure_text(quantity, rating.value)}" if rating.value else name
+            f"{_called(name)} {figure_text(quantity, rating.value)}" if rating.value else name
             for name, part in parts.items()
             for rating in part.ratings
             # A gap carries no current, so it has no heat to be rated for.
@@ -198,6 +198,11 @@ def _ageing(mask: PowerMask, parts: Stresses) -> Iterator[str]:
     if hot:
         reached = f"At {_watts(mask)} the cores reach: {', '.join(hot)}."
         yield f"Iron powder slowly ages and loses Q above {AGEING_CORE:g} C. {reached}"
+
+
+def _called(name: str) -> str:
+    """A part's name in a sentence, where that of a matrix's resonator would be a bare number."""
+    return f"resonator {name}" if name.isdigit() else name
 
 
 def _watts(mask: PowerMask) -> str:

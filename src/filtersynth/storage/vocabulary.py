@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from .. import couplers, coupling, media, network, realize, transforms
+from ..cavities.filter import CavityFilter
 from ..couplers.parallel import ParallelJunction
 from ..couplers.printed_diplexer import PrintedDiplexer
 from ..couplers.strips import PrintedLine, PrintedPair
@@ -35,11 +36,13 @@ from ..network.tapped import CoilTap, TappedTank
 from ..power.stated import Limit
 from ..prototype import Prototype, classic, flat_delay, monotonic, stop_bands
 from ..prototype.finite_zeros import FiniteZeros, family_of
+from ..realize.coaxial_cavities import CoaxialCavities
 from ..realize.foreign import ForeignTopology
 from ..spec.mask import MatchedSpec, Rejection, Spec
 from ..thermal.corners import Override
 from ..winding.coils import AirCore, Toroid, WoundInductor
 from . import shapes
+from .cavities import CONSTRUCTION, METAL, PLATING
 from .kinds import INHERITED, Family, Key, Kind, SharedMedium, Table, Unnamed
 from .limits import MOST_PARTS, MOST_REJECTIONS, MOST_ROWS
 from .shapes import item_of, real_columns
@@ -181,6 +184,14 @@ TOPOLOGY = Family(
         zeros=ListOf(Whole(0, 20), 1, 6, lone=True),
         q=Key(ListOf(OR_INFINITE.codec, 1, 6, lone=True), INFINITY),
         form=WordOr(TEXT, ListOf(ListOf(WordOr(TEXT, Whole(1, 100)), 2, 2), 0, 100)),
+    ),
+    coaxial_cavities=kind(
+        CoaxialCavities,
+        size=OR_NONE,
+        metal=METAL,
+        plating=PLATING,
+        q_fraction=POSITIVE,
+        zeros=Key(Whole(0, 20), None),
     ),
     other=kind(ForeignTopology, called=Key(TEXT, field="name")),
 )
@@ -422,6 +433,7 @@ COUPLED = kind(
     q=Key(ListOf(OR_INFINITE.codec, 1, 100, lone=True), INFINITY),
     couplings=COUPLINGS,
 )
+CAVITIES = kind(CavityFilter, **COUPLED.keys, construction=CONSTRUCTION)
 
 BLOCK = Family(
     resistor=BRANCH.kinds["resistor"],
@@ -449,7 +461,7 @@ COUPLER = kind(
     notes=Key(ListOf(TEXT, 0, 20), []),
 )
 
-# The `results` package binds FILTER, MATRIX_FILTER, DIPLEXER and MULTIPLEXER to their classes.
+# The `results` package binds the kinds below that name no class.
 TRIED_NOTES = Key(ListOf(TEXT, 0, 20), None, result=True)
 TOLERANCE = kind(shapes.StatedTolerance, of=Key(TEXT, None), size=OR_ZERO, absolute=OR_ZERO)
 _FOR_YIELD: dict[str, Any] = {
@@ -469,6 +481,13 @@ FILTER = kind(
     notes=TRIED_NOTES,
 )
 MATRIX_FILTER = kind(mask=Key(MASK, field="spec"), **_FOR_YIELD, circuit=COUPLED, notes=TRIED_NOTES)
+CAVITY_FILTER = kind(
+    mask=Key(MASK, field="spec"),
+    **_FOR_YIELD,
+    topology=Family(coaxial_cavities=TOPOLOGY.kinds["coaxial_cavities"]),
+    circuit=CAVITIES,
+    notes=TRIED_NOTES,
+)
 DIPLEXER = kind(
     masks=Key(ListOf(MASK, 2, 2), field="specs"),
     **_FOR_YIELD,
@@ -507,9 +526,11 @@ MULTIPLEXER = kind(
 DESIGN = Family(
     filter=FILTER,
     matrix_filter=MATRIX_FILTER,
+    cavity_filter=CAVITY_FILTER,
     diplexer=DIPLEXER,
     multiplexer=MULTIPLEXER,
     circuit=CIRCUIT,
     coupled_filter=COUPLED,
+    cavities=CAVITIES,
     coupler=COUPLER,
 )

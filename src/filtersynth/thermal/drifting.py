@@ -10,6 +10,7 @@ import numpy as np
 
 from .._support.types import Floats
 from .._support.validate import store
+from ..cavities.filter import CavityFilter
 from ..couplers.parallel import InputImpedance, ParallelJunction
 from ..couplers.printed_diplexer import PrintedDiplexer
 from ..coupling import CoupledFilter
@@ -52,6 +53,8 @@ from .corners import ROOM, Corner, Drift
 
 # A step (K) that moves the narrowest filter by a small part of its band, and is far above rounding error.
 _SMALL_STEP = 0.1
+# Of the usual metals, this is the commonest and grows the most.
+_USUAL_METAL = "aluminium"
 
 
 class Conditions(Protocol):
@@ -209,6 +212,12 @@ def _matrix(network: CoupledFilter, corner: Corner) -> Any:
 
 
 @at_corner.register
+def _cavities(network: CavityFilter, corner: Corner) -> Any:
+    band = band_at(network.band, corner, network.construction.metal)
+    return replace(network, band=band, q=q_at(np.asarray(network.q), corner).tolist())
+
+
+@at_corner.register
 def _matrices(batch: CoupledBatch, corner: Corner) -> Any:
     q, others = [q_at(q, corner) for q in batch.q], tuple(at_corner(each, corner) for each in batch.others)
     return replace(batch, nominal=at_corner(batch.nominal, corner), q=q, others=others)
@@ -263,14 +272,14 @@ def q_at(q: Any, corner: Corner) -> Any:
     return q / corner.factor("resistivity", RESISTIVITY) ** 0.5 if np.isfinite(q).any() else q
 
 
-def band_at(band: Bandpass, corner: Corner) -> Bandpass:
+def band_at(band: Bandpass, corner: Corner, metal: str = _USUAL_METAL) -> Bandpass:
     """The band of air-filled metal resonators at `corner`."""
-    return Bandpass(band.low / _expansion(corner), band.high / _expansion(corner))
+    return Bandpass(*(edge / _expansion(corner, metal) for edge in band.edges))
 
 
-def _expansion(corner: Corner) -> float:
-    """The growth of a machined part. Of the usual metals, aluminium is the commonest and grows the most."""
-    return corner.factor("metal", METALS["aluminium"])
+def _expansion(corner: Corner, metal: str = _USUAL_METAL) -> float:
+    """The growth of a part that is machined from `metal`, unless the mask names another."""
+    return corner.factor("metal", METALS[metal])
 
 
 def _expanded(part: Iris | Cavity, corner: Corner) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..alignment.following import count_stopped, follow, setting_of
+from ..alignment.following import count_stopped, follow, setting_of, travels_in
 from ..alignment.planning import cavity_note
 from ..alignment.steps import Alignment, value_in_words
 from ..coupling import CoupledFilter
@@ -32,8 +32,10 @@ class AlignedVariation(Variation):
         build, sampler = self.as_built.batch(seed, trials)
         batch = build(slice(None))
         settings = {key: np.zeros(trials) + value for key, value in follow(self.alignment, batch).items()}
+        travels = travels_in(self.alignment, batch)
+        settings |= {key: np.clip(settings[key], *ends) for key, ends in travels.items() if key in settings}
         sampler.adjustments = {key: value - setting_of(batch, key) for key, value in settings.items()}
-        sampler.stopped.update(count_stopped(self.alignment, settings))
+        sampler.stopped.update(count_stopped(travels, settings))
 
         def aligned(index: Any) -> Any:
             built, values = build(index), {key: value[index] for key, value in settings.items()}
@@ -68,7 +70,9 @@ def range_note(network: Any, ranges: Mapping[str, tuple[float, float]]) -> list[
 def travel_note(stopped: Mapping[str, int]) -> list[str]:
     """A sentence on the tuners that could not reach their readings, with the number of trials for each."""
     counts = ", ".join(f"{value_in_words(key)} in {count}" for key, count in sorted(stopped.items()) if count)
+    machined = any(key.endswith(".frequency") for key in stopped)
+    rework = "machine that rod or window" if machined else "trim that coil or change that crystal"
     return [
         f"Trials that needed more than a tuner's travel were checked with it at its end: {counts}. If "
-        "such a filter fails, trim that coil or change that crystal."
+        f"such a filter fails, {rework}."
     ] * bool(counts)
