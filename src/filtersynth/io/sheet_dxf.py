@@ -8,7 +8,15 @@ from .._support.extras import import_optional
 from ..layout.sheet import Dimension, Label, Sheet, Stroke
 from .dxf import escape_text, reproducible_text, zoom_to_fit
 
-_LAYER_COLOURS = {"CAVITY": 7, "VIEWS": 8, "CENTRE": 1, "DIMENSIONS": 3, "ORDINATES": 3, "NOTES": 7}
+_LAYER_COLOURS = {
+    "CAVITY": 7,
+    "VIEWS": 8,
+    "CENTRE": 1,
+    "DIMENSIONS": 3,
+    "ORDINATES": 3,
+    "NOTES": 7,
+    "HOLES": 5,
+}
 _STYLE = "FILTER"
 # Flags of a DIMENSION entity: it has its own block; an ordinate measures x; the text position is explicit.
 _OWN_BLOCK, _ALONG_X, _PLACED = 32, 64, 128
@@ -31,13 +39,16 @@ def document(sheet: Sheet) -> str:
     drawing.dimstyles.new(_STYLE, dxfattribs=settings).copy_to_header(drawing)
 
     space = drawing.modelspace()
-    for layer, outline in ("CAVITY", sheet.outline), *(("VIEWS", view) for view in sheet.views):
-        corners = [(*_xy_mm(point), math.tan(turn / 4)) for point, turn in outline]
-        space.add_lwpolyline(corners, format="xyb", close=True, dxfattribs={"layer": layer})
-    for centre, radius in sheet.posts:
-        space.add_circle(_xy_mm(centre), radius * 1e3, dxfattribs={"layer": "CAVITY"})
-    for stroke in sheet.centre_lines:
-        _add_lines(space, stroke, "CENTRE")
+    for layer, outlines in ("CAVITY", sheet.outlines), ("VIEWS", (*sheet.views, *sheet.metal)):
+        for outline in outlines:
+            corners = [(*_xy_mm(point), math.tan(turn / 4)) for point, turn in outline]
+            space.add_lwpolyline(corners, format="xyb", close=True, dxfattribs={"layer": layer})
+    for layer, circles in ("CAVITY", sheet.posts), ("HOLES", sheet.holes):
+        for centre, radius in circles:
+            space.add_circle(_xy_mm(centre), radius * 1e3, dxfattribs={"layer": layer})
+    for layer, strokes in ("CENTRE", sheet.centre_lines), ("VIEWS", sheet.lines):
+        for stroke in strokes:
+            _add_lines(space, stroke, layer)
     for dimension in sheet.dimensions:
         block = drawing.blocks.new_anonymous_block("D")
         _draw_dimension(block, dimension, height, "DIMENSIONS")
@@ -69,7 +80,7 @@ def _dimension_attributes(dimension: Dimension, letter: float) -> dict[str, Any]
     kinds: dict[str, tuple[int, dict[str, Any]]] = {
         "linear": (0, {"defpoint": elbow, "defpoint2": start, "defpoint3": end, "angle": 90 * label.upright}),
         "radius": (4, {"defpoint": start, "defpoint4": end}),
-        "ordinate": (6 | _ALONG_X, {"defpoint": start, "defpoint2": end, "defpoint3": elbow}),
+        "ordinate": (6 | _ALONG_X * label.upright, {"defpoint": start, "defpoint2": end, "defpoint3": elbow}),
     }
     kind, points = kinds[dimension.kind]
     return {

@@ -34,8 +34,10 @@ def document(sheet: Sheet, *, pixels: int | None = None) -> str:
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {extent} viewBox="{box}">',
         f'<rect x="{mm(corner.real)}" y="{mm(-corner.imag)}" width="100%" height="100%" fill="#fff"/>',
-        group("cavity", f'fill="#e8eef4" {thick}', [_path(sheet.outline), *map(_post, sheet.posts)]),
+        group("metal", f'fill="#ccc" {thick}', map(_path, sheet.metal)),
+        group("cavity", f'fill="#e8eef4" {thick}', [_path(*sheet.outlines), *map(_circle, sheet.posts)]),
         group("views", f'fill="#e8eef4" {thick}', map(_path, sheet.views)),
+        group("details", f'fill="none" {thin}', [*map(_circle, sheet.holes), *map(_polyline, sheet.lines)]),
         group(
             "centre", f'fill="none" {thin} stroke-dasharray="{dashes}"', map(_polyline, sheet.centre_lines)
         ),
@@ -59,14 +61,19 @@ def _polyline(stroke: Stroke) -> str:
     return f'<polyline points="{" ".join(map(_xy, stroke))}"/>'
 
 
-def _post(post: Circle) -> str:
-    x, y = _xy(post.centre).split()
-    return f'<circle cx="{x}" cy="{y}" r="{mm(post.radius)}" fill="#fff"/>'
+def _circle(circle: Circle) -> str:
+    x, y = _xy(circle.centre).split()
+    return f'<circle cx="{x}" cy="{y}" r="{mm(circle.radius)}" fill="#fff"/>'
 
 
-def _path(outline: Outline) -> str:
+def _path(*outlines: Outline) -> str:
+    """One path, so that an outline that runs the other way inside another is not filled."""
+    return f'<path d="{" ".join(map(_steps, outlines))}"/>'
+
+
+def _steps(outline: Outline) -> str:
     steps = [f"M {_xy(outline[0].point)}"]
     for start, end, turn in edges(outline):
         radius = mm(abs((end - start) / (2 * math.sin(turn / 2)))) if turn else ""
         steps.append(f"A {radius} {radius} 0 0 {int(turn < 0)} {_xy(end)}" if turn else f"L {_xy(end)}")
-    return f'<path d="{" ".join(steps)} Z"/>'
+    return " ".join([*steps, "Z"])

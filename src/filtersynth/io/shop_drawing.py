@@ -1,11 +1,15 @@
-"""The dimensioned shop drawing of a waveguide iris filter or diplexer."""
+"""The dimensioned shop drawing of a machined filter."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce, singledispatch
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 from .._support.validate import instance
 from .._support.values import hide_private
+from ..cavities import shop_notes, shop_views
+from ..cavities.filter import CavityFilter
 from ..errors import SpecError
 from ..layout.sheet import Sheet
 from ..media.waveguide import tee_view, top_view
@@ -15,21 +19,55 @@ from . import sheet_dxf, sheet_svg
 from .files import PathLike, write_atomically
 from .lettering import printable_lines
 
+_DEFAULT_TITLE = "Iris filter"
+
+
+class _Drawn(NamedTuple):
+    sheet: Sheet
+    notes: Iterable[str]
+    default_title: str = _DEFAULT_TITLE
+
+
+@singledispatch
+def _drawn(circuit: Any, feed_length: float | None) -> _Drawn:
+    sheet = top_view.drawing_sheet(run := top_view.sole_run(circuit), feed_length)
+    return _Drawn(sheet, top_view.instructions(run, sheet.style))
+
+
+@_drawn.register
+def _drawn_tee(tee: TeeJunction, feed_length: float | None) -> _Drawn:
+    sheet = tee_view.tee_sheet(tee, feed_length)
+    return _Drawn(sheet, tee_view.tee_instructions(tee, sheet))
+
+
+@_drawn.register
+def _drawn_cavities(cavities: CavityFilter, feed_length: float | None) -> _Drawn:
+    if feed_length is not None:
+        raise SpecError("feed_length is a length of waveguide, and a cavity filter has none. Leave it out.")
+    construction = cavities.construction
+    views = shop_views.views(construction.body)
+    sheet = reduce(Sheet.tabulated, shop_notes.tables(construction.body, views.style), views)
+    notes = shop_notes.notes(construction, cavities.band.center, sheet.style)
+    return _Drawn(sheet, notes, "Coaxial cavity filter")
+
 
 @hide_private
 @dataclass(frozen=True, repr=False)
 class ShopDrawing:
-    """The dimensioned shop drawing of a waveguide iris filter or diplexer.
+    """The dimensioned shop drawing of a waveguide iris filter or diplexer, or of a coaxial cavity filter.
 
     Get one from `ShopDrawing.of`, or from a design's `drawing`. In Jupyter it displays as a picture.
 
     Notes
     -----
-    The drawing has a top view and an end view, in millimetres. Every face has an ordinate from the source
-    end, so that tolerances do not add up. Lengths and thicknesses are in brackets, for reference.
+    A waveguide part has a top view and an end view, in millimetres. Every face has an ordinate from the
+    source end, so that tolerances do not add up. Lengths and thicknesses are in brackets, for reference.
 
     Dimensions are given to 0.001 mm, or to 0.01 mm in guides wider than 100 mm and to 0.0001 mm in guides of
     2 mm or less. The outline itself is not rounded. Flanges, lid and screws are not drawn.
+
+    A cavity filter has a plan of the housing and a section through the feeds, to 0.001 mm. Tables give the
+    screws, windows, probes and feeds, and the notes give the metal, the plating and the lid's fastening.
     """
 
     _sheet: Sheet = None  # type: ignore[assignment]
@@ -41,21 +79,25 @@ class ShopDrawing:
 
     @classmethod
     def of(
-        cls, circuit: Circuit | TeeJunction, *, feed_length: float | None = None, title: str = "Iris filter"
+        cls,
+        circuit: Circuit | TeeJunction | CavityFilter,
+        *,
+        feed_length: float | None = None,
+        title: str = _DEFAULT_TITLE,
     ) -> Self:
-        """Make the shop drawing of an iris filter.
+        """Make the shop drawing of an iris filter or a cavity filter.
 
         Parameters
         ----------
         circuit : Circuit
             One iris filter and nothing else, from `realize.WaveguideIris` or `realize.iris_circuit`. The
-            `network` of a waveguide diplexer is taken too.
+            `network` of a waveguide diplexer or of a coaxial cavity design is taken too.
         feed_length : float, optional
             Length (m) of plain guide beyond each end iris. It must be at least the corner radius, and at
             least a tenth of the broad wall. By default it is the width of the broad wall, rounded to two
-            digits.
+            digits. A cavity filter takes none.
         title : str, default "Iris filter"
-            The first line of the caption.
+            The first line of the caption. For a cavity filter the default reads "Coaxial cavity filter".
 
         Returns
         -------
@@ -77,13 +119,9 @@ class ShopDrawing:
         >>> ShopDrawing.of(circuit, title="Test cavity")
         <ShopDrawing: Test cavity>
         """
-        if isinstance(circuit, TeeJunction):
-            sheet = tee_view.tee_sheet(circuit, feed_length)
-            notes = tee_view.tee_instructions(circuit, sheet)
-        else:
-            sheet = top_view.drawing_sheet(run := top_view.sole_run(circuit), feed_length)
-            notes = top_view.instructions(run, sheet.style)
-        return cls(sheet, (instance("title", title, str, "'Receive filter'"), *notes))
+        sheet, notes, default_title = _drawn(circuit, feed_length)
+        instance("title", title, str, "'Receive filter'")
+        return cls(sheet, (default_title if title == _DEFAULT_TITLE else title, *notes))
 
     def __repr__(self) -> str:
         return f"<ShopDrawing: {self._caption[0]}>"
@@ -134,10 +172,13 @@ class ShopDrawing:
 
         - ``CAVITY``: one closed polyline with true arcs, for CAM. Its ends are the open ports, so run the
           cutter out past them. For a diplexer it also has a circle, which is the metal post in the tee.
+          For a cavity filter it has the outlines of the air at the floor, anticlockwise, and of any
+          islands of metal, clockwise. Its circles are the rods and the feeds' posts.
+        - ``HOLES``: a cavity filter's bores, and the tapping holes for its lid.
         - ``DIMENSIONS``: linear, ordinate and radius DIMENSION entities.
         - ``ORDINATES``: the ordinates again as plain lines and text, for programs such as LibreCAD that drop
           ordinate dimensions. Turn it off in other programs.
-        - ``VIEWS``, ``CENTRE`` and ``NOTES``: the end view, the centre lines and the text.
+        - ``VIEWS``, ``CENTRE`` and ``NOTES``: the other views, the centre lines and the text.
         """
         return write_atomically(path, sheet_dxf.document(self._sheet_with_caption(comment)))
 

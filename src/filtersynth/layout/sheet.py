@@ -8,11 +8,13 @@ import cmath
 import math
 import textwrap
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from itertools import accumulate
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
+from .._support.tables import Table
 from .._support.types import Complexes
 
 #: The width allowed for a letter, over the height of a capital. Common fonts need less.
@@ -73,7 +75,10 @@ class Label(NamedTuple):
 
 
 class Dimension(NamedTuple):
-    """A dimension from `start` to `end`: their distance, their difference in x, or a radius."""
+    """A dimension from `start` to `end`: their distance, their difference in x or y, or a radius.
+
+    An ordinate whose label is upright measures x.
+    """
 
     kind: Literal["linear", "ordinate", "radius"]
     start: complex
@@ -123,11 +128,19 @@ class DimensionStyle:
             (self._arrow(start + shift, inward), self._arrow(end + shift, -inward)),
         )
 
-    def ordinate(self, datum: complex, point: complex, top: complex) -> Dimension:
-        """The ordinate dimension of `point` from `datum`, on a leader that rises and jogs to end at `top`."""
-        letter = self.letter
-        leader = (point + 0.4j * letter, complex(point.real, top.imag - 2 * letter), top - 0.6j * letter, top)
-        label = Label(self.number((point - datum).real), top + letter * (0.5 + 0.4j), True, False)
+    def ordinate(
+        self, datum: complex, point: complex, top: complex, way: complex = 1j, jog: float = 2
+    ) -> Dimension:
+        """The ordinate dimension of `point` from `datum`, on a leader that jogs to end at `top`.
+
+        The leader runs up (`way` = 1j) to give x, or to the right (1) to give y. It bends `jog` letter
+        heights from its end.
+        """
+        step = self.letter * way
+        bend = point + way * ((top - point) / way).real - jog * step
+        leader = (point + 0.4 * step, bend, top - 0.6 * step, top)
+        value = self.number(((point - datum) * way).imag)
+        label = Label(value, top + step * (0.4 - 0.5j), way == 1j, False)
         return Dimension("ordinate", datum, point, top, label, (leader,))
 
     def radius(self, start: complex, end: complex, turn: float) -> Dimension:
@@ -148,26 +161,55 @@ class DimensionStyle:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A drawing: the `outline` to be cut, with its other views, dimensions and notes."""
+    """A drawing: the `outlines` to be cut, with its other views, dimensions and notes."""
 
-    outline: Outline
+    #: The space to be cut is on the left of each, so that an island runs clockwise.
+    outlines: tuple[Outline, ...]
     #: Other views, which are not to be cut.
     views: tuple[Outline, ...]
     centre_lines: tuple[Stroke, ...]
     dimensions: tuple[Dimension, ...]
     notes: tuple[Label, ...]
     style: DimensionStyle
-    #: Metal that stands inside the outline.
+    #: Metal that stands inside the outlines.
     posts: tuple[Circle, ...] = ()
+    #: Views of solid metal, which all else is drawn over.
+    metal: tuple[Outline, ...] = ()
+    #: Holes that are drilled from above.
+    holes: tuple[Circle, ...] = ()
+    #: Thin lines, for small parts and the rules of tables.
+    lines: tuple[Stroke, ...] = ()
+
+    def __add__(self, other: Self) -> Self:
+        """Everything on both sheets, which have the same style."""
+        names = (each.name for each in fields(self) if each.name != "style")
+        return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in names})
 
     @property
     def bounds(self) -> tuple[complex, complex]:
         """The lower left and the upper right corner of everything."""
         labels = [*self.notes, *(each.label for each in self.dimensions)]
-        strokes = [*self.centre_lines, *(stroke for each in self.dimensions for stroke in each.strokes)]
-        outlines = map(as_polygon, (self.outline, *self.views))
+        strokes = [
+            *self.centre_lines,
+            *self.lines,
+            *(stroke for each in self.dimensions for stroke in each.strokes),
+        ]
+        outlines = map(as_polygon, (*self.outlines, *self.views, *self.metal))
         points = np.concatenate([*outlines, *strokes, *(each.box(self.style.letter) for each in labels)])
         return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+
+    def tabulated(self, table: Table) -> Self:
+        """The sheet with a table added at the bottom. Each cell is a label, to line up in any font."""
+        letter, rows = self.style.letter, [table.header, *table.rows]
+        widths = (LETTER_WIDTH * letter * (max(map(len, column)) + 1) for column in zip(*rows, strict=True))
+        *starts, end = accumulate(widths, initial=self.bounds[0] - 3.6j * letter)
+        cells = (
+            Label(cell, start - 1.8j * letter * k, centred=False)
+            for k, row in enumerate(rows)
+            for cell, start in zip(row, starts, strict=True)
+        )
+        rule = (starts[0] - 0.45j * letter, end - 0.45j * letter)
+        return replace(self, notes=(*self.notes, *cells), lines=(*self.lines, rule))
 
     def captioned(self, lines: Iterable[str]) -> Self:
         """The sheet with these lines of text added at the bottom."""

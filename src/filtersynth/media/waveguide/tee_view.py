@@ -40,7 +40,8 @@ def tee_sheet(tee: TeeJunction, feed_length: float | None) -> Sheet:
     post = Circle(middle + 1j * (a - tee.post.offset), tee.post.diameter / 2)
 
     # The outline starts along the lower wall, from left to right.
-    at = next(k for k, corner in enumerate(sheet.outline) if corner.point.real > middle.real)
+    (outline,) = sheet.outlines
+    at = next(k for k, corner in enumerate(outline) if corner.point.real > middle.real)
     arm = map(Corner, (left, left + down, right + down, right))
     # The post's radius is marked on its upper right.
     start, end = (post.centre + cmath.rect(post.radius, angle) for angle in (0, math.pi / 2))
@@ -64,7 +65,7 @@ def tee_sheet(tee: TeeJunction, feed_length: float | None) -> Sheet:
     top, end_view = sheet.notes
     return replace(
         sheet,
-        outline=(*sheet.outline[:at], *arm, *sheet.outline[at:]),
+        outlines=((*outline[:at], *arm, *outline[at:]),),
         posts=(post,),
         centre_lines=(*sheet.centre_lines, (middle + down - 1j * letter, post.centre)),
         dimensions=dimensions,

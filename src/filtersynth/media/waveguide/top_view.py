@@ -124,7 +124,7 @@ def drawing_sheet(run: IrisRun, feed_length: float | None, room: float = math.in
         Label("End view", end + b / 2 - wall - 10j * letter),
     )
     return Sheet(
-        outline,
+        (outline,),
         (end_view,),
         tuple(zip(breaks[::2], breaks[1::2], strict=True)),
         tuple(dimensions),
