@@ -54,7 +54,7 @@ class Cavity:
     @property
     def edge_radius(self) -> float:
         """The radius that the rim and the screw's tip are rounded to. It is too small for the solids to have."""
-        return (self.rod_diameter - self.bore_diameter) / 8
+        return self.bore_diameter / 25
 
     def pocket(self, centre: complex) -> Pocket:
         """The air of the pocket, before anything is put in it."""
@@ -70,7 +70,7 @@ class Cavity:
 
     def gap(self, centre: complex) -> Gap:
         """The port between the rod's rim and the lid."""
-        return Gap(centre, self.bore_diameter, self.rod_diameter, self.rod_length)
+        return Gap(centre, self.bore_diameter, self.rod_diameter, self.rod_length, self.height)
 
     def screw(self, place: complex, screw: Screw) -> Cylinder:
         """The part of a screw that is below the lid."""

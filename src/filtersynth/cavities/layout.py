@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 
-def positions(order: int, cross_couplings: Sequence[tuple[int, int]], pitch: complex) -> list[complex]:
-    """The place of each resonator. The real and imaginary parts of `pitch` are the spacings along x and y.
+def positions(order: int, cross_couplings: Sequence[tuple[int, int]], pitch: float) -> list[complex]:
+    """The place of each resonator. Coupled ones are `pitch` apart.
 
     The chain runs along x. The two ends of a cross coupling are neighbours in that row, and the resonators
     that it bypasses are folded out beside them: one at the tip of a triangle, or two at the corners of a
@@ -16,8 +16,8 @@ def positions(order: int, cross_couplings: Sequence[tuple[int, int]], pitch: com
         here, bypassed = places[-1], ends.get(number, number + 1) - number - 1
         side = -side if number in ends.values() else 1
         if bypassed == 1:
-            places.append(here + complex(pitch.real / 2, side * pitch.imag * math.sqrt(3) / 2))
+            places.append(here + pitch * complex(1, side * math.sqrt(3)) / 2)
         elif bypassed == 2:
-            places += [here + 1j * side * pitch.imag, here + complex(pitch.real, side * pitch.imag)]
-        places.append(here + pitch.real)
+            places += [here + pitch * complex(0, side), here + pitch * complex(1, side)]
+        places.append(here + pitch)
     return places

@@ -76,8 +76,9 @@ class Gap(NamedTuple):
     centre: complex
     inner_diameter: float
     outer_diameter: float
-    #: The height of the rim.
+    #: The heights of the rim and the lid.
     bottom: float
+    top: float
 
     def share(self, radius: Any) -> Any:
         """The port's relative current density at a distance from the rod's axis. It is zero off the rim."""

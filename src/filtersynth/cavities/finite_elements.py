@@ -1,0 +1,124 @@
+"""The full-wave solver: curved edge elements in NGSolve, on the same solid that the STEP file holds.
+
+The mesh is in millimetres, like the solid.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support.extras import import_optional
+from .._support.types import Floats
+from .occ import MM, opencascade
+from .ports import PortModel, wavenumber
+from .solids import Interior
+
+# In millimetres: more than OpenCASCADE's tolerance, and less than any dimension.
+_NEAR = 1e-4
+
+
+class Resolution(NamedTuple):
+    """The polynomial `order` of the elements, and how many go round each rim and each screw's tip."""
+
+    order: int = 3
+    around: int = 24
+
+
+def solve_air(
+    air: Any, ports: Interior, frequency: float, resolution: Resolution, *, moments: int = 3
+) -> PortModel:
+    """Solve the OpenCASCADE solid `air` near `frequency` (Hz), between the gaps and the feeds of `ports`.
+
+    If all the gaps are on the plane y = 0, the solid is symmetric, and only half of it is solved.
+    """
+    ng = import_optional("ngsolve", "cavities")
+    halved = not any(gap.centre.imag for gap in ports.gaps)
+    with ng.TaskManager():
+        mesh = ng.Mesh(_mesh(air, ports, resolution, halved))
+        mesh.Curve(resolution.order)
+        space = ng.HCurl(mesh, order=resolution.order, dirichlet="metal", type1=True)
+        u, v = space.TnT()
+        k = wavenumber(frequency) / MM
+        system, mass = (
+            ng.BilinearForm(each * ng.dx, symmetric=True, symmetric_storage=True).Assemble().mat
+            for each in (ng.curl(u) * ng.curl(v) - k**2 * u * v, u * v)
+        )
+        import time; t=time.time()
+        inverse = system.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+        print("   tets", mesh.ne, "dofs", sum(space.FreeDofs()), f"factor {time.time()-t:.1f}")
+        sources = np.column_stack([*_gap_sources(ng, space, ports), *_feed_sources(ng, space, ports)])
+        model = PortModel.reduced(_on_columns(inverse), _on_columns(mass), sources, frequency / MM, moments)
+    return PortModel(model.eigenvalues * MM**2, model.voltages * math.sqrt(MM / (1 + halved)))
+
+
+def _mesh(air: Any, ports: Interior, resolution: Resolution, halved: bool) -> Any:
+    """Name the faces, and let Netgen mesh the solid, finely at the edges where the field is singular."""
+    occ = opencascade()
+    (_, _, floor), (_, _, lid) = _corners(air)
+    if halved:
+        air = air * occ.HalfSpace(occ.Pnt(0, 0, 0), -occ.Y)
+    for face in air.faces:
+        low, high = _corners(face)
+        face.name = "mirror" if halved and abs(low[1]) + abs(high[1]) < _NEAR else "metal"
+        for number, feed in enumerate(ports.feeds):
+            offsets = abs(np.array([low, high]) - MM * np.array(feed.centre))
+            if offsets[:, feed.axis].max() < _NEAR and offsets.max() < MM * feed.outer_diameter:
+                face.name = f"feed{number}"
+    rod = MM * ports.gaps[0].outer_diameter
+    for edge in air.edges:
+        low, high = _corners(edge)
+        if floor + _NEAR < low[2] and high[2] < lid - _NEAR and not _is_straight(edge):
+            edge.maxh = math.pi * rod * SC / resolution.around
+    return occ.OCCGeometry(air).GenerateMesh(maxh=rod * MH, curvaturesafety=CS, grading=GR)
+
+SC, MH, CS, GR = 1, 1, 1.0, .7
+
+def _is_straight(edge: Any) -> bool:
+    return bool(math.isclose(math.dist(tuple(edge.start), tuple(edge.end)), edge.mass))
+
+
+def _corners(shape: Any) -> Floats:
+    return np.array([tuple(corner) for corner in shape.bounding_box])
+
+
+def _gap_sources(ng: Any, space: Any, ports: Interior) -> Iterator[Floats]:
+    """For each gap, a current of 1 A that rises from the rim to the lid."""
+    mesh = space.mesh.ngmesh
+    places = (mesh.Coordinates()[:, :2] @ [1, 1j] / MM)[mesh.Elements3D().NumPy()["nodes"][:, :4] - 1]
+    for gap in ports.gaps:
+        radius = ng.sqrt((ng.x / MM - gap.centre.real) ** 2 + (ng.y / MM - gap.centre.imag) ** 2)
+        density = gap.share(radius) * ng.IfPos(ng.z - MM * gap.bottom, 1, 0)
+        near = ng.BitArray((abs(places - gap.centre) < gap.outer_diameter).any(axis=1).tolist())
+        rule = {ng.ET.TET: ng.IntegrationRule(ng.ET.TET, 10)}
+        volume = ng.dx(definedonelements=near, intrules=rule)
+        source = _assembled(ng, density * space.TestFunction()[2] * volume)
+        yield source * MM * (gap.top - gap.bottom) / ng.Integrate(density * volume, space.mesh)
+
+
+def _feed_sources(ng: Any, space: Any, ports: Interior) -> Iterator[Floats]:
+    """For each feed, a current of 1 A that spreads from the pin like the TEM wave's."""
+    for number, feed in enumerate(ports.feeds):
+        offsets = [each - MM * start for each, start in zip((ng.x, ng.y, ng.z), feed.centre, strict=True)]
+        radial = ng.CF(tuple(offsets))
+        field = radial / (radial * radial) / math.log(feed.outer_diameter / feed.inner_diameter)
+        face = ng.ds(f"feed{number}", bonus_intorder=4)
+        source = _assembled(ng, field * space.TestFunction().Trace() * face)
+        yield source / ng.Integrate(field * field * face, space.mesh)
+
+
+def _assembled(ng: Any, form: Any) -> Floats:
+    return np.array(ng.LinearForm(form).Assemble().vec.FV().NumPy())
+
+
+def _on_columns(matrix: Any) -> Callable[[Floats], Floats]:
+    """An NGSolve operator as a function of a numpy array's columns."""
+    given, found = matrix.CreateColVector(), matrix.CreateColVector()
+
+    def applied(column: Floats) -> Floats:
+        given.FV().NumPy()[:] = column
+        found.data = matrix * given
+        return np.array(found.FV().NumPy())
+
+    return lambda block: np.column_stack([applied(column) for column in block.T])

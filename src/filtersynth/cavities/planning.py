@@ -1,0 +1,100 @@
+"""Choosing the build of the cavities and the kind of each link for a coupling matrix, or refusing it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._support.text import millimetres
+from ..coupling import CoupledFilter
+from ..errors import UnrealizableError
+from .axisymmetric import RoundResonator
+from .cells import COARSE
+from .layout import positions
+from .links import Link, Links
+from .ports import with_slope
+from .proportions import BUILDS, Proportions
+from .sizing import Pair, Sizing, physical_couplings
+from .tuner import Tuner
+
+# A link must be able to give this much more and less than it is asked for, as the coarse curves err.
+_RESERVE = 1.05
+# The widest windows, as shares of the wall: for the main line and for a cross coupling. Wider ones would leave
+# a sliver at the side of an in-line filter, or too thin a pillar in the middle of a folded section.
+_IN_LINE, _QUADRUPLETS, _TRIPLETS = (0.92, 0.0), (0.8, 0.8), (0.55, 0.42)
+
+
+def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
+    """The models that size a filter for `wanted`. Raises `UnrealizableError` if a coupling is out of reach."""
+    order, fraction = wanted.order, wanted.band.fraction
+    pairs = [(i + 1, j + 1) for i, j in np.argwhere(np.triu(wanted.matrix[1:-1, 1:-1], 1)).tolist()]
+    couplings = dict(zip(pairs, (fraction * physical_couplings(wanted, pairs)).tolist(), strict=True))
+    crossing = [(i, j) for i, j in pairs if j > i + 1]
+    # The rods of a triplet stand in a triangle, which square pockets do not fit.
+    triplets = any(j == i + 2 for i, j in crossing)
+    limits = _TRIPLETS if triplets else _QUADRUPLETS if crossing else _IN_LINE
+    widest = {pair: limits[pair in crossing] for pair in pairs}
+    proportions, pull = _slimmest(replace(proportions, round_pocket=triplets), couplings, widest)
+
+    # The rods are made for the resonator that its windows lower the most, so the other screws go deeper.
+    loads = np.array([sum(abs(k) for pair, k in couplings.items() if n + 1 in pair) for n in range(order)])
+    cavity = proportions.cavity(float(max(pull * loads - fraction * np.diag(wanted.matrix)[1:-1] / 2)))
+    tuner, kinds = Tuner(cavity, proportions.tuning_screw, proportions.frequency), Links(proportions, cavity)
+    slope = tuner.slope
+    links = {
+        pair: _window_for(pair, k, slope, kinds.windows(widest[pair]) if k > 0 else kinds.probes())
+        for pair, k in couplings.items()
+    }
+    for pair, ohms in ((0, 1), wanted.z0), ((order, order + 1), wanted.z_load):
+        links[pair] = _feed_for(1 / (fraction * wanted.matrix[pair] ** 2), slope, kinds.feeds(ohms))
+    return Sizing(proportions, tuner, positions(order, crossing, cavity.width + cavity.wall), links)
+
+
+def _slimmest(
+    proportions: Proportions, couplings: dict[Pair, float], widest: dict[Pair, float]
+) -> tuple[Proportions, float]:
+    """The first build whose windows are strong enough, and how far a window lowers a resonator, over its k."""
+    for build in BUILDS:
+        shape = replace(proportions, build=build)
+        kinds = Links(shape, cavity := shape.cavity())
+        slope = Tuner(cavity, shape.tuning_screw, shape.frequency).slope
+        links = {pair: kinds.windows(share)[0] for pair, share in widest.items() if couplings[pair] > 0}
+        effects = {pair: link.effect(link.make(link.most), COARSE) for pair, link in links.items()}
+        if all(effect.strength / slope > _RESERVE**2 * couplings[pair] for pair, effect in effects.items()):
+            break
+    return shape, max((each.susceptance / each.strength / 2 for each in effects.values()), default=0.0)
+
+
+def _first_to_reach(strength: float, kinds: Sequence[Link]) -> Link | float:
+    """The first kind of link that can have this strength, or else the nearest size of strength that any has."""
+    ends = []
+    for link in kinds:
+        least, most = np.sign(strength) * link.reach * [_RESERVE, 1 / _RESERVE]
+        if least < abs(strength) < most:
+            return link
+        ends += [least, most]
+    return float(min(ends, key=lambda end: abs(end - abs(strength))))
+
+
+def _window_for(pair: Pair, k: float, slope: float, kinds: Sequence[Link]) -> Link:
+    if isinstance(found := _first_to_reach(k * slope, kinds), Link):
+        return found
+    too_strong, crossing = abs(k) > found / slope, pair[1] > pair[0] + 1
+    if crossing:
+        advice = f"Its zero is too {'near' if too_strong else 'far from'} the band. Use fewer zeros."
+    else:
+        advice = "Narrow the band, or use a higher order." if too_strong else "Widen the band, or use a larger size."
+    raise UnrealizableError(
+        f"Coupling {pair[0]}-{pair[1]} needs k = {k:.2g}, and the {'strongest' if too_strong else 'weakest'} "
+        f"{'window' if k > 0 else 'probe'} that can be made gives {np.sign(k) * found / slope:.2g}. {advice}"
+    )
+
+
+def _feed_for(external_q: float, slope: float, kinds: Sequence[Link]) -> Link:
+    if isinstance(found := _first_to_reach(slope / external_q, kinds), Link):
+        return found
+    advice = "Narrow the band" if external_q < slope / found else "Widen the band"
+    raise UnrealizableError(
+        f"A feed needs an external Q of {external_q:.3g}, and the nearest that a tap gives in this cavity is "
+        f"{slope / found:.3g}. {advice}, or use another size."
+    )

@@ -1,0 +1,89 @@
+"""A field solution reduced to its ports, which both field solvers return."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from .._support.types import Complexes, Floats
+from ..media.conductors import EPSILON_0, FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+
+_STEP = 1e-3
+
+
+def wavenumber(frequency: float) -> float:
+    """The wavenumber (rad/m) in air."""
+    return 2 * math.pi * frequency / SPEED_OF_LIGHT
+
+
+def with_slope(function: Callable[[float], ArrayLike], frequency: float) -> np.ndarray:
+    """A function's value at `frequency`, stacked on its slope parameter f/2 dy/df."""
+    below, here, above = (np.asarray(function(frequency * (1 + each))) for each in (-_STEP, 0, _STEP))
+    return np.stack([here, (above - below) / (4 * _STEP)])
+
+
+@dataclass(frozen=True, eq=False)
+class PortModel:
+    """Lossless metal and air as a sum of resonances: Z = j k eta sum(v v' / (k_n**2 - k**2)).
+
+    The ports are the gaps of the resonators, and then the feeds.
+    """
+
+    #: Each k_n**2 (1/m**2), and a row with each v.
+    eigenvalues: Floats
+    voltages: Floats
+
+    @classmethod
+    def reduced(
+        cls,
+        solve: Callable[[Floats], Floats],
+        mass: Callable[[Floats], Floats],
+        sources: Floats,
+        frequency: float,
+        moments: int,
+    ) -> Self:
+        """Project the system (K - k**2 M) e = sources on its Krylov space at `frequency` (Hz).
+
+        `solve` inverts K - k**2 M there, and `mass` multiplies by M. Each of the `moments` takes one solution
+        for each port, and makes two more terms of the Taylor series of Z exact.
+        """
+        basis, loads, load = np.empty((len(sources), 0)), np.empty((len(sources), 0)), sources
+        for _ in range(moments):
+            block = solve(load)
+            # One pass leaves rounding errors, as the fields at a resonance are nearly parallel.
+            for _ in range(2):
+                overlap = basis.T @ mass(block)
+                block, load = block - basis @ overlap, load - loads @ overlap
+                scale = np.linalg.inv(scipy.linalg.cholesky(block.T @ mass(block)))
+                block, load = block @ scale, load @ scale
+            basis, loads = np.hstack([basis, block]), np.hstack([loads, load])
+            load = mass(block)
+        offsets, modes = scipy.linalg.eigh(basis.T @ loads)
+        return cls(offsets + wavenumber(frequency) ** 2, modes.T @ basis.T @ sources)
+
+    def admittance(self, frequency: float) -> Complexes:
+        """The admittance matrix (S) of all the ports at `frequency` (Hz)."""
+        k = wavenumber(frequency)
+        reactance = k * FREE_SPACE_IMPEDANCE * self.voltages.T / (self.eigenvalues - k**2) @ self.voltages
+        return np.asarray(np.linalg.inv(1j * reactance))
+
+    def loaded(self, frequency: float, loads: Sequence[float]) -> Complexes:
+        """The admittance matrix (S) of the gaps alone, with each feed ending in its load (ohms)."""
+        y = self.admittance(frequency)
+        gaps = len(y) - len(loads)
+        feeds = y[gaps:, gaps:] + np.diag(1 / np.array(loads, dtype=float))
+        return np.asarray(y[:gaps, :gaps] - y[:gaps, gaps:] @ np.linalg.inv(feeds) @ y[gaps:, :gaps])
+
+    def resonances(self, farads: Sequence[float] = ()) -> Floats:
+        """The resonant frequencies (Hz), ascending, with these capacitances across the first ports.
+
+        The other ports are open. A static field appears as a frequency near zero.
+        """
+        gaps = self.voltages[:, : len(farads)]
+        mass = np.eye(len(gaps)) + gaps * np.divide(farads, EPSILON_0) @ gaps.T
+        squares = scipy.linalg.eigvals(np.diag(self.eigenvalues), mass).real
+        return np.sort(np.sqrt(squares.clip(0))) * SPEED_OF_LIGHT / (2 * math.pi)
