@@ -61,7 +61,8 @@ def test_a_mask_that_reaches_the_spurious_band_qualifies_the_verdict():
 def test_each_row_of_the_matrix_has_the_dimensions_that_realise_it():
     rows, plain = rows_of(QUADRUPLET), rows_of(QUADRUPLET.circuit.plain)
     assert list(rows) == list(plain)
-    assert rows["3"].items() >= (plain["3"] | {"x": 33e-3, "rod_length": 26e-3, "screw_depth": 6e-3}).items()
+    assert rows["3"].items() >= (plain["3"] | {"rod_length": 26e-3, "screw_depth": 6e-3}).items()
+    assert (rows["2"]["x"], rows["2"]["y"]) == pytest.approx((20e-3, 53e-3))
     assert rows["1-4"].items() >= {"width": 8e-3, "probe_length": 16e-3, "screw_pitch": 0.5e-3}.items()
     assert rows["4-L"].items() >= {"height": 5e-3, "pin_diameter": 1.3e-3}.items()
     assert rows["1-3"] == plain["1-3"]
@@ -140,6 +141,23 @@ def test_it_exports_the_response_of_its_matrix(tmp_path):
     assert ours == theirs
     testing.assert_meets_spec(design)
     assert (design.order, design.medium, design.approximation) == (4, None, "chebyshev")
+
+
+def test_the_drawing_has_the_design_s_title():
+    assert "order 4, 2 finite zeros, CoaxialCavities" in repr(QUADRUPLET.drawing())
+
+
+@pytest.mark.slow
+def test_the_step_file_has_the_size_that_is_printed(tmp_path):
+    occ = pytest.importorskip("netgen.occ")
+    design = cavity_design(order=2)
+    assert design._size() == "73.0 x 40.0 x 40.0 mm"
+    air, metal = (
+        occ.OCCGeometry(str(design.to_step(tmp_path / "filter.step", *solid))).shape
+        for solid in (["air"], [])
+    )
+    (low, high), (front, back) = air.bounding_box, metal.bounding_box
+    assert (high.x - low.x, back.y - front.y) == pytest.approx((73, 40), abs=1e-3)
 
 
 def test_the_metal_is_part_of_its_identity():

@@ -73,7 +73,7 @@ def test_an_error_beyond_the_travel_says_what_to_machine():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("post", "stronger", "weaker"), [(None, "Raise the tap", "Lower the tap"), (5e-3, "towards", "away from")]
+    ("post", "stronger", "weaker"), [(None, "Raise the tap", "Lower the tap"), (5e-3, "upwards", "downwards")]
 )
 def test_an_external_q_is_corrected_at_its_feed(post, stronger, weaker):
     found = remedies_for(Bench(cavity_design(order=3, post=post), {"S-1": 0.9, "3-L": 1.1}))

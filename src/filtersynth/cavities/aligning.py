@@ -19,9 +19,9 @@ _DETUNING = (
 _REMARKS = (
     "Start with every screw at its nominal depth. The end of a screw's travel does not detune enough.",
     "A resonator that has no window to one that resonates need not be shorted. Before you take out a screw "
-    "that is set, jam two nuts on it against the lid, so that it goes back to the same depth.",
+    "that is set, measure its height above the lid, so that it can go back to the same depth.",
     "Turning a resonator's screw in lowers it. If the delay of an end resonator alone is too long, its feed "
-    "is too weak: raise the tap, or move the post towards the rod.",
+    "is too weak: raise the tap, or bow the pin upwards.",
     "Finish with diagnose, which needs no shorts, and says how far to turn each screw.",
 )
 

@@ -7,7 +7,7 @@ from typing import Any
 from .._support.tables import Table
 from .._support.text import engineering, significant
 from .._support.types import Row
-from .body import POST_DIAMETER, POST_OVERHANG, Body, Feed, Screw, Window
+from .body import POST_DIAMETER, POST_OVERHANG, Body, Feed, Resonator, Screw, Window
 from .screws import Adjuster
 
 
@@ -27,12 +27,18 @@ def dimensions_of(body: Body) -> dict[str, Row]:
     shared = asdict(body.cavity) | {"edge_radius": body.cavity.edge_radius, "shell": body.shell}
     return {
         **{
-            str(number): {"x": each.x, "y": each.y, **shared, **_of_screw(each.screw)}
+            str(number): {**_place(body, each), **shared, **_of_screw(each.screw)}
             for number, each in enumerate(body.resonators, 1)
         },
         **{each.name: _of_window(each) | _of_screw(each.screw) for each in body.windows},
         **{name: _of_feed(feed) for name, feed in feeds_of(body).items()},
     }
+
+
+def _place(body: Body, resonator: Resonator) -> Row:
+    """The place of a rod from the lower left corner of the block, which is the drawing's datum."""
+    place = resonator.centre - body.bounds[0]
+    return {"x": place.real, "y": place.imag}
 
 
 def _of_screw(screw: Screw) -> Row:
@@ -64,7 +70,7 @@ def dimensions_table(body: Body) -> Table:
         "block": {"length": length, "width": width, "height": height, "shell": body.shell},
         "each cavity": _chosen(cavity, "length", "width", "height", "corner_radius", "wall"),
         "each rod": _chosen(cavity, "rod_diameter", "rod_length", "bore_diameter", "bore_depth"),
-        **{f"rod {number}": _chosen(each, "x", "y") for number, each in enumerate(body.resonators, 1)},
+        **{f"rod {number}": _place(body, each) for number, each in enumerate(body.resonators, 1)},
         **{f"window {each.name}": _of_window(each) for each in body.windows},
         **{f"feed {name}": _of_feed(feed) for name, feed in feeds_of(body).items()},
     }
@@ -73,8 +79,8 @@ def dimensions_table(body: Body) -> Table:
         for name, row in rows.items()
     ]
     remarks = [
-        "Heights are from the floor, and the depths of windows and screws from the lid. The shell is the "
-        "floor, lid and outer walls.",
+        "x and y are from a corner of the block, heights from the floor, and the depth of a window from the "
+        "lid. The shell is the floor, the lid and the outer walls.",
         f"Round each rod's rim and each screw's tip to a radius of {_mm(cavity.edge_radius)} mm.",
         *["A post's distance is from the end wall."] * any(feed.post for feed in body.feeds),
     ]
@@ -100,7 +106,8 @@ def screws_table(adjusters: Sequence[Adjuster]) -> Table:
         return [each.name, screw.thread, _mm(screw.depth), travel, f"{outer} to {inner}", turn]
 
     header = ["screw", "thread", "depth (mm)", "travel (mm)", "range", "per turn in"]
-    return Table(header, list(map(cells, adjusters)), ["A percentage is of the coupling's size."])
+    remark = "A depth is that of the tip below the lid, and a percentage is of the coupling's size."
+    return Table(header, list(map(cells, adjusters)), [remark])
 
 
 def change_in_words(adjuster: Adjuster, change: float) -> str:

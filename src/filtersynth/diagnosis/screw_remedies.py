@@ -57,7 +57,7 @@ def _beyond_travel(adjuster: Adjuster, ratio: float, window: Window | None) -> s
         return ""
     low = ratio < 1
     if window is None:
-        rework = f"shorten rod {adjuster.name}" if low else f"fit a longer rod {adjuster.name}"
+        rework = f"shorten rod {adjuster.name}" if low else f"lengthen rod {adjuster.name} with a ring"
     elif window.probe:
         rework = "fit a longer probe" if low else "shorten the probe"
     else:
@@ -70,9 +70,12 @@ def _beyond_travel(adjuster: Adjuster, ratio: float, window: Window | None) -> s
 
 
 def _move_feed(name: str, feed: Feed, external_q: float, ratio: float) -> str:
-    """The remedy for a feed whose entry in the matrix is `ratio` times the design's."""
+    """The remedy for a feed whose entry in the matrix is `ratio` times the design's.
+
+    The pin makes a loop with the floor, and a larger loop takes more of the rod's flux.
+    """
+    verb, way = ("Raise", "upwards") if ratio < 1 else ("Lower", "downwards")
+    action = f"Bow the pin of feed {name} {way}"
     if feed.post is None:
-        action = f"{'Raise' if ratio < 1 else 'Lower'} the tap of feed {name} on its rod"
-    else:
-        action = f"Move the post of feed {name} {'towards' if ratio < 1 else 'away from'} its rod"
+        action = f"{verb} the tap of feed {name} on its rod, or bow its pin {way}"
     return f"{action}, to take the external Q from {external_q / ratio**2:.4g} to {external_q:.4g}."

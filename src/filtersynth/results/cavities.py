@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from .._support.text import engineering, significant
 from ..cavities.filter import CavityFilter
 from ..cavities.listing import dimensions_table, screws_table, size_of
 from ..errors import SpecError
+from ..io import ShopDrawing
+from ..io.files import PathLike
+from ..io.step import write_step
 from ..power.figures import figure_text
 from ..realize.coaxial_cavities import CoaxialCavities
 from ..spec.power import stress_under
@@ -30,7 +34,7 @@ class CavityDesign(MatrixDesign):
     `to_step` give the files for the machine shop.
 
     Each row of `parts` is an entry of the matrix, with the dimensions (m) of what realises it. A stray
-    coupling has no window, and so no dimensions.
+    coupling has no window, and so no dimensions. Places and heights are measured as on the drawing.
 
     Attributes
     ----------
@@ -65,13 +69,50 @@ class CavityDesign(MatrixDesign):
         """The name of the approximation, which is "chebyshev" with or without zeros."""
         return "chebyshev"
 
-    def layout(self, **options: Any) -> NoReturn:
+    def drawing(self) -> ShopDrawing:
+        """Make the dimensioned shop drawing.
+
+        Returns
+        -------
+        io.ShopDrawing
+            The drawing, which can be written as SVG or DXF.
+        """
+        return ShopDrawing.of(self.circuit, title=self._title())
+
+    def to_step(self, path: PathLike, solid: str = "metal") -> Path:
+        """Write the filter as a STEP file in millimetres, with the screws at their nominal depths.
+
+        This needs NGSolve, for its OpenCASCADE.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file to write, such as "filter.step".
+        solid : {"metal", "air"}, default "metal"
+            The metal, as one named solid for each part, or the air alone, for a field solver. In the air each
+            feed is a 50 ohm coaxial line that ends flat on the bounding box.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Raises
+        ------
+        SpecError
+            `solid` is neither of these.
+        ImportError
+            NGSolve is not installed. The message says what to install.
+        """
+        return write_step(self.circuit.construction.body, path, solid)
+
+    def layout(self, *, feed_length: float | None = None) -> NoReturn:
         """Refuse, as a cavity filter is not on a board.
 
         Parameters
         ----------
-        **options
-            Those of `Design.layout`, which are ignored.
+        feed_length : float, optional
+            As for `Design.layout`. It is ignored.
 
         Raises
         ------
@@ -131,7 +172,7 @@ class CavityDesign(MatrixDesign):
         yield (
             f"The response is that of the filter once its screws are set. Before that, {method} puts each "
             f"resonator within {frequency} %, each coupling within {coupling} % and each external Q within "
-            f"{external_q} %. No screw sets an external Q, so its feed may have to be bent."
+            f"{external_q} %. No screw sets an external Q, so a feed's pin may have to be bent."
         )
         if strays := self.circuit.strays:
             yield f"The response includes stray couplings, with no window or screw: {', '.join(strays)}."
