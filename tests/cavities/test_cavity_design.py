@@ -152,10 +152,8 @@ def test_the_step_file_has_the_size_that_is_printed(tmp_path):
     occ = pytest.importorskip("netgen.occ")
     design = cavity_design(order=2)
     assert design._size() == "73.0 x 40.0 x 40.0 mm"
-    air, metal = (
-        occ.OCCGeometry(str(design.to_step(tmp_path / "filter.step", *solid))).shape
-        for solid in (["air"], [])
-    )
+    files = design.to_step(tmp_path / "air.step", "air"), design.to_step(tmp_path / "metal.step")
+    air, metal = (occ.OCCGeometry(str(each)).shape for each in files)
     (low, high), (front, back) = air.bounding_box, metal.bounding_box
     assert (high.x - low.x, back.y - front.y) == pytest.approx((73, 40), abs=1e-3)
 

@@ -114,6 +114,11 @@ class CavityDesign(MatrixDesign):
         feed_length : float, optional
             As for `Design.layout`. It is ignored.
 
+        Returns
+        -------
+        NoReturn
+            It never returns.
+
         Raises
         ------
         SpecError
