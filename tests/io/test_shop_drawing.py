@@ -16,6 +16,7 @@ import filtersynth as fs
 from filtersynth.io import ShopDrawing
 from filtersynth.media import RectangularGuide
 from filtersynth.realize import WaveguideIris, iris_circuit
+from tests.support.drawings import count_separate_texts
 
 WR90 = RectangularGuide.standard("WR90")
 # In millimetres. The last fin, of 2.43, is lower than the radius.
@@ -144,20 +145,7 @@ def test_no_text_overlaps(name, length, radius, order):
         thickness=guide.a * 10 ** random.uniform(-3, -0.5, order + 1),
         corner_radius=guide.a * radius,
     )
-    boxes = []
-    pattern = r'translate\((\S+) (\S+)\) rotate\((\S+)\) scale\((\S+)\)" text-anchor="(\w+)">(.*)<'
-    for x, y, angle, scale, anchor, text in re.findall(pattern, ShopDrawing.of(circuit)._repr_svg_()):
-        # A monospaced letter is 0.6 of its size wide, and about as high as its size.
-        corners = np.array([0.2j, 0.61 * len(text) - 0.8j]) - 0.305 * len(text) * (anchor == "middle")
-        corners = complex(float(x), float(y)) + corners * 20 * float(scale) * np.exp(
-            1j * np.radians(float(angle))
-        )
-        boxes.append([*sorted(corners.real), *sorted(corners.imag)])
-    left, right, top, bottom = np.array(boxes).T
-    assert len(boxes) > 5 * order + 10
-    assert (
-        (left[:, None] < right) & (left < right[:, None]) & (top[:, None] < bottom) & (top < bottom[:, None])
-    ).sum() == len(boxes)
+    assert count_separate_texts(ShopDrawing.of(circuit)) > 5 * order + 10
 
 
 def test_a_design_gives_its_shop_drawing():

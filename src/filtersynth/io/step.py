@@ -19,7 +19,7 @@ def write_step(body: Body, path: PathLike, solid: str = "metal") -> Path:
     parts = moulds(body) if solid == "metal" else {"air": list(body.interior().regions)}
     shapes = []
     for name, regions in parts.items():
-        shapes.append(air_of(occ, regions).UnifySameDomain())
+        shapes.append(air_of(occ, regions))
         shapes[-1].solids.name = name
     return write_atomically(path, _document(occ.Compound(shapes), f"Cavity filter, {solid}"))
 
