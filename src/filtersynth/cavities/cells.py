@@ -13,7 +13,7 @@ import numpy as np
 from .._support.types import Floats
 from .body import POST_DIAMETER, POST_OVERHANG, Body, Cavity, Feed, Resonator, Screw, Window
 from .grid import Grid, graded_lines
-from .ports import PortModel, with_slope
+from .ports import PortModel, loaded, with_slope
 from .solids import Interior
 
 #: Grids that find a strength to about 5 % and 1 %. The second takes ten times as long.
@@ -122,7 +122,7 @@ class Cell:
 
     def _at_gap(self, model: PortModel, *loads: float) -> np.ndarray:
         """The admittance at the gap and its slope, with any feed ending in its load (ohms)."""
-        return with_slope(lambda f: model.loaded(f, loads)[0, 0], self.frequency)
+        return with_slope(lambda f: loaded(model.admittance(f), loads)[0, 0], self.frequency)
 
 
 class Row(NamedTuple):

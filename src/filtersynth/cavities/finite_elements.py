@@ -4,8 +4,8 @@ The mesh is in millimetres, like the solid.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -17,43 +17,46 @@ from .solids import Interior
 
 # In millimetres: more than OpenCASCADE's tolerance, and less than any dimension.
 _NEAR = 1e-4
+# The solution is then exact from 0 Hz to about twice its frequency.
+_MOMENTS = 6
+# Every order of element gets the same curved surfaces, so that only the fields differ.
+_CURVE_ORDER = 3
 
 
-class Resolution(NamedTuple):
-    """The polynomial `order` of the elements, and how many go round each rim and each screw's tip."""
-
-    order: int = 3
-    around: int = 24
+def ngsolve() -> Any:
+    """The module `ngsolve`. Without it, the error says what to install."""
+    return import_optional("ngsolve", "cavities")
 
 
-def solve_air(
-    air: Any, ports: Interior, frequency: float, resolution: Resolution, *, moments: int = 3
-) -> PortModel:
+def solutions(
+    air: Any, ports: Interior, frequency: float, *, orders: Iterable[int], around: int
+) -> Iterator[PortModel]:
     """Solve the OpenCASCADE solid `air` near `frequency` (Hz), between the gaps and the feeds of `ports`.
 
-    If all the gaps are on the plane y = 0, the solid is symmetric, and only half of it is solved.
+    One mesh serves each of the polynomial `orders`. It has `around` elements round a rod's rim. If all the gaps
+    are on the plane y = 0, the solid is taken to be symmetric, and only half of it is solved.
     """
-    ng = import_optional("ngsolve", "cavities")
-    halved = not any(gap.centre.imag for gap in ports.gaps)
-    with ng.TaskManager():
-        mesh = ng.Mesh(_mesh(air, ports, resolution, halved))
-        mesh.Curve(resolution.order)
-        space = ng.HCurl(mesh, order=resolution.order, dirichlet="metal", type1=True)
-        u, v = space.TnT()
-        k = wavenumber(frequency) / MM
-        system, mass = (
-            ng.BilinearForm(each * ng.dx, symmetric=True, symmetric_storage=True).Assemble().mat
-            for each in (ng.curl(u) * ng.curl(v) - k**2 * u * v, u * v)
-        )
-        import time; t=time.time()
-        inverse = system.Inverse(space.FreeDofs(), inverse="sparsecholesky")
-        print("   tets", mesh.ne, "dofs", sum(space.FreeDofs()), f"factor {time.time()-t:.1f}")
-        sources = np.column_stack([*_gap_sources(ng, space, ports), *_feed_sources(ng, space, ports)])
-        model = PortModel.reduced(_on_columns(inverse), _on_columns(mass), sources, frequency / MM, moments)
-    return PortModel(model.eigenvalues * MM**2, model.voltages * math.sqrt(MM / (1 + halved)))
+    ng, halved = ngsolve(), not any(gap.centre.imag for gap in ports.gaps)
+    mesh = ng.Mesh(_mesh(air, ports, around, halved))
+    for order in orders:
+        with ng.TaskManager():
+            mesh.Curve(_CURVE_ORDER)
+            found = _solve(ng, ng.HCurl(mesh, order=order, dirichlet="metal", type1=True), ports, frequency)
+        yield PortModel(found.eigenvalues * MM**2, found.voltages * math.sqrt(MM / (1 + halved)))
 
 
-def _mesh(air: Any, ports: Interior, resolution: Resolution, halved: bool) -> Any:
+def _solve(ng: Any, space: Any, ports: Interior, frequency: float) -> PortModel:
+    (u, v), k = space.TnT(), wavenumber(frequency) / MM
+    system, mass = (
+        ng.BilinearForm(each * ng.dx, symmetric=True, symmetric_storage=True).Assemble().mat
+        for each in (ng.curl(u) * ng.curl(v) - k**2 * u * v, u * v)
+    )
+    inverse = system.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+    sources = np.column_stack([*_gap_sources(ng, space, ports), *_feed_sources(ng, space, ports)])
+    return PortModel.reduced(_on_columns(inverse), _on_columns(mass), sources, frequency / MM, _MOMENTS)
+
+
+def _mesh(air: Any, ports: Interior, around: int, halved: bool) -> Any:
     """Name the faces, and let Netgen mesh the solid, finely at the edges where the field is singular."""
     occ = opencascade()
     (_, _, floor), (_, _, lid) = _corners(air)
@@ -70,10 +73,9 @@ def _mesh(air: Any, ports: Interior, resolution: Resolution, halved: bool) -> An
     for edge in air.edges:
         low, high = _corners(edge)
         if floor + _NEAR < low[2] and high[2] < lid - _NEAR and not _is_straight(edge):
-            edge.maxh = math.pi * rod * SC / resolution.around
-    return occ.OCCGeometry(air).GenerateMesh(maxh=rod * MH, curvaturesafety=CS, grading=GR)
+            edge.maxh = math.pi * rod / around
+    return occ.OCCGeometry(air).GenerateMesh(maxh=rod, curvaturesafety=1.0, grading=0.7)
 
-SC, MH, CS, GR = 1, 1, 1.0, .7
 
 def _is_straight(edge: Any) -> bool:
     return bool(math.isclose(math.dist(tuple(edge.start), tuple(edge.end)), edge.mass))

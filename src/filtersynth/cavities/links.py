@@ -83,11 +83,10 @@ class Links:
         return links
 
     def probes(self) -> list[Link]:
-        """A thin probe and a thick one, by their lengths, in a notch at the height of the rods' ends."""
+        """Probes of three diameters, by their lengths, in a notch at the height of the rods' ends."""
         cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _THIN_SCREWS[0])
         span = cavity.length + cavity.wall - cavity.rod_diameter
-        # With a wider gap than the tuning screw has, the probe is not where the air breaks down first.
-        gap = 1.2 * (cavity.bore_diameter - self.proportions.tuning_screw.diameter) / 2
+        gap = max(_CLEARANCE, cavity.width / 25)
 
         def link(diameter: float) -> Link:
             height, clearance = cavity.rod_length - diameter / 2, max(_CLEARANCE, 0.3 * diameter)
@@ -100,7 +99,7 @@ class Links:
 
             return Link(make, partial(_window_effect, self.cell), span / 4, span - 2 * gap)
 
-        return [link(rounded(share * cavity.width)) for share in (0.12, 0.2)]
+        return [link(rounded(share * cavity.width)) for share in (0.12, 0.2, 0.3)]
 
     def feeds(self, ohms: float) -> list[Link]:
         """A tap on the rod, and a loop to a post, by their heights."""

@@ -1,6 +1,6 @@
 """Choosing the build of the cavities and the kind of each link for a coupling matrix, or refusing it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,12 @@ from .._support.text import millimetres
 from ..coupling import CoupledFilter
 from ..errors import UnrealizableError
 from .axisymmetric import RoundResonator
-from .cells import COARSE
+from .cells import COARSE, Effect
 from .layout import positions
 from .links import Link, Links
 from .ports import with_slope
 from .proportions import BUILDS, Proportions
-from .sizing import Pair, Sizing, physical_couplings
+from .sizing import Pair, Sizing, couplings_of
 from .tuner import Tuner
 
 # A link must be able to give this much more and less than it is asked for, as the coarse curves err.
@@ -24,45 +24,50 @@ _RESERVE = 1.05
 _IN_LINE, _QUADRUPLETS, _TRIPLETS = (0.92, 0.0), (0.8, 0.8), (0.55, 0.42)
 
 
+def proportions_for(wanted: CoupledFilter, proportions: Proportions) -> Proportions:
+    """`proportions`, with the first build whose windows are strong enough for `wanted`, or else the last."""
+    couplings = couplings_of(wanted)
+    for build in BUILDS:
+        shape = replace(proportions, build=build)
+        slope = Tuner(shape.cavity(), shape.tuning_screw, shape.frequency).slope
+        if all(
+            _widest_window(shape, _widest(pair, couplings)).strength / slope > _RESERVE**2 * k
+            for pair, k in couplings.items()
+        ):
+            break
+    return shape
+
+
 def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
     """The models that size a filter for `wanted`. Raises `UnrealizableError` if a coupling is out of reach."""
-    order, fraction = wanted.order, wanted.band.fraction
-    pairs = [(i + 1, j + 1) for i, j in np.argwhere(np.triu(wanted.matrix[1:-1, 1:-1], 1)).tolist()]
-    couplings = dict(zip(pairs, (fraction * physical_couplings(wanted, pairs)).tolist(), strict=True))
-    crossing = [(i, j) for i, j in pairs if j > i + 1]
-    # The rods of a triplet stand in a triangle, which square pockets do not fit.
-    triplets = any(j == i + 2 for i, j in crossing)
-    limits = _TRIPLETS if triplets else _QUADRUPLETS if crossing else _IN_LINE
-    widest = {pair: limits[pair in crossing] for pair in pairs}
-    proportions, pull = _slimmest(replace(proportions, round_pocket=triplets), couplings, widest)
-
+    order, fraction, couplings = wanted.order, wanted.band.fraction, couplings_of(wanted)
     # The rods are made for the resonator that its windows lower the most, so the other screws go deeper.
-    loads = np.array([sum(abs(k) for pair, k in couplings.items() if n + 1 in pair) for n in range(order)])
-    cavity = proportions.cavity(float(max(pull * loads - fraction * np.diag(wanted.matrix)[1:-1] / 2)))
+    widest = _widest_window(proportions, _widest((1, 2), couplings))
+    loads = [sum(abs(k) for pair, k in couplings.items() if n + 1 in pair) for n in range(order)]
+    pulls = widest.susceptance / widest.strength * np.array(loads) - fraction * np.diag(wanted.matrix)[1:-1]
+    cavity = proportions.cavity(float(pulls.max() / 2))
+
     tuner, kinds = Tuner(cavity, proportions.tuning_screw, proportions.frequency), Links(proportions, cavity)
-    slope = tuner.slope
     links = {
-        pair: _window_for(pair, k, slope, kinds.windows(widest[pair]) if k > 0 else kinds.probes())
+        pair: _window_for(pair, k, tuner.slope, kinds.windows(_widest(pair, couplings)) if k > 0 else kinds.probes())
         for pair, k in couplings.items()
     }
     for pair, ohms in ((0, 1), wanted.z0), ((order, order + 1), wanted.z_load):
-        links[pair] = _feed_for(1 / (fraction * wanted.matrix[pair] ** 2), slope, kinds.feeds(ohms))
+        links[pair] = _feed_for(1 / (fraction * wanted.matrix[pair] ** 2), tuner.slope, kinds.feeds(ohms))
+    crossing = [(i, j) for i, j in couplings if j > i + 1]
     return Sizing(proportions, tuner, positions(order, crossing, cavity.width + cavity.wall), links)
 
 
-def _slimmest(
-    proportions: Proportions, couplings: dict[Pair, float], widest: dict[Pair, float]
-) -> tuple[Proportions, float]:
-    """The first build whose windows are strong enough, and how far a window lowers a resonator, over its k."""
-    for build in BUILDS:
-        shape = replace(proportions, build=build)
-        kinds = Links(shape, cavity := shape.cavity())
-        slope = Tuner(cavity, shape.tuning_screw, shape.frequency).slope
-        links = {pair: kinds.windows(share)[0] for pair, share in widest.items() if couplings[pair] > 0}
-        effects = {pair: link.effect(link.make(link.most), COARSE) for pair, link in links.items()}
-        if all(effect.strength / slope > _RESERVE**2 * couplings[pair] for pair, effect in effects.items()):
-            break
-    return shape, max((each.susceptance / each.strength / 2 for each in effects.values()), default=0.0)
+def _widest(pair: Pair, pairs: Iterable[Pair]) -> float:
+    """The widest window between this `pair` of resonators, as a share of the wall."""
+    spans = {j - i for i, j in pairs}
+    main, cross = _TRIPLETS if 2 in spans else _QUADRUPLETS if 3 in spans else _IN_LINE
+    return cross if pair[1] > pair[0] + 1 else main
+
+
+def _widest_window(proportions: Proportions, share: float) -> Effect:
+    link = Links(proportions, proportions.cavity()).windows(share)[0]
+    return link.effect(link.make(link.most), COARSE)
 
 
 def _first_to_reach(strength: float, kinds: Sequence[Link]) -> Link | float:

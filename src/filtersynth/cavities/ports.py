@@ -26,6 +26,13 @@ def with_slope(function: Callable[[float], ArrayLike], frequency: float) -> np.n
     return np.stack([here, (above - below) / (4 * _STEP)])
 
 
+def loaded(y: Complexes, ohms: ArrayLike) -> Complexes:
+    """The admittance matrix `y` of the gaps alone, with the feeds that follow them ending in `ohms`."""
+    gaps = len(y) - np.size(ohms)
+    feeds = y[gaps:, gaps:] + np.diag(1 / np.array(ohms, dtype=float))
+    return np.asarray(y[:gaps, :gaps] - y[:gaps, gaps:] @ np.linalg.inv(feeds) @ y[gaps:, :gaps])
+
+
 @dataclass(frozen=True, eq=False)
 class PortModel:
     """Lossless metal and air as a sum of resonances: Z = j k eta sum(v v' / (k_n**2 - k**2)).
@@ -65,18 +72,11 @@ class PortModel:
         offsets, modes = scipy.linalg.eigh(basis.T @ loads)
         return cls(offsets + wavenumber(frequency) ** 2, modes.T @ basis.T @ sources)
 
-    def admittance(self, frequency: float) -> Complexes:
-        """The admittance matrix (S) of all the ports at `frequency` (Hz)."""
-        k = wavenumber(frequency)
+    def admittance(self, frequencies: Floats | float) -> Complexes:
+        """The admittance matrix (S) of all the ports, after the axes of `frequencies` (Hz)."""
+        k = np.expand_dims(wavenumber(1.0) * frequencies, (-1, -2))
         reactance = k * FREE_SPACE_IMPEDANCE * self.voltages.T / (self.eigenvalues - k**2) @ self.voltages
         return np.asarray(np.linalg.inv(1j * reactance))
-
-    def loaded(self, frequency: float, loads: Sequence[float]) -> Complexes:
-        """The admittance matrix (S) of the gaps alone, with each feed ending in its load (ohms)."""
-        y = self.admittance(frequency)
-        gaps = len(y) - len(loads)
-        feeds = y[gaps:, gaps:] + np.diag(1 / np.array(loads, dtype=float))
-        return np.asarray(y[:gaps, :gaps] - y[:gaps, gaps:] @ np.linalg.inv(feeds) @ y[gaps:, :gaps])
 
     def resonances(self, farads: Sequence[float] = ()) -> Floats:
         """The resonant frequencies (Hz), ascending, with these capacitances across the first ports.

@@ -2,21 +2,24 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import numpy as np
 from scipy.optimize import brentq
 
-from .._support.text import millimetres
+from .._support.text import engineering, millimetres
 from ..errors import UnrealizableError
 from ..media.conductors import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
 from .axisymmetric import RoundResonator
 from .body import Cavity, Screw
 
-#: The narrowest cavity (m) that has room for an M2 screw inside its rod.
-LEAST_WIDTH = 9e-3
-#: In wavelengths. In a wider cavity, waveguide modes come below the screws' own resonance.
-MOST_WIDTH = 0.22
+# The narrowest cavity (m) that has room for an M2 screw inside its rod.
+_LEAST_WIDTH = 9e-3
+# In wavelengths. Beyond this the rod is hardly longer than it is wide, and the cavity acts as a waveguide.
+_MOST_WIDTH = 0.25
+# The least and the most width that are chosen for the user, in wavelengths, and the bounds (m) on each.
+_CHOSEN_WIDTHS = (0.12, 0.015, 0.05), (0.22, _LEAST_WIDTH, 0.15)
 # The diameters and the pitches (mm) of the fine metric threads in ISO 261.
 _THREADS = {1.6: 0.2, 2: 0.25, 2.5: 0.35, 3: 0.35, 4: 0.5, 5: 0.5, 6: 0.75, 8: 0.75, 10: 0.75, 12: 1, 16: 1, 20: 1}
 # The centre pins (m) of 0.141 inch cable, SMA and type N connectors, by the least width that they suit.
@@ -47,6 +50,28 @@ BUILDS = Build(1 / 3, 0.1, 0.1), Build(0.42, 0.08, 0.15), Build(0.5, 0.06, 0.2),
 def rounded(length: float, step: float = 0.1e-3) -> float:
     """A length (m) as a whole number of steps."""
     return round(round(length / step) * step, 9)
+
+
+def widths_for(frequency: float, given: float | None) -> list[float]:
+    """The widths (m) to try at this centre frequency, about a fifth apart, or else the one that is `given`."""
+    wavelength = SPEED_OF_LIGHT / frequency
+    if _LEAST_WIDTH > (widest := _MOST_WIDTH * wavelength):
+        raise UnrealizableError(
+            f"At {engineering(frequency, 'Hz', 3)} a coaxial cavity is at most {millimetres(widest)} wide, and "
+            f"its rod and screw need {millimetres(_LEAST_WIDTH)}. Use WaveguideIris."
+        )
+    if given is None:
+        least, most = (float(np.clip(share * wavelength, *bounds)) for share, *bounds in _CHOSEN_WIDTHS)
+        least = min(least, most)
+        widths = np.geomspace(least, most, 1 + math.ceil(math.log(most / least, 1.2)))
+        return sorted({rounded(each, 1e-3) for each in widths})
+    if not _LEAST_WIDTH <= given <= widest:
+        cause = "its rod has no room for a screw" if given < _LEAST_WIDTH else "it acts as a waveguide"
+        raise UnrealizableError(
+            f"A cavity {millimetres(given)} wide cannot be used, as {cause}. At this frequency, use a size from "
+            f"{millimetres(_LEAST_WIDTH)} to {millimetres(widest)}, or leave it out."
+        )
+    return [given]
 
 
 @dataclass(frozen=True)
@@ -80,15 +105,16 @@ class Proportions:
 
     @property
     def tuning_screw(self) -> Screw:
-        """The tuning screw with its tip just inside the bore, where it tunes finely and has room both ways."""
+        """The tuning screw with its tip at the mouth of the bore, where it tunes finely and has room both ways."""
         screw = _screw(max(0.15 * self.width, 2e-3))
-        return replace(screw, depth=self._gap + screw.diameter / 5)
+        return replace(screw, depth=self._gap)
 
     def coupling_screw(self, cavity: Cavity, widths: float) -> Screw:
         """A window's screw of about this diameter, at its nominal depth."""
         longest = _COUPLING_SCREW * self.wavelength, _SCREW_AT_TOP * SPEED_OF_LIGHT / self.top, 0.55 * cavity.height
         return replace(_screw(widths * self.width), depth=rounded(min(longest)))
 
+    @lru_cache(256)  # noqa: B019  The proportions are a few numbers, so keeping them costs nothing.
     def cavity(self, pull: float = 0.0) -> Cavity:
         """The cavity that the windows bring to the centre frequency, if they lower it by the fraction `pull`.
 

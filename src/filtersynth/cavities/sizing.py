@@ -63,17 +63,17 @@ class Sizing:
     def quick(self, wanted: CoupledFilter) -> Dimensions:
         """The dimensions for `wanted`, from the quick solver."""
         start = Dimensions(np.full(len(self.places), self.tuner.screw.depth), self._least_sizes)
-        rough = self.corrected(wanted, start, self.modelled(start))
+        rough = self.corrected(admittances_of(wanted), start, self.modelled(start))
         effects = [link.solved(size) for link, size in zip(self.links.values(), rough.sizes, strict=True)]
-        return self.corrected(wanted, rough, self._summed(rough.depths, effects))
+        return self.corrected(admittances_of(wanted), rough, self._summed(rough.depths, effects))
 
     def modelled(self, dimensions: Dimensions) -> Admittances:
         """The admittances by the coarse model."""
         sized = zip(self.links.values(), dimensions.sizes, strict=True)
         return self._summed(dimensions.depths, [Effect(*link.curve(size)) for link, size in sized])
 
-    def corrected(self, wanted: CoupledFilter, dimensions: Dimensions, found: Admittances) -> Dimensions:
-        """The dimensions for `wanted`, given that `dimensions` were `found` to have these admittances."""
+    def corrected(self, wanted: Admittances, dimensions: Dimensions, found: Admittances) -> Dimensions:
+        """The dimensions that give `wanted`, to a scale, if `dimensions` were `found` to give those."""
         offsets = [fine - coarse for fine, coarse in zip(found, self.modelled(dimensions), strict=True)]
 
         def predicted(depths: Floats, sizes: Floats) -> Admittances:
@@ -82,25 +82,23 @@ class Sizing:
         depths, sizes = dimensions
         # The aims are in proportion to the slopes, which depend a little on the dimensions.
         for _ in range(6):
-            aims = self.aims(wanted, predicted(depths, sizes).slopes)
+            aims = self.scaled(wanted, predicted(depths, sizes).slopes)
             sizes = np.array(list(map(Link.size_for, self.links.values(), aims.strengths - offsets[2])))
             missing = aims.susceptances - predicted(depths, sizes).susceptances
             depths = self.tuner.depth_for(self.tuner.curve(depths)[:, 0] + missing)
         return Dimensions(np.array([rounded(each, _DEPTH_STEP) for each in depths]), sizes)
 
-    def aims(self, wanted: CoupledFilter, slopes: Floats) -> Admittances:
-        """The admittances that realise `wanted`, in resonators with these susceptance slopes."""
-        scale, pairs = wanted.band.fraction * slopes, self.window_pairs
-        mutual = physical_couplings(wanted, pairs) * np.sqrt([scale[i - 1] * scale[j - 1] for i, j in pairs])
-        feeds = wanted.matrix[[0, -1], [1, -2]] ** 2 * scale[[0, -1]]
-        return Admittances(scale * np.diag(wanted.matrix)[1:-1], slopes, np.append(mutual, feeds))
+    def scaled(self, given: Admittances, slopes: Floats) -> Admittances:
+        """The admittances that give the same response in resonators with other susceptance `slopes`."""
+        # A feed's conductance scales with its one resonator, so each port counts as that resonator.
+        ratios = np.pad(slopes / given.slopes, 1, "edge")
+        means = np.sqrt([ratios[i] * ratios[j] for i, j in self.links])
+        return Admittances(given.susceptances * ratios[1:-1], slopes, given.strengths * means)
 
     def errors(self, found: Admittances, aims: Admittances) -> Errors:
         """The largest relative differences between two sets of admittances."""
-        detunings = found.susceptances / (2 * found.slopes) - aims.susceptances / (2 * aims.slopes)
-        pairs = [*self.window_pairs, (1, 1), (0, 0)]
-        steeper = found.slopes / aims.slopes
-        ratios = found.strengths / aims.strengths / np.sqrt([steeper[i - 1] * steeper[j - 1] for i, j in pairs])
+        aims = self.scaled(aims, found.slopes)
+        detunings, ratios = (found.susceptances - aims.susceptances) / (2 * found.slopes), found.strengths / aims.strengths
         return Errors(*(float(abs(each).max(initial=0)) for each in (detunings, ratios[:-2] - 1, ratios[-2:] - 1)))
 
     def body(self, dimensions: Dimensions) -> Body:
@@ -130,7 +128,15 @@ class Sizing:
         return Admittances(*own[1:-1].T, np.array([effect.strength for effect in effects]))
 
 
-def physical_couplings(wanted: CoupledFilter, pairs: Sequence[Pair]) -> Floats:
-    """The matrix's entries for these pairs, with the resonators' signs chosen to make the main line positive."""
+def admittances_of(wanted: CoupledFilter) -> Admittances:
+    """The admittances that realise a matrix, in resonators whose susceptance slope is 1 S."""
+    matrix, fraction = wanted.matrix, wanted.band.fraction
+    strengths = np.append(list(couplings_of(wanted).values()), fraction * matrix[[0, -1], [1, -2]] ** 2)
+    return Admittances(fraction * np.diag(matrix)[1:-1], np.ones(wanted.order), strengths)
+
+
+def couplings_of(wanted: CoupledFilter) -> dict[Pair, float]:
+    """The coupling coefficients between resonators, whose signs are chosen to make the main line positive."""
     signs = np.cumprod(np.append(1.0, np.sign(np.diag(wanted.matrix, 1))))
-    return np.array([wanted.matrix[i, j] * signs[i] * signs[j] for i, j in pairs])
+    k = np.triu(wanted.band.fraction * wanted.matrix * np.outer(signs, signs), 1)
+    return {(i + 1, j + 1): float(k[i + 1, j + 1]) for i, j in np.argwhere(k[1:-1, 1:-1]).tolist()}

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from .._support.text import engineering, millimetres
 from .._support.types import Floats
+from ..errors import UnrealizableError
 from .axisymmetric import RoundResonator
 from .body import Cavity, Screw
 from .ports import with_slope
@@ -40,6 +42,15 @@ class Tuner:
         # A capacitance that cancels a susceptance adds half of it to the slope.
         return float(slope - susceptance / 2)
 
+    @property
+    def resonant_depth(self) -> float:
+        """The depth (m) at which the closed cavity resonates, or else the end of the travel."""
+        resonator = self.at(self.screw.depth)
+        # A cavity of its natural height is made for that depth, which saves solving for the curve.
+        if resonator.susceptance(self.frequency) > -2 * self.slope * _RANGE:
+            return self.screw.depth
+        return float(self.depth_for(np.zeros(())))
+
     def at(self, depth: float) -> RoundResonator:
         """The resonator with the screw at this depth."""
         return RoundResonator(self.cavity, replace(self.screw, depth=depth))
@@ -52,6 +63,11 @@ class Tuner:
     def set_to(self, depth: float, slope: float) -> Screw:
         """The screw at this depth, with its travel, in a resonator of this susceptance `slope` (S)."""
         here = self.curve(depth)
+        if not self.curve.x[1] < depth < self.curve.x[-1] - self.screw.diameter / 2:
+            raise UnrealizableError(
+                f"No tuning screw brings a rod {millimetres(self.cavity.rod_length)} long to "
+                f"{engineering(self.frequency, 'Hz', 3)} with travel to spare. Use a larger size or height."
+            )
         deepest = float(self.depth_for(here[0] + 2 * slope * _RANGE))
         depths = np.append(np.linspace(self.curve.x[0], depth, 9), np.linspace(depth, deepest, 5)[1:])
         added, steeper = (self.curve(depths) - here).T

@@ -3,6 +3,7 @@
 from ..parametric.limits import Limit
 from ..parametric.tunable import Free, Tunable
 from .boards import board_circuit, to_board
+from .coaxial_cavities import CoaxialCavities
 from .combline import Combline
 from .coupled_cavities import CoupledCavities
 from .coupled_lines import CoupledLines
@@ -28,6 +29,7 @@ from .topology import Target, Topology
 from .waveguide_iris import WaveguideIris, iris_circuit
 
 __all__ = [
+    "CoaxialCavities",
     "Combline",
     "CoupledCavities",
     "CoupledLines",

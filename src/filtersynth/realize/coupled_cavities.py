@@ -10,13 +10,12 @@ from .._support.validate import positive, store, whole_number
 from ..coupling.chebyshev import MAX_ORDER
 from ..coupling.patterns import Pairs, Pattern
 from ..errors import SpecError
-from ..parametric.tunable import Tunable
 from ..transforms import Bandpass
-from .topology import Target, Topology
+from .refusing import RefusingTopology
 
 
 @dataclass(frozen=True)
-class CoupledCavities(Topology):
+class CoupledCavities(RefusingTopology):
     """Coupling matrices on a common junction, for `synthesize_multiplexer`.
 
     This is the first design of a cavity duplexer. Each channel is a generalised Chebyshev band-pass, as
@@ -74,12 +73,6 @@ class CoupledCavities(Topology):
                     'form must be a name, such as "folded", or cross couplings, such as [(2, 4)].'
                 )
             store(self, form=tuple(map(tuple, self.form)))
-
-    def tunable(self, target: Target) -> Tunable:
-        raise self._refusal()
-
-    def _check_request(self, *request: object) -> None:
-        raise self._refusal()
 
     def _refusal(self) -> SpecError:
         return SpecError(

@@ -3,22 +3,16 @@
 from dataclasses import dataclass
 
 from ..errors import SpecError
-from ..parametric.tunable import Tunable
-from .topology import Target, Topology
+from .refusing import RefusingTopology
+from .topology import Topology
 
 
 @dataclass(frozen=True)
-class ForeignTopology(Topology):
+class ForeignTopology(RefusingTopology):
     """Replaces the user's class called `name`. A file holds no code, so this cannot design filters."""
 
     name: str
     bands = ()
-
-    def tunable(self, target: Target) -> Tunable:
-        raise self._refusal()
-
-    def _check_request(self, *request: object) -> None:
-        raise self._refusal()
 
     def _refusal(self) -> SpecError:
         return SpecError(

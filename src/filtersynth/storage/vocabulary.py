@@ -188,6 +188,7 @@ TOPOLOGY = Family(
     coaxial_cavities=kind(
         CoaxialCavities,
         size=OR_NONE,
+        height=OR_NONE,
         metal=METAL,
         plating=PLATING,
         q_fraction=POSITIVE,

@@ -10,7 +10,7 @@ from ..._support.warn import warn, warn_combined
 from ...errors import SpecError, UnrealizableError
 from ...fields.problem import require_solvable
 from ...media import Medium
-from ...realize import Ladder, Topology
+from ...realize import CoaxialCavities, Ladder, Topology
 from ...realize.lumped import non_ideal_settings
 from ...results.base import with_deferred_notes
 from ...results.design import Design
@@ -22,9 +22,10 @@ from ...spec import Spec
 from ...spec.checking import highest_mask_frequency
 from ...spec.dissipation import heavy_loss_warning, shallow_notch_warning
 from ...spec.mask import as_matched_spec
-from ...tolerance.tolerances import USUAL_PART_TOLERANCE, Tolerances, usual_tolerance
+from ...tolerance.tolerances import USUAL_COUPLING_TOLERANCE, USUAL_PART_TOLERANCE, Tolerances, usual_tolerance
 from ...tolerance.units import warn_of_unit_mistakes
 from ...transforms import Bandpass
+from ..cavities.synthesis import require_cavity_options, synthesize_cavities
 from .advice import advice, parts_warning
 from .approximations import APPROXIMATIONS, approximations_to_try
 from .full_wave import FullWaveProblem
@@ -295,6 +296,10 @@ def synthesize(
     instance("topology", topology, Topology, "realize.CoupledLines()")
     if isinstance(spec.band, Bandpass) and not isinstance(topology, Ladder):
         spec = as_matched_spec(spec)
+    if isinstance(topology, CoaxialCavities):
+        require_cavity_options(approximation, medium, tune=tune)
+        aims = Allocation.of(spare, tolerance, min_yield, USUAL_COUPLING_TOLERANCE)
+        return synthesize_cavities(spec, topology, order, aims, full_wave=full_wave, progress=progress)
     request = ChainRequest(spec, topology, "chebyshev" if approximation == "auto" else approximation, medium)
     # A closed form is not centred, and `tolerance` only sets its reported yield, so it needs no `spare`.
     aim = "yield" if tolerance is not None and not tune else spare

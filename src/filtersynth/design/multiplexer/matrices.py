@@ -16,7 +16,7 @@ import numpy as np
 from ..._support.types import Floats
 from ...coupling import CoupledFilter
 from ...coupling.junction import CoupledJunction
-from ...coupling.matrix import reflection_zeros
+from ...coupling.likeness import errors_from
 from ...errors import SpecError, UnrealizableError
 from ...media import Medium
 from ...numerics.least_squares import fit_least_squares
@@ -149,25 +149,7 @@ def _fitted(alone: Sequence[CoupledFilter], channels: Sequence[Channel]) -> Coup
 
 
 def _errors_from(alone: CoupledFilter, channel: Channel) -> Callable[[CoupledJunction], Floats]:
-    """A function that says how far `channel` of a junction is from the lossless filter `alone`.
-
-    K = S11 / S21 must vanish at each reflection zero and keep its size between them, and S21 must vanish at
-    each notch. The errors are in units of the ripple of K and of the mask's deepest rejection.
-    """
-    matched = alone.band.frequency(np.sort(reflection_zeros(alone.couplings).real))
-    # With one reflection zero, there is no ripple between zeros to set the bandwidth, so the edges do.
-    between = (matched[1:] + matched[:-1]) / 2 if matched[1:].size else np.array(alone.band.edges)
-    wanted = alone.response(between)
-    ripple = abs(wanted.s11 / wanted.s21)
+    """A function that says how far `channel` of a junction is from the lossless filter `alone`."""
     depth_db = max((r.limit for r in channel.mask.requirements if r.name == "rejection"), default=0.0)
-    frequencies = np.concatenate([matched, between, alone.zero_frequencies])
-
-    def errors(joined: CoupledJunction) -> Floats:
-        found, inside = channel.path(joined).response(frequencies), matched.size + between.size
-        k = found.s11[..., :inside] / found.s21[..., :inside] / ripple.max()
-        notches = found.s21[..., inside:] * 10 ** (depth_db / 20)
-        zeros = np.concatenate([k[..., : matched.size], notches], axis=-1)
-        sizes = abs(k[..., matched.size :]) - ripple / ripple.max()
-        return np.concatenate([zeros.real, zeros.imag, sizes], axis=-1)
-
-    return errors
+    errors = errors_from(alone, depth_db)
+    return lambda joined: errors(channel.path(joined))
