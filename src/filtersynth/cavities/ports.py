@@ -58,17 +58,16 @@ class PortModel:
         `solve` inverts K - k**2 M there, and `mass` multiplies by M. Each of the `moments` takes one solution
         for each port, and makes two more terms of the Taylor series of Z exact.
         """
-        basis, loads, load = np.empty((len(sources), 0)), np.empty((len(sources), 0)), sources
+        # Each block is kept with its products by K - k**2 M and by M, so that neither is computed twice.
+        kept, load = np.empty((3, len(sources), 0)), sources
         for _ in range(moments):
-            block = solve(load)
+            block = np.stack([fields := solve(load), load, mass(fields)])
             # One pass leaves rounding errors, as the fields at a resonance are nearly parallel.
             for _ in range(2):
-                overlap = basis.T @ mass(block)
-                block, load = block - basis @ overlap, load - loads @ overlap
-                scale = np.linalg.inv(scipy.linalg.cholesky(block.T @ mass(block)))
-                block, load = block @ scale, load @ scale
-            basis, loads = np.hstack([basis, block]), np.hstack([loads, load])
-            load = mass(block)
+                block = block - kept @ (kept[0].T @ block[2])
+                block = block @ np.linalg.inv(scipy.linalg.cholesky(block[0].T @ block[2]))
+            kept, load = np.concatenate([kept, block], axis=2), block[2]
+        basis, loads, _ = kept
         offsets, modes = scipy.linalg.eigh(basis.T @ loads)
         return cls(offsets + wavenumber(frequency) ** 2, modes.T @ basis.T @ sources)
 
