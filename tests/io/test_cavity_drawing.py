@@ -95,7 +95,7 @@ def test_the_notes_give_the_rest(lines):
     # Three skin depths of silver are 4.95 um at 1.5 GHz.
     facts = (
         "Coaxial cavity filter Aluminium.*5 um of silver.*24.000 along x by 30.000, 40.000 deep.*R6.000.*"
-        "3.000 thick.*6.000 thick.*10.800 dia by 34.000.*8.100 dia by 13.600.*R0.33[78].*foam.*"
+        "3.000 thick.*6.000 thick.*10.800 dia by 34.000.*8.100 dia by 13.600.*R0.324.*foam.*"
         "M3.*3.4 dia.*2.5 dia by 9 deep.*6 deep"
     )
     assert re.search(facts, " ".join(lines))

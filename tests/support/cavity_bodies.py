@@ -26,10 +26,11 @@ def body(order=3, *, a=0.03, height=0.04, length=1.0, windows=(0.45,), cross=Non
     radius = a / 2 if any(last - first == 2 for first, last in cross) else 0.2 * a
     rod_length = height - 0.2 * a
     cavity = Cavity(length * a, a, height, radius, 0.1 * a, 0.36 * a, rod_length, 0.27 * a, 0.4 * rod_length)
-    places = positions(order, list(cross), complex(cavity.length, a) + (1 + 1j) * cavity.wall)
     resonators = [
-        Resonator(place.real, place.imag, _screw(0.15 * a, (0.2 + 0.004 * k) * a))
-        for k, place in enumerate(places)
+        Resonator(
+            place.real * (length + 0.1) * a, place.imag * 1.1 * a, _screw(0.15 * a, (0.2 + 0.004 * k) * a)
+        )
+        for k, place in enumerate(positions(order, list(cross), 1.0))
     ]
     openings = [
         Window(
