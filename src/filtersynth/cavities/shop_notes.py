@@ -75,6 +75,7 @@ def notes(construction: Construction, frequency: float, style: DimensionStyle) -
         f"{number(cavity.bore_diameter)} dia by {number(cavity.bore_depth)} deep with a flat bottom. "
         f"Round both edges of each rim, and the tip of each screw, to R{number(cavity.edge_radius)}."
     )
+    yield "A rod or post that leaves no room for the cutter may be made separately and soldered in."
     yield (
         "Windows: each is a straight slot, centred on the line between two rods. Its depth is from the top "
         "of the housing, and its angle is that of the line, in degrees from x."
