@@ -64,7 +64,7 @@ def test_the_advice_tunes_filters_that_are_far_off(design, bandwidths, seed):
 def test_an_error_beyond_the_travel_says_what_to_machine():
     found = remedies_for(Bench(QUADRUPLET, {"2": 0.94, "1-2": 0.7, "3-4": 1.4, "1-4": 0.6}), bandwidths=5)
     # Right out, the screw raises the resonator by a factor of 0.9**-0.5, which leaves it 0.915 % low.
-    assert "Turn screw 2 out (anticlockwise) by 10.00 turns" in found["resonator 2"]
+    assert "Turn screw 2 out (anticlockwise) by 10.000 turns" in found["resonator 2"]
     assert "depth of 1.000 mm, stop there, and shorten rod 2 for the last 18.3 MHz" in found["resonator 2"]
     assert "widen the window" in found["coupling 1-2"]
     assert "narrow the window" in found["coupling 3-4"]

@@ -13,12 +13,10 @@ from .screws import Adjuster
 
 # At the end of its travel a screw leaves the resonator a few per cent off. From there it would still pull its
 # neighbour by a good part of the bandwidth, and by an amount that depends on how it was machined.
-_DETUNING = (
-    "short its rod, with a longer screw in place of its own, run in until it touches the bottom of the bore"
-)
+_DETUNING = "short its rod, by running its screw, or a longer one, in until it touches the bottom of the bore"
 _REMARKS = (
-    "Start with every screw at its nominal depth. The end of a screw's travel does not detune enough.",
-    "A resonator that has no window to one that resonates need not be shorted. Before you take out a screw "
+    "Start with every screw at its nominal depth. A screw that does not touch does not detune enough.",
+    "A resonator that has no window to one that resonates need not be shorted. Before you move a screw "
     "that is set, measure its height above the lid, so that it can go back to the same depth.",
     "Turning a resonator's screw in lowers it. If the delay of an end resonator alone is too long, its feed "
     "is too weak: raise the tap, or bow the pin upwards.",

@@ -48,7 +48,7 @@ def _turn(adjuster: Adjuster, ratio: float) -> str:
     move = adjuster.depth_for(end) - adjuster.depth_for(start)
     way = "in (clockwise)" if move > 0 else "out (anticlockwise)"
     turns = abs(move) / adjuster.screw.pitch
-    return f"Turn screw {adjuster.name} {way} by {turns:.2f} turns, which is {millimetres(abs(move))}."
+    return f"Turn screw {adjuster.name} {way} by {turns:.3f} turns, which is {millimetres(abs(move))}."
 
 
 def _beyond_travel(adjuster: Adjuster, ratio: float, window: Window | None) -> str:
