@@ -81,7 +81,7 @@ def test_the_field_in_a_lone_resonator_follows_from_its_loaded_q():
 def test_the_mask_fails_above_the_power_that_the_report_gives():
     strongest = max(row["peak_field"] for row in fs.stress(cavity_design(), 1).parts())
     borne = (3e6 / strongest) ** 2
-    assert f"It bears {borne / 1e3:.2g} kW" in str(cavity_design().check())
+    assert f"It bears {borne / 1e3:.3g} kW" in str(cavity_design().check())
     within, beyond = (cavity_design(replace(MASK, power=share * borne)).check() for share in (0.99, 1.01))
     assert within.passed
     assert not beyond.passed

@@ -132,6 +132,7 @@ NEVER_HELD = {
         "Wrapper",
         "Assembly",
         "PrintedElement",
+        "RefusingTopology",
         "Arm",
         "CataloguePart",
     ),

@@ -199,7 +199,7 @@ def coaxial_cavities():
     solved = dataclasses.replace(plain.circuit.construction, full_wave=True)
     design = dataclasses.replace(
         plain,
-        topology=dataclasses.replace(plain.topology, size=30e-3, zeros=2),
+        topology=dataclasses.replace(plain.topology, size=30e-3, height=30e-3, zeros=2),
         circuit=dataclasses.replace(plain.circuit, construction=solved),
         tolerance=0.005,
         min_yield=0.5,

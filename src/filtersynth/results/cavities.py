@@ -204,7 +204,7 @@ class CavityDesign(MatrixDesign):
         ]
         watts, name, limit = min(ratings)
         return (
-            f"It bears {engineering(watts, 'W', 2)} before the field in resonator {name} reaches "
+            f"It bears {engineering(watts, 'W', 3)} before the field in resonator {name} reaches "
             f"{figure_text('peak_field', limit)}, with a matched load and no reserve. stress() gives the "
             "heat, and allows for mismatch and altitude."
         )
