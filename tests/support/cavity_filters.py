@@ -44,7 +44,7 @@ def cavity_filter(tuned, cross_couplings=(), metal="aluminium", post=None):
     """`tuned` in cavities, with a window for the main line and for each of `cross_couplings`."""
     order, depths = tuned.order, np.linspace(1e-3, 11e-3, 9)
     screw = _screw(TUNING_DEPTH, depths, frequency_ratio(depths))
-    places = positions(order, cross_couplings, (1 + 1j) * (CAVITY.length + CAVITY.wall))
+    places = positions(order, cross_couplings, CAVITY.length + CAVITY.wall)
     pairs = sorted([*((k, k + 1) for k in range(1, order)), *cross_couplings])
     body = Body(
         CAVITY,
