@@ -23,7 +23,10 @@ def equivalent_radius(cavity: Cavity) -> float:
 
     A line charge's potential, plus the harmonics that have the pocket's symmetry, is made constant on the wall.
     """
-    corner, ends = cavity.corner_radius, complex(cavity.length, cavity.width) / 2 - cavity.corner_radius * (1 + 1j)
+    corner, ends = (
+        cavity.corner_radius,
+        complex(cavity.length, cavity.width) / 2 - cavity.corner_radius * (1 + 1j),
+    )
     steps = np.linspace(0, 1, 40)
     sides = ends.real + corner + 1j * ends.imag * steps, ends.real * steps + 1j * (ends.imag + corner)
     wall = np.concatenate([*sides, ends + corner * 1j**steps]) / cavity.width

@@ -80,7 +80,11 @@ class Cell:
     def _window_grid(self, window: Window, fineness: float) -> Grid:
         cavity, (across, up), screw = self.cavity, self._details(), window.screw
         middle = (cavity.length + cavity.wall) / 2
-        along = [*across, (cavity.length / 2, window.width / 2), (middle - screw.diameter / 2, screw.diameter)]
+        along = [
+            *across,
+            (cavity.length / 2, window.width / 2),
+            (middle - screw.diameter / 2, screw.diameter),
+        ]
         across += [(window.width / 2, window.width / 3), (screw.diameter / 2, screw.diameter)]
         up += [(cavity.height - screw.depth, screw.diameter)]
         if probe := window.probe:
@@ -104,7 +108,9 @@ class Cell:
         spans = [(left, right, 1), (0.0, cavity.width / 2, 1), (0.0, cavity.height, 2)]
         for each, (low, high, stretch) in zip(details, spans, strict=True):
             marks = [(place, size / 5 / fineness) for place, size in each]
-            lines.append(graded_lines(marks, low, high, stretch * cavity.width / 12 / fineness, 0.5 / fineness))
+            lines.append(
+                graded_lines(marks, low, high, stretch * cavity.width / 12 / fineness, 0.5 / fineness)
+            )
         return lines
 
     def _interior(

@@ -122,7 +122,9 @@ class Grid:
         """For each edge or face, the size of the dual face or edge that crosses it, over its own size."""
         steps = [np.diff(line) for line in self.lines]
         duals = [np.convolve(step, [0.5, 0.5]) for step in steps]
-        factors = ([1 / steps[axis] if axis in along else duals[axis] for axis in range(3)] for along in kinds)
+        factors = (
+            [1 / steps[axis] if axis in along else duals[axis] for axis in range(3)] for along in kinds
+        )
         return np.concatenate([reduce(np.kron, each) for each in factors])
 
     def _curl(self) -> sparse.csr_array:
@@ -146,7 +148,10 @@ class Grid:
     def _edge_ends(self, end: int) -> Floats:
         """The coordinates of the start (0) or the end (1) of each edge, as three rows."""
         places = [
-            [line[end : line.size - 1 + end] if axis == edge else line for axis, line in enumerate(self.lines)]
+            [
+                line[end : line.size - 1 + end] if axis == edge else line
+                for axis, line in enumerate(self.lines)
+            ]
             for edge in range(3)
         ]
         return np.hstack([np.reshape(np.meshgrid(*each, indexing="ij"), (3, -1)) for each in places])
@@ -165,4 +170,6 @@ def _dissection(indices: np.ndarray) -> np.ndarray:
         return np.arange(indices.shape[1])
     side = np.sign(indices[axis] - (low[axis] + high[axis] + 2) // 4 * 2)
     halves = [np.flatnonzero(side == each) for each in (-1, 1)]
-    return np.concatenate([*(each[_dissection(indices[:, each])] for each in halves), np.flatnonzero(side == 0)])
+    return np.concatenate(
+        [*(each[_dissection(indices[:, each])] for each in halves), np.flatnonzero(side == 0)]
+    )

@@ -63,7 +63,9 @@ class Link:
         out, middle, deep = (self.effect(each, COARSE).strength for each in moved)
         depths = np.append(np.linspace(ends[0], depth, 5), np.linspace(depth, ends[1], 5)[1:])
         ratios = PchipInterpolator(solved_at, [out / middle, 1.0, deep / middle])(depths)
-        return replace(window, screw=replace(window.screw, depths=tuple(depths.tolist()), ratios=tuple(ratios.tolist())))
+        return replace(
+            window, screw=replace(window.screw, depths=tuple(depths.tolist()), ratios=tuple(ratios.tolist()))
+        )
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,9 @@ class Links:
             def make(length: float) -> Window:
                 notch = max(diameter, screw.diameter) + 2 * clearance, above + diameter + clearance
                 tip = rounded(above - diameter / 4 - clearance / 2)
-                return Window((1, 2), *map(rounded, notch), replace(screw, depth=tip), Probe(diameter, length, height))
+                return Window(
+                    (1, 2), *map(rounded, notch), replace(screw, depth=tip), Probe(diameter, length, height)
+                )
 
             return Link(make, partial(_window_effect, self.cell), span / 4, span - 2 * gap)
 

@@ -5,14 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._support.text import millimetres
 from ..coupling import CoupledFilter
 from ..errors import UnrealizableError
-from .axisymmetric import RoundResonator
 from .cells import COARSE, Effect
 from .layout import positions
 from .links import Link, Links
-from .ports import with_slope
 from .proportions import BUILDS, Proportions
 from .sizing import Pair, Sizing, couplings_of
 from .tuner import Tuner
@@ -49,7 +46,9 @@ def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
 
     tuner, kinds = Tuner(cavity, proportions.tuning_screw, proportions.frequency), Links(proportions, cavity)
     links = {
-        pair: _window_for(pair, k, tuner.slope, kinds.windows(_widest(pair, couplings)) if k > 0 else kinds.probes())
+        pair: _window_for(
+            pair, k, tuner.slope, kinds.windows(_widest(pair, couplings)) if k > 0 else kinds.probes()
+        )
         for pair, k in couplings.items()
     }
     for pair, ohms in ((0, 1), wanted.z0), ((order, order + 1), wanted.z_load):
@@ -88,7 +87,11 @@ def _window_for(pair: Pair, k: float, slope: float, kinds: Sequence[Link]) -> Li
     if crossing:
         advice = f"Its zero is too {'near' if too_strong else 'far from'} the band. Use fewer zeros."
     else:
-        advice = "Narrow the band, or use a higher order." if too_strong else "Widen the band, or use a larger size."
+        advice = (
+            "Narrow the band, or use a higher order."
+            if too_strong
+            else "Widen the band, or use a larger size."
+        )
     raise UnrealizableError(
         f"Coupling {pair[0]}-{pair[1]} needs k = {k:.2g}, and the {'strongest' if too_strong else 'weakest'} "
         f"{'window' if k > 0 else 'probe'} that can be made gives {np.sign(k) * found / slope:.2g}. {advice}"

@@ -21,7 +21,20 @@ _MOST_WIDTH = 0.25
 # The least and the most width that are chosen for the user, in wavelengths, and the bounds (m) on each.
 _CHOSEN_WIDTHS = (0.12, 0.015, 0.05), (0.22, _LEAST_WIDTH, 0.15)
 # The diameters and the pitches (mm) of the fine metric threads in ISO 261.
-_THREADS = {1.6: 0.2, 2: 0.25, 2.5: 0.35, 3: 0.35, 4: 0.5, 5: 0.5, 6: 0.75, 8: 0.75, 10: 0.75, 12: 1, 16: 1, 20: 1}
+_THREADS = {
+    1.6: 0.2,
+    2: 0.25,
+    2.5: 0.35,
+    3: 0.35,
+    4: 0.5,
+    5: 0.5,
+    6: 0.75,
+    8: 0.75,
+    10: 0.75,
+    12: 1,
+    16: 1,
+    20: 1,
+}
 # The centre pins (m) of 0.141 inch cable, SMA and type N connectors, by the least width that they suit.
 _PINS = {0.0: 0.92e-3, 16e-3: 1.27e-3, 45e-3: 3.04e-3}
 # A long end mill cuts this many of its diameters deep.
@@ -43,8 +56,14 @@ class Build(NamedTuple):
     screw: float
 
 
-#: The first has the best Q, with its rod of 70 ohms. Each of the others couples more strongly than the last.
-BUILDS = Build(1 / 3, 0.1, 0.1), Build(0.42, 0.08, 0.15), Build(0.5, 0.06, 0.2), Build(0.6, 0.05, 0.2)
+#: Each couples more strongly than the last. The first two have the best Q, with rods of 70 ohms.
+BUILDS = (
+    Build(1 / 3, 0.2, 0.1),
+    Build(1 / 3, 0.1, 0.1),
+    Build(0.42, 0.08, 0.15),
+    Build(0.5, 0.06, 0.2),
+    Build(0.6, 0.05, 0.2),
+)
 
 
 def rounded(length: float, step: float = 0.1e-3) -> float:
@@ -55,7 +74,7 @@ def rounded(length: float, step: float = 0.1e-3) -> float:
 def widths_for(frequency: float, given: float | None) -> list[float]:
     """The widths (m) to try at this centre frequency, about a fifth apart, or else the one that is `given`."""
     wavelength = SPEED_OF_LIGHT / frequency
-    if _LEAST_WIDTH > (widest := _MOST_WIDTH * wavelength):
+    if (widest := _MOST_WIDTH * wavelength) < _LEAST_WIDTH:
         raise UnrealizableError(
             f"At {engineering(frequency, 'Hz', 3)} a coaxial cavity is at most {millimetres(widest)} wide, and "
             f"its rod and screw need {millimetres(_LEAST_WIDTH)}. Use WaveguideIris."
@@ -106,12 +125,16 @@ class Proportions:
     @property
     def tuning_screw(self) -> Screw:
         """The tuning screw with its tip at the mouth of the bore, where it tunes finely and has room both ways."""
-        screw = _screw(max(0.15 * self.width, 2e-3))
+        screw = _screw(max(self.width / 8, 2e-3))
         return replace(screw, depth=self._gap)
 
     def coupling_screw(self, cavity: Cavity, widths: float) -> Screw:
         """A window's screw of about this diameter, at its nominal depth."""
-        longest = _COUPLING_SCREW * self.wavelength, _SCREW_AT_TOP * SPEED_OF_LIGHT / self.top, 0.55 * cavity.height
+        longest = (
+            _COUPLING_SCREW * self.wavelength,
+            _SCREW_AT_TOP * SPEED_OF_LIGHT / self.top,
+            0.55 * cavity.height,
+        )
         return replace(_screw(widths * self.width), depth=rounded(min(longest)))
 
     @lru_cache(256)  # noqa: B019  The proportions are a few numbers, so keeping them costs nothing.

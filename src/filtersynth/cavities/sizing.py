@@ -7,20 +7,16 @@ this once, with fine solutions of each link by itself. `full_wave` does it with 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from .._support.text import millimetres
 from .._support.types import Floats
 from ..coupling import CoupledFilter
-from ..errors import UnrealizableError
-from .body import Body, Cavity, Feed, Resonator, Window
-from .cells import COARSE, Effect
+from .body import Body, Feed, Resonator, Window
+from .cells import Effect
 from .filter import Errors
-from .layout import positions
-from .links import Link, Links
-from .ports import with_slope
+from .links import Link
 from .proportions import Proportions, rounded
 from .tuner import Tuner
 
@@ -98,22 +94,33 @@ class Sizing:
     def errors(self, found: Admittances, aims: Admittances) -> Errors:
         """The largest relative differences between two sets of admittances."""
         aims = self.scaled(aims, found.slopes)
-        detunings, ratios = (found.susceptances - aims.susceptances) / (2 * found.slopes), found.strengths / aims.strengths
-        return Errors(*(float(abs(each).max(initial=0)) for each in (detunings, ratios[:-2] - 1, ratios[-2:] - 1)))
+        detunings, ratios = (
+            (found.susceptances - aims.susceptances) / (2 * found.slopes),
+            found.strengths / aims.strengths,
+        )
+        return Errors(
+            *(float(abs(each).max(initial=0)) for each in (detunings, ratios[:-2] - 1, ratios[-2:] - 1))
+        )
 
     def body(self, dimensions: Dimensions) -> Body:
         """The filter with these dimensions, and with each screw's travel."""
         slopes, cavity = self.modelled(dimensions).slopes, self.tuner.cavity
         screws = list(map(self.tuner.set_to, dimensions.depths.tolist(), slopes.tolist()))
-        resonators = (Resonator(at.real, at.imag, screw) for at, screw in zip(self.places, screws, strict=True))
-        made = [link.make(size) for link, size in zip(self.links.values(), dimensions.sizes.tolist(), strict=True)]
+        resonators = (
+            Resonator(at.real, at.imag, screw) for at, screw in zip(self.places, screws, strict=True)
+        )
+        made = [
+            link.make(size) for link, size in zip(self.links.values(), dimensions.sizes.tolist(), strict=True)
+        ]
         windows = (
             replace(self.links[pair].with_screw_curve(cast(Window, window)), between=pair)
             for pair, window in zip(self.window_pairs, made, strict=False)
         )
         # The field in the bore dies away within half a diameter of the screw's tip.
         deepest = max(screw.depths[-1] for screw in screws) - (cavity.height - cavity.rod_length)
-        bored = replace(cavity, bore_depth=min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth))
+        bored = replace(
+            cavity, bore_depth=min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth)
+        )
         feeds = cast(list[Feed], made[-2:])
         return Body(bored, tuple(resonators), tuple(windows), tuple(feeds), self.proportions.shell)
 

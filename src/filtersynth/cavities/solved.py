@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.types import Complexes, Floats
+from .._support.types import Complexes, Floats, Value
 from .._support.validate import frequency_axis
 from ..coupling import CoupledFilter
 from ..network import Model, Response
 from ..network.response import unchecked_response
+from ..parametric.tunable import Free, Tunable
 from .ports import PortModel, loaded, with_slope
 from .sizing import Admittances, Pair
 
@@ -34,9 +35,22 @@ class SolvedFilter(Model):
     factors: Floats | float = 1.0
 
     def trimmed_to(self, aims: Admittances) -> Self:
-        """The solution with the trims that give it these susceptances and strengths."""
-        trimmed = replace(self, added=0.0, factors=aims.strengths / self._untrimmed.admittances.strengths)
-        return replace(trimmed, added=1j * (aims.susceptances - trimmed.admittances.susceptances))
+        """The solution with the further trims that give it these susceptances and strengths."""
+        scaled = replace(self, factors=self.factors * aims.strengths / self.admittances.strengths)
+        return replace(scaled, added=self.added + 1j * (aims.susceptances - scaled.admittances.susceptances))
+
+    def tunable(self) -> Tunable:
+        """A model of further trims: each resonator's in half bandwidths, and each link's as a factor."""
+        unit = self.wanted.band.fraction * self.admittances.slopes
+
+        def build(tunings: Sequence[Value], factors: Sequence[Value]) -> Self:
+            added = self.added + 1j * unit * np.transpose(tunings)
+            return replace(self, added=added, factors=self.factors * np.transpose(factors))
+
+        tunings = Free([0.0] * self.wanted.order, low=-1.0, high=1.0, signed=True)
+        return Tunable(
+            build, {"tunings": tunings, "factors": Free([1.0] * len(self.links), low=0.5, high=2.0)}
+        )
 
     def with_loss(self) -> Self:
         """The solution with the unloaded Q of `wanted`."""
@@ -45,7 +59,9 @@ class SolvedFilter(Model):
     @property
     def admittances(self) -> Admittances:
         """What the sizing compares: the admittances at the gaps, with the feeds terminated."""
-        value, slope = with_slope(lambda f: loaded(self._admittance(f), self._ohms), self.wanted.band.center)
+        value, slope = with_slope(
+            lambda f: loaded(self._admittance(np.array([f]))[0], self._ohms), self.wanted.band.center
+        )
         mutual = [value[i - 1, j - 1].imag for i, j in self.links[:-2]]
         own = np.diag(value)
         return Admittances(own.imag, np.diag(slope).imag, np.append(mutual, own[[0, -1]].real))
@@ -53,26 +69,24 @@ class SolvedFilter(Model):
     def response(self, frequencies: ArrayLike) -> Response:
         axis, order = frequency_axis(frequencies), self.wanted.order
         y = self._admittance(axis.clip(_LOWEST * self.wanted.band.center))
-        y[:, order:, order:] += np.diag(1 / self._ohms)
-        s = 2 * np.linalg.inv(y)[:, order:, order:] / np.sqrt(np.outer(self._ohms, self._ohms)) - np.eye(2)
+        y[..., order:, order:] += np.diag(1 / self._ohms)
+        s = 2 * np.linalg.inv(y)[..., order:, order:] / np.sqrt(np.outer(self._ohms, self._ohms)) - np.eye(2)
         return unchecked_response(Response, self, axis, s, (self.wanted.z0, self.wanted.z_load))
-
-    @property
-    def _untrimmed(self) -> Self:
-        return replace(self, added=0.0, factors=1.0)
 
     @property
     def _ohms(self) -> Floats:
         return np.array([self.wanted.z0, self.wanted.z_load])
 
-    def _admittance(self, frequencies: Floats | float) -> Complexes:
-        order = self.wanted.order
-        y = np.sum([weight * each.admittance(frequencies) for weight, each in self.solutions], axis=0)
+    def _admittance(self, frequencies: Floats) -> Complexes:
+        """The admittance matrices of the gaps and the feeds, after the axes of any batch."""
+        order, gaps = self.wanted.order, np.arange(self.wanted.order)
         # The matrix has the source first and the load last, and the solution has both after the gaps.
-        port = [order, *range(order), order + 1]
-        for (i, j), factor in zip(self.links, np.broadcast_to(self.factors, len(self.links)), strict=True):
-            # A feed's conductance goes as the square of its mutual admittance.
-            y[..., [port[i], port[j]], [port[j], port[i]]] *= factor ** (0.5 if i == 0 or j > order else 1)
-        ratio, gaps = np.expand_dims(frequencies, -1) / self.wanted.band.center, np.arange(order)
-        y[..., gaps, gaps] += np.real(self.added) + 1j * ratio * np.imag(self.added)
+        first, second = np.array([order, *gaps, order + 1])[np.transpose(self.links)]
+        # A feed's conductance goes as the square of its mutual admittance.
+        mutual = np.asarray(self.factors) ** np.where(np.maximum(first, second) < order, 1, 0.5)
+        scale = np.ones((*mutual.shape[:-1], 1, order + 2, order + 2))
+        scale[..., 0, first, second] = scale[..., 0, second, first] = mutual
+        y = scale * sum(weight * each.admittance(frequencies) for weight, each in self.solutions)
+        added = (self.added + np.zeros(order))[..., None, :]
+        y[..., gaps, gaps] += added.real + 1j * added.imag * frequencies[:, None] / self.wanted.band.center
         return np.asarray(y)

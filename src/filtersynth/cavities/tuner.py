@@ -33,7 +33,9 @@ class Tuner:
         # The curve bends at the mouth of the bore, and is nearly straight beyond it.
         inside = np.geomspace(self.screw.diameter / 4, cavity.bore_depth - cavity.bore_diameter / 2, 9)
         depths = np.append(mouth * np.array([0.1, 0.45, 0.7, 0.87, 1.0]), mouth + inside)
-        return PchipInterpolator(depths, [with_slope(self.at(each).susceptance, self.frequency) for each in depths])
+        return PchipInterpolator(
+            depths, [with_slope(self.at(each).susceptance, self.frequency) for each in depths]
+        )
 
     @cached_property
     def slope(self) -> float:

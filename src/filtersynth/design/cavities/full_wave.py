@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from ..._support.types import Floats
 from ..._support.warn import muted, warn
 from ...cavities.body import Body
 from ...cavities.filter import CavityFilter, Errors
@@ -18,11 +17,16 @@ from ...cavities.sizing import Sizing, admittances_of
 from ...cavities.solved import SolvedFilter
 from ...coupling import CoupledFilter
 from ...coupling.likeness import errors_from
+from ...numerics.least_squares import fit_least_squares
+from ...parametric.parameters import Parameters
 from ...results.base import with_deferred_notes
 from ...results.cavities import CavityDesign
 from ...spec import Report, Spec
+from ...spec.channel import Channel
 from ...spec.checking import check
 from ...spec.report import describe_miss
+from ...tuning.loop import tune
+from ...tuning.objective import passing_objective
 from .problem import Candidate
 
 # The polynomial orders of the two solutions, and the number of elements round each rim.
@@ -31,33 +35,43 @@ ORDERS, AROUND = (2, 3), 64
 # over the difference between the two.
 _REMAINING = 1 / ((ORDERS[1] / ORDERS[0]) ** (8 / 3) - 1)
 # Each pass makes a new mesh, which moves the results by about this much, so another pass would gain nothing.
-_MESH_NOISE, _MOST_PASSES = Errors(3e-4, 5e-3, 5e-3), 4
+_MESH_NOISE, _MOST_PASSES = Errors(8e-4, 5e-3, 1e-2), 3
+# The fit to the matrix takes a notch this deep (dB) as no worse than a ripple. The mask then asks for more.
+_NOTCH_DB = 40.0
 
 
 def on_field_solver(design: CavityDesign, sized: Candidate, tick: Callable[[int], object]) -> CavityDesign:
     """`design`, with the dimensions that give its response in the field solution."""
     wanted, sizing, dimensions = design.circuit.plain, sized.sizing, sized.dimensions
     assert sizing is not None and dimensions is not None
+    mask = replace(design.spec, temperature=None, drift=(), power=None, ratings=())
     for _ in range(_MOST_PASSES):
         body = sizing.body(dimensions)
         coarse, fine = _solved(body, wanted, tick)
         solved = SolvedFilter([(-_REMAINING, coarse), (1 + _REMAINING, fine)], wanted, list(sizing.links))
-        tuned = _port_tuned(solved, sizing, design.spec)
-        left = sizing.errors(solved.admittances, tuned.admittances)
-        print(left, sizing.errors(solved.admittances, sizing.scaled(admittances_of(wanted), solved.admittances.slopes)))
+        with muted():
+            tuned = _port_tuned(solved, sizing, mask if design.check() else None)
+        aims = replace(tuned, added=1j * np.imag(tuned.added)).admittances
+        left = sizing.errors(solved.admittances, aims)
+        import time
+
+        print(
+            time.strftime("%X"),
+            np.round(left, 4),
+            np.round(sizing.errors(solved.admittances, admittances_of(wanted)), 4),
+        )
         if all(np.less(left, _MESH_NOISE)):
             break
-        dimensions = sizing.corrected(tuned.admittances, dimensions, solved.admittances)
+        dimensions = sizing.corrected(aims, dimensions, solved.admittances)
     # The step from the finer solution to the limit is taken as the error of that limit.
     step = sizing.errors(replace(solved, solutions=[(1.0, fine)]).admittances, solved.admittances)
     errors = Errors(*np.add(left, step).tolist())
     construction = replace(design.circuit.construction, body=body, errors=errors, full_wave=True)
     with muted():
-        report = check(replace(design.spec, temperature=None, drift=(), power=None, ratings=()), tuned.with_loss())
+        report = check(mask, tuned)
     note = _solved_note(report)
     if design.check() and not report:
         warn(note)
-    import builtins; builtins.LAST = tuned, solved, report
     return with_deferred_notes(replace(design, circuit=CavityFilter.of(wanted, construction)), lambda: [note])
 
 
@@ -70,19 +84,21 @@ def _solved(body: Body, wanted: CoupledFilter, tick: Callable[[int], object]) ->
     return found
 
 
-def _port_tuned(solved: SolvedFilter, sizing: Sizing, spec: Spec) -> SolvedFilter:
-    """`solved`, trimmed to the response of its matrix. That allows for stray and varying couplings."""
-    wanted, slopes = solved.wanted, solved.admittances.slopes
-    start = solved.trimmed_to(sizing.scaled(admittances_of(wanted), slopes))
-    errors = errors_from(replace(wanted, q=math.inf), min((each.loss_db for each in spec.reject), default=0.0))
+def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> SolvedFilter:
+    """`solved` with its loss, trimmed to the response of its matrix, and further if it then misses `mask`.
 
-    def trimmed(x: Floats) -> SolvedFilter:
-        added = start.added + 1j * wanted.band.fraction * slopes * x[: wanted.order]
-        return replace(start, added=added, factors=start.factors * np.exp(x[wanted.order :]))
-
-    fit = least_squares(lambda x: np.append(errors(trimmed(x)), x), np.zeros(wanted.order + len(solved.links)))
-    print('trim', fit.x.round(3), fit.cost)
-    return trimmed(fit.x)
+    Its couplings vary with frequency and it has stray ones, so it needs slightly other values than the matrix.
+    """
+    wanted = solved.wanted
+    start = solved.trimmed_to(sizing.scaled(admittances_of(wanted), solved.admittances.slopes))
+    space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), _NOTCH_DB)
+    fitted: SolvedFilter = space.build(fit_least_squares(space, space.start, errors, regularization=1.0))
+    if mask is None:
+        return fitted.with_loss()
+    return cast(
+        SolvedFilter,
+        tune(fitted.with_loss().tunable(), passing_objective([Channel(mask)], wanted.order)).built,
+    )
 
 
 def _solved_note(report: Report) -> str:
@@ -90,4 +106,9 @@ def _solved_note(report: Report) -> str:
     opening = "With its screws set, the field solution"
     if report.failures:
         return f"{opening} misses the mask: {'; '.join(map(describe_miss, report.failures))}."
-    return f"{opening} meets the mask too."
+    worst = (
+        f"{each.name} {each.worst:.1f} dB"
+        for each in report.requirements
+        if each.name in ("return loss", "rejection")
+    )
+    return f"{opening} meets the mask too, with {', '.join(worst)}."

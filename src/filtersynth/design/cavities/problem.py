@@ -220,7 +220,9 @@ class CavityProblem(Problem):
             stricter = (with_return_loss(problem.spec, float(asked_db + each)) for each in _MATCH_RESERVES_DB)
             designs = (design_at(replace(problem, spec=each), found.orders) for each in stricter)
             allocated = next((each for each in designs if each.passed), allocated)
-        return replace(built, circuit=allocated.built, proportions=proportions_for(allocated.built, built.proportions))
+        return replace(
+            built, circuit=allocated.built, proportions=proportions_for(allocated.built, built.proportions)
+        )
 
     def _matrix_problem(self, order: int, sections: Sections, proportions: Proportions) -> MatrixProblem:
         topology = self.topology
@@ -240,7 +242,11 @@ class CavityProblem(Problem):
             )
 
         def raised(entry: Rejection, frequency: float) -> Rejection:
-            return entry._replace(loss_db=entry.loss_db + order * max(row.lost_rejection_db(frequency), 0.0))
+            # The two feeds together rise or fall at most in proportion to the frequency.
+            feeds_db = abs(20 * math.log10(frequency / row.centre))
+            return entry._replace(
+                loss_db=entry.loss_db + order * max(row.lost_rejection_db(frequency), 0) + feeds_db
+            )
 
         edges = [raised(each, float(np.clip(row.centre, each.low, each.high))) for each in spec.reject]
         further = [

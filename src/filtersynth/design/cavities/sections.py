@@ -17,7 +17,9 @@ def sections_for(order: int) -> list[Sections]:
     """Each mix of triplets and quadruplets that fits, with the fewest cross couplings and zeros first."""
     mixes = product(range(_MOST_SECTIONS + 1), repeat=2)
     spans = ([2] * triplets + [3] * quadruplets for triplets, quadruplets in mixes)
-    placed = (tuple(_placed(order, each)) for each in spans if len(each) <= _MOST_SECTIONS and sum(each) < order)
+    placed = (
+        tuple(_placed(order, each)) for each in spans if len(each) <= _MOST_SECTIONS and sum(each) < order
+    )
     return sorted(placed, key=lambda each: (len(each), zeros_of(each)))
 
 

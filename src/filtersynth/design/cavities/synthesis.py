@@ -30,7 +30,9 @@ def require_cavity_options(approximation: str, medium: Medium | None, *, tune: b
             "zeros from the mask, or as many as CoaxialCavities(zeros=...) asks for."
         )
     if medium is not None:
-        raise SpecError("CoaxialCavities needs no medium. Leave it out, and give the topology metal= and plating=.")
+        raise SpecError(
+            "CoaxialCavities needs no medium. Leave it out, and give the topology metal= and plating=."
+        )
     if not tune:
         raise SpecError("CoaxialCavities has no closed form. Leave out tune=False.")
 

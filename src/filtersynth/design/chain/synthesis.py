@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial, singledispatch
-from typing import cast
+from typing import Any, cast, overload
 
 from ..._support.progress import progress_bar
 from ..._support.validate import choice, flag, instance, whole_number
@@ -13,6 +13,7 @@ from ...media import Medium
 from ...realize import CoaxialCavities, Ladder, Topology
 from ...realize.lumped import non_ideal_settings
 from ...results.base import with_deferred_notes
+from ...results.cavities import CavityDesign
 from ...results.design import Design
 from ...search.auto_approximation import fewest_parts
 from ...search.failure import describe_misses, describe_remedies, explain_miss
@@ -22,10 +23,14 @@ from ...spec import Spec
 from ...spec.checking import highest_mask_frequency
 from ...spec.dissipation import heavy_loss_warning, shallow_notch_warning
 from ...spec.mask import as_matched_spec
-from ...tolerance.tolerances import USUAL_COUPLING_TOLERANCE, USUAL_PART_TOLERANCE, Tolerances, usual_tolerance
+from ...tolerance.tolerances import (
+    USUAL_COUPLING_TOLERANCE,
+    USUAL_PART_TOLERANCE,
+    Tolerances,
+    usual_tolerance,
+)
 from ...tolerance.units import warn_of_unit_mistakes
 from ...transforms import Bandpass
-from ..cavities.synthesis import require_cavity_options, synthesize_cavities
 from .advice import advice, parts_warning
 from .approximations import APPROXIMATIONS, approximations_to_try
 from .full_wave import FullWaveProblem
@@ -35,7 +40,28 @@ from .request import ChainRequest
 _LADDER = Ladder()
 
 
+@overload
+def synthesize(spec: Spec, topology: CoaxialCavities, **options: Any) -> CavityDesign: ...  # type: ignore[overload-overlap]
+
+
+@overload
 def synthesize(
+    spec: Spec,
+    topology: Topology = ...,
+    *,
+    approximation: str = ...,
+    order: int | None = ...,
+    medium: Medium | None = ...,
+    tune: bool = ...,
+    spare: str = ...,
+    tolerance: Tolerances | None = ...,
+    min_yield: float | None = ...,
+    full_wave: bool = ...,
+    progress: bool | None = ...,
+) -> Design: ...
+
+
+def synthesize(  # type: ignore[misc]
     spec: Spec,
     topology: Topology = _LADDER,
     *,
@@ -48,7 +74,7 @@ def synthesize(
     min_yield: float | None = None,
     full_wave: bool = False,
     progress: bool | None = None,
-) -> Design:
+) -> Design | CavityDesign:
     """Design a filter that meets a mask, in lumped parts, in ideal lines, on a board or in a waveguide.
 
     State what the filter must do as a `Spec`, choose a topology, and name the board or guide if there is one.
@@ -297,6 +323,9 @@ def synthesize(
     if isinstance(spec.band, Bandpass) and not isinstance(topology, Ladder):
         spec = as_matched_spec(spec)
     if isinstance(topology, CoaxialCavities):
+        # The field solvers need parts of scipy that are slow to import.
+        from ..cavities.synthesis import require_cavity_options, synthesize_cavities
+
         require_cavity_options(approximation, medium, tune=tune)
         aims = Allocation.of(spare, tolerance, min_yield, USUAL_COUPLING_TOLERANCE)
         return synthesize_cavities(spec, topology, order, aims, full_wave=full_wave, progress=progress)
