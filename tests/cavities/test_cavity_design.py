@@ -12,7 +12,7 @@ from filtersynth import testing
 from filtersynth.spec.derived import with_metal
 from tests.support.cavity_filters import MASK, PEAK_FIELD, cavity_design, cavity_filter
 
-QUADRUPLET = cavity_design(zeros=(-2.5, 2.5), strays=0.005)
+QUADRUPLET = cavity_design(zeros=(-2.5, 2.5))
 HOT = replace(MASK, temperature=(125, 125))
 
 
@@ -30,7 +30,6 @@ def test_the_printout_has_what_the_shop_and_the_bench_need():
         "2 M4 x 0.5 6.000 1.000 to 11.000 +108 MHz to -93.1 MHz -10 MHz",
         "1-2 M4 x 0.5 10.000 1.000 to 16.000 -19.8 % to +31.2 % +2 %",
         "once its screws are set. Before that, the quick method puts each resonator within 1 %",
-        "no window or screw: 1-3, 2-4.",
         "taken as 3000, which is 75 % of the 4000",
         "spurious band is near 6.1 GHz.",
         "It bears ",
@@ -65,7 +64,6 @@ def test_each_row_of_the_matrix_has_the_dimensions_that_realise_it():
     assert (rows["2"]["x"], rows["2"]["y"]) == pytest.approx((20e-3, 53e-3))
     assert rows["1-4"].items() >= {"width": 8e-3, "probe_length": 16e-3, "screw_pitch": 0.5e-3}.items()
     assert rows["4-L"].items() >= {"height": 5e-3, "pin_diameter": 1.3e-3}.items()
-    assert rows["1-3"] == plain["1-3"]
 
 
 def test_the_field_in_a_lone_resonator_follows_from_its_loaded_q():

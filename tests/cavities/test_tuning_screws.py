@@ -8,7 +8,7 @@ import pytest
 import filtersynth as fs
 from tests.support.cavity_filters import MASK, Bench, cavity_design
 
-IN_LINE, QUADRUPLET = cavity_design(), cavity_design(zeros=(-2.5, 2.5), strays=0.01)
+IN_LINE, QUADRUPLET = cavity_design(), cavity_design(zeros=(-2.5, 2.5))
 MACHINING = {"frequency": 0.01, "coupling": 0.05}
 
 
@@ -56,7 +56,7 @@ def test_the_advice_tunes_a_filter_as_it_comes_from_the_shop():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("bandwidths", [0.3, 1.0])
-@pytest.mark.parametrize("design", [IN_LINE, QUADRUPLET, cavity_design(order=6, strays=0.008)], ids=repr)
+@pytest.mark.parametrize("design", [IN_LINE, QUADRUPLET, cavity_design(order=6)], ids=repr)
 def test_the_advice_tunes_filters_that_are_far_off(design, bandwidths, seed):
     assert tunes_within(3, design, bandwidths, seed)
 
@@ -81,11 +81,6 @@ def test_an_external_q_is_corrected_at_its_feed(post, stronger, weaker):
     assert weaker in found["coupling 3-L"]
 
 
-@pytest.mark.slow
-def test_a_stray_coupling_has_no_remedy():
-    assert not any("1-3" in name for name in remedies_for(Bench(QUADRUPLET, {"1-3": 8.0})))
-
-
 def adjusted_by(alignment):
     return {key.partition(".")[0] for step in alignment.steps for key in (step.tuner, step.coupling) if key}
 
@@ -97,7 +92,7 @@ def test_the_alignment_sets_every_screw_and_nothing_else():
     assert "touches the bottom of the bore" in str(alignment)
 
 
-def test_a_feed_can_be_named_as_adjustable_but_a_stray_coupling_cannot():
+def test_a_feed_can_be_named_as_adjustable_but_a_coupling_with_no_window_cannot():
     assert "feed S-1 for delay" in str(QUADRUPLET.alignment(["resonator", "S-1"]))
     with pytest.raises(fs.SpecError, match="'1-3' is not a part"):
         QUADRUPLET.alignment(["1-3"])

@@ -24,7 +24,7 @@ from tests.support.cavity_bodies import BODIES, body, cavity_filter
 from tests.support.drawings import count_separate_texts
 
 # Pockets of 24 by 30 by 40 with corners of 6, walls of 3 and a shell of 6. So the first rod is at (18, 21).
-QUADRUPLET = body(4, length=0.8, cross={(1, 4): -1}, windows=(0.3, 0.5, 0.35), post=True)
+QUADRUPLET = body(4, cross={(1, 4): -1}, windows=(0.3, 0.5, 0.35), post=True)
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +116,7 @@ def test_the_listed_holes_for_the_lid_are_those_drawn(space, lines):
 def air_in_plan(made, depth):
     """The air of the pockets and of the windows that are at least this deep, by shapely."""
     cavity, radius = made.cavity, made.cavity.corner_radius
-    x, y = cavity.length / 2 - radius, cavity.width / 2 - radius
+    x = y = cavity.width / 2 - radius
     centres = [(each.x, each.y) for each in made.resonators]
     cores = (np.add(centre, [(x, y), (-x, y), (-x, -y), (x, -y)]) for centre in centres)
     pockets = [shapely.MultiPoint(core).convex_hull.buffer(radius, quad_segs=64) for core in cores]

@@ -8,12 +8,12 @@ import filtersynth as fs
 from filtersynth.cavities.body import Body, Cavity, Feed, Probe, Resonator, Screw, Window
 from filtersynth.cavities.filter import CavityFilter, Construction, Errors
 from filtersynth.cavities.layout import positions
-from filtersynth.coupling import CoupledFilter, CouplingMatrix
+from filtersynth.coupling import CoupledFilter
 from filtersynth.coupling.values import with_values
 from filtersynth.realize.coaxial_cavities import CoaxialCavities
 
 MASK = fs.Spec.bandpass(1.98e9, 2.02e9, return_loss_db=20, reject=[(1.9e9, 30), (2.1e9, 30)])
-CAVITY = Cavity(30e-3, 30e-3, 30e-3, 4e-3, 3e-3, 10e-3, 26e-3, 7e-3, 12e-3)
+CAVITY = Cavity(30e-3, 30e-3, 4e-3, 3e-3, 10e-3, 26e-3, 7e-3, 12e-3)
 SMOOTH_Q, PEAK_FIELD = 4000.0, 1e9
 TUNING_DEPTH, COUPLING_DEPTH = 6e-3, 10e-3
 
@@ -44,7 +44,7 @@ def cavity_filter(tuned, cross_couplings=(), metal="aluminium", post=None):
     """`tuned` in cavities, with a window for the main line and for each of `cross_couplings`."""
     order, depths = tuned.order, np.linspace(1e-3, 11e-3, 9)
     screw = _screw(TUNING_DEPTH, depths, frequency_ratio(depths))
-    places = positions(order, cross_couplings, CAVITY.length + CAVITY.wall)
+    places = positions(order, cross_couplings, CAVITY.pitch)
     pairs = sorted([*((k, k + 1) for k in range(1, order)), *cross_couplings])
     body = Body(
         CAVITY,
@@ -57,16 +57,14 @@ def cavity_filter(tuned, cross_couplings=(), metal="aluminium", post=None):
     return CavityFilter.of(tuned, Construction(body, metal, "silver", SMOOTH_Q, 6.1e9, fields, errors))
 
 
-def cavity_design(spec=MASK, *, order=4, zeros=(), strays=0.0, metal="aluminium", post=None):
+def cavity_design(spec=MASK, *, order=4, zeros=(), metal="aluminium", post=None):
     """A filter with 25 dB of return loss over a little more than the band of `MASK`.
 
-    With a pair of `zeros` it is a quadruplet. `strays` is the entry between resonators that are two apart.
+    With a pair of `zeros` it is a quadruplet.
     """
-    matrix = fs.coupling.generalized_chebyshev(order, return_loss_db=25, zeros=zeros).folded().matrix.copy()
-    for k in range(1, order - 1):
-        matrix[k, k + 2] = matrix[k + 2, k] = strays
+    matrix = fs.coupling.generalized_chebyshev(order, return_loss_db=25, zeros=zeros).folded()
     band = fs.transforms.Bandpass(1.978e9, 2.022e9)
-    tuned = CoupledFilter(CouplingMatrix(matrix), band, q=0.75 * SMOOTH_Q)
+    tuned = CoupledFilter(matrix, band, q=0.75 * SMOOTH_Q)
     circuit = cavity_filter(tuned, [(1, 4)] * bool(zeros), metal, post)
     return fs.CavityDesign(spec=spec, topology=CoaxialCavities(metal=metal), circuit=circuit)
 

@@ -195,7 +195,7 @@ def triplexer():
 
 
 def coaxial_cavities():
-    plain = cavity_design(zeros=(-2.5, 2.5), strays=0.005, metal="brass", post=5e-3)
+    plain = cavity_design(zeros=(-2.5, 2.5), metal="brass", post=5e-3)
     solved = dataclasses.replace(plain.circuit.construction, full_wave=True)
     design = dataclasses.replace(
         plain,

@@ -31,12 +31,7 @@ def cavity_alignment(
     names = {each.key: f"screw {each.name}" for each in adjusters}
     names |= {f"{name}.external_q": f"feed {name}" for name in feeds}
     resonators = [
-        replace(
-            each,
-            detuning=_DETUNING,
-            couplings={node: key for node, key in each.couplings.items() if key in names},
-            remarks=_REMARKS,
-        )
+        replace(each, detuning=_DETUNING, remarks=_REMARKS)
         for each in matrix_resonators(tuned.matrix, tuned.band.center)
     ]
     chosen = [each.name for each in adjusters] if adjustable is None else adjustable

@@ -21,16 +21,14 @@ from .ports import wavenumber
 def equivalent_radius(cavity: Cavity) -> float:
     """The conformal radius (m) of the pocket: a thin rod has the same impedance in a round pocket of it.
 
-    A line charge's potential, plus the harmonics that have the pocket's symmetry, is made constant on the wall.
+    A line charge's potential, plus harmonics with the pocket's symmetry, is made constant on the wall.
     """
-    corner, ends = (
-        cavity.corner_radius,
-        complex(cavity.length, cavity.width) / 2 - cavity.corner_radius * (1 + 1j),
+    corner, steps = cavity.corner_radius / cavity.width, np.linspace(0, 1, 40)
+    # An eighth of the wall of a pocket that is 1 wide: half of a side, and half of a corner.
+    wall = np.append(
+        0.5 + 1j * (0.5 - corner) * steps, (0.5 - corner) * (1 + 1j) + corner * 1j ** (steps / 2)
     )
-    steps = np.linspace(0, 1, 40)
-    sides = ends.real + corner + 1j * ends.imag * steps, ends.real * steps + 1j * (ends.imag + corner)
-    wall = np.concatenate([*sides, ends + corner * 1j**steps]) / cavity.width
-    harmonics = (wall[:, None] ** np.arange(0, 20, 2)).real
+    harmonics = (wall[:, None] ** np.arange(0, 20, 4)).real
     return float(cavity.width * np.exp(np.linalg.lstsq(harmonics, np.log(abs(wall)), rcond=None)[0][0]))
 
 
@@ -80,8 +78,8 @@ class RoundResonator:
         flat = (1 * metal[1:-1, :-2] + metal[1:-1, 2:]) * np.diff(self._r)[:, None] / r
         inner = metal[:-2, 1:-1] * dz / np.append(np.inf, self._r[1:-1])[:, None]
         outer = metal[2:, 1:-1] * dz / self._r[1:, None]
-        # A rod sees the pocket's nearest walls, and not the equivalent radius.
-        outer[-1] *= 2 * self._r[-1] / math.sqrt(self.cavity.length * self.cavity.width)
+        # By Wheeler's rule, the pocket's wall loses as much as a round one of the same width.
+        outer[-1] *= 2 * self._r[-1] / self.cavity.width
         walls = ((flat + inner + outer) * current**2)[air].sum() / (2 * math.pi)
         return float(2 * math.pi * self.frequencies[0] * MU_0 / walls)
 
@@ -107,7 +105,7 @@ class RoundResonator:
 
     @cached_property
     def _system(self) -> tuple[sparse.csr_array, Floats, Floats]:
-        """The current's step across each face, the face's elastance times epsilon, and each cell's inductance over mu."""
+        """The current's step across each face, each face's epsilon / C, and each cell's L / mu."""
         (r, z), air, dr, dz = self._centres, self._air, np.diff(self._r)[:, None], np.diff(self._z)
 
         def step(count: int, first: int) -> sparse.csr_array:

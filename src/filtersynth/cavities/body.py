@@ -36,12 +36,12 @@ class Screw:
 
 @dataclass(frozen=True)
 class Cavity:
-    """The pocket and the rod, which are the same for every resonator. `length` is along x.
+    """The pocket and the rod, which are the same for every resonator.
 
-    `wall` is the metal between two pockets. The rod is bored from its open end, to let the screw in.
+    The pocket is square with rounded corners, which may make it round. `wall` is the metal between two
+    pockets. The rod is bored from its open end, to let the screw in.
     """
 
-    length: float
     width: float
     height: float
     corner_radius: float
@@ -52,13 +52,18 @@ class Cavity:
     bore_depth: float
 
     @property
+    def pitch(self) -> float:
+        """The distance between the rods of neighbouring cavities."""
+        return self.width + self.wall
+
+    @property
     def edge_radius(self) -> float:
-        """The radius that the rim and the screw's tip are rounded to. It is too small for the solids to have."""
+        """The radius that the rim and the screw's tip are rounded to. The solids leave it out."""
         return self.bore_diameter / 25
 
     def pocket(self, centre: complex) -> Pocket:
         """The air of the pocket, before anything is put in it."""
-        return Pocket(centre, self.length, self.width, 0.0, self.height, self.corner_radius)
+        return Pocket(centre, self.width, self.width, 0.0, self.height, self.corner_radius)
 
     def rod(self, centre: complex) -> tuple[Cylinder, Cylinder]:
         """The rod and its bore. The bore runs on to the lid, so that no two surfaces coincide."""
@@ -101,7 +106,7 @@ class Probe:
 
 @dataclass(frozen=True)
 class Window:
-    """An opening in the wall `between` two resonators, cut `depth` down from the lid, with a screw in its middle.
+    """An opening `between` two resonators, cut `depth` down from the lid, with a screw in its middle.
 
     Open to the floor, it gives a positive coupling. A short one that holds a `probe` gives a negative one.
     """
@@ -122,8 +127,8 @@ class Window:
 class Feed:
     """A connector's pin, which enters along x through a `hole` in an end wall, `height` above the floor.
 
-    The pin taps the rod. For a weak coupling it ends in a grounded post instead, whose axis is `post` from the
-    wall.
+    The pin taps the rod. For a weak coupling it ends in a grounded post instead, whose axis is `post` from
+    the wall.
     """
 
     pin: float
@@ -134,9 +139,10 @@ class Feed:
 
 @dataclass(frozen=True)
 class Body:
-    """A whole filter. Its `feeds` are the source's, at -x of the first resonator, and the load's, at +x of the last.
+    """A whole filter, whose floor, lid and outer walls are `shell` thick.
 
-    The floor, the lid and the outer walls are `shell` thick. Part of a filter may have fewer feeds.
+    Its `feeds` are the source's, at -x of the first resonator, and the load's, at +x of the last. Part of a
+    filter may have fewer.
     """
 
     cavity: Cavity
@@ -172,11 +178,11 @@ class Body:
         def on_axis(distance: float) -> tuple[float, float, float]:
             return above(centre + outward * distance, feed.height)
 
-        outside, post = on_axis(cavity.length / 2 + self.shell), None
+        outside, post = on_axis(cavity.width / 2 + self.shell), None
         # The pin ends within the rod's wall, short of the bore.
         reach = (cavity.rod_diameter + cavity.bore_diameter) / 4
         if feed.post is not None:
-            reach = cavity.length / 2 - feed.post
+            reach = cavity.width / 2 - feed.post
             foot, top = centre + outward * reach, feed.height + POST_OVERHANG * feed.pin
             post = Cylinder(above(foot, 0.0), above(foot, top), POST_DIAMETER * feed.pin)
         return Cylinder(outside, on_axis(0.0), feed.hole), Cylinder(outside, on_axis(reach), feed.pin), post
@@ -203,7 +209,7 @@ class Body:
     def bounds(self) -> tuple[complex, complex]:
         """The lower left and the upper right corner of the block, in the plan."""
         centres = np.array([each.centre for each in self.resonators])
-        reach = complex(self.cavity.length / 2 + self.shell, self.cavity.width / 2 + self.shell)
+        reach = (self.cavity.width / 2 + self.shell) * (1 + 1j)
         return (
             complex(centres.real.min(), centres.imag.min()) - reach,
             complex(centres.real.max(), centres.imag.max()) + reach,

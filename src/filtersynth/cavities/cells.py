@@ -1,7 +1,7 @@
 """What one window or one feed does to a resonator, from the quick solver on part of a single cavity.
 
 Everything is an admittance at the resonator's gap, at the centre frequency. Admittances add, where shifts of
-frequency do not. Each is taken against the closed cavity on the same grid, so most of the grid's error cancels.
+frequency do not. Each is taken against the closed cavity on the same grid, which cancels most of its error.
 """
 
 from collections.abc import Iterable
@@ -16,14 +16,14 @@ from .grid import Grid, graded_lines
 from .ports import PortModel, loaded, with_slope
 from .solids import Interior
 
-#: Grids that find a strength to about 5 % and 1 %. The second takes ten times as long.
+#: Grids that find a strength to about 10 % and 3 %. The second takes about seven times as long.
 COARSE, FINE = 0.7, 1.25
 # Places along one axis that need fine cells, each with the size of the detail that is there.
 _Details = list[tuple[float, float]]
 
 
 class Effect(NamedTuple):
-    """A window's mutual susceptance or a feed's conductance, and what it adds to each resonator that it joins.
+    """A window's mutual susceptance or a feed's conductance, and what it adds to each of its resonators.
 
     All three are in siemens. `slope` is the susceptance slope, f/2 dB/df.
     """
@@ -37,7 +37,7 @@ class Effect(NamedTuple):
 class Cell:
     """One cavity, to be solved at `frequency` (Hz), with its tuning `screw` at the mouth of the bore.
 
-    A deeper screw is inside the ring of the gap, where it only adds to the admittance, so it changes no effect.
+    A deeper screw only adds an admittance inside the ring of the gap, so it changes no effect.
     """
 
     cavity: Cavity
@@ -58,7 +58,7 @@ class Cell:
     def feed_effect(self, feed: Feed, shell: float, ohms: float, fineness: float) -> Effect:
         """The effect of a feed that ends in `ohms`. Half of the cavity is solved."""
         cavity, (across, up) = self.cavity, self._details()
-        wall, pin, hole = -cavity.length / 2, feed.pin / 2, feed.hole / 2
+        wall, pin, hole = -cavity.width / 2, feed.pin / 2, feed.hole / 2
         along = [*across, *((-place, size) for place, size in across), (wall, 2 * feed.hole)]
         across += [(pin, 1.5 * feed.pin), (hole, 2 * feed.pin)]
         up += [(feed.height + side * place, size) for place, size in across[-2:] for side in (-1, 1)]
@@ -79,10 +79,10 @@ class Cell:
 
     def _window_grid(self, window: Window, fineness: float) -> Grid:
         cavity, (across, up), screw = self.cavity, self._details(), window.screw
-        middle = (cavity.length + cavity.wall) / 2
+        middle = cavity.pitch / 2
         along = [
             *across,
-            (cavity.length / 2, window.width / 2),
+            (cavity.width / 2, window.width / 2),
             (middle - screw.diameter / 2, screw.diameter),
         ]
         across += [(window.width / 2, window.width / 3), (screw.diameter / 2, screw.diameter)]
@@ -103,7 +103,7 @@ class Cell:
         return [(each / 2, size) for each in diameters], [(cavity.rod_length, size)]
 
     def _lines(self, details: Iterable[_Details], left: float, right: float, fineness: float) -> list[Floats]:
-        """Lines along x, y and z. At a fineness of 1, a detail gets five cells and the cavity's width twelve."""
+        """Lines along x, y and z. At a fineness of 1, a detail gets five cells and the width twelve."""
         cavity, lines = self.cavity, []
         spans = [(left, right, 1), (0.0, cavity.width / 2, 1), (0.0, cavity.height, 2)]
         for each, (low, high, stretch) in zip(details, spans, strict=True):
@@ -117,7 +117,7 @@ class Cell:
         self, *, windows: tuple[Window, ...] = (), feeds: tuple[Feed, ...] = (), shell: float = 0.0
     ) -> Interior:
         """The cavity with its gap, and a neighbour if it has a window."""
-        cavity, pitch = self.cavity, self.cavity.length + self.cavity.wall
+        cavity, pitch = self.cavity, self.cavity.pitch
         rods = tuple(Resonator(k * pitch, 0.0, self.screw) for k in range(1 + len(windows)))
         # The grid makes a cage of the rod's thin wall. A shallow bore keeps that cage from resonating.
         whole = Body(replace(cavity, bore_depth=cavity.bore_diameter), rods, windows, feeds, shell).interior()
@@ -132,7 +132,7 @@ class Cell:
 
 
 class Row(NamedTuple):
-    """A quarter of a cavity in an endless row that passes `centre` (Hz), with the rods in and out of phase."""
+    """A quarter of a cavity in an endless row that passes `centre` (Hz), in its even and its odd mode."""
 
     even: PortModel
     odd: PortModel

@@ -47,10 +47,11 @@ def constructed(
     fields = [RoundResonator(cavity, each.screw).peak_field for each in body.resonators]
     # A probe's end faces the rod as the screw's tip does, and may be closer to it.
     clearance = (cavity.bore_diameter - body.resonators[0].screw.diameter) / 2
-    for window in (each for each in body.windows if each.probe):
-        gap = (cavity.width + cavity.wall - cavity.rod_diameter - window.probe.length) / 2
-        for number in window.between:
-            fields[number - 1] *= max(clearance / gap, 1.0)
+    for window in body.windows:
+        if window.probe:
+            gap = (cavity.pitch - cavity.rod_diameter - window.probe.length) / 2
+            for number in window.between:
+                fields[number - 1] *= max(clearance / gap, 1.0)
     q, spurious = smooth_q(proportions, plating or metal), spurious_of(proportions)
     made = Construction(body, metal, plating, q, spurious, tuple(fields), errors, full_wave)
     return CavityFilter.of(wanted, made)

@@ -81,23 +81,17 @@ class CavityFilter(CoupledFilter):
             if row["name"] in screws
         ]
 
-    @property
-    def strays(self) -> list[str]:
-        """The names of the couplings that no window or feed makes."""
-        made = dimensions_of(self.construction.body)
-        return [row["name"] for row in super().parts() if row["name"] not in made]
-
     def parts(self) -> list[Row]:
         """The rows of the matrix, each with the dimensions (m) of what realises it."""
         dimensions = dimensions_of(self.construction.body)
-        return [row | dimensions.get(row["name"], {}) for row in super().parts()]
+        return [row | dimensions[row["name"]] for row in super().parts()]
 
     def alignment(self, adjustable: Sequence[str] | None = None) -> Alignment:
         """The procedure that sets every screw, or else the `adjustable` screws and feeds."""
         return cavity_alignment(self, self.adjusters, list(feeds_of(self.construction.body)), adjustable)
 
 
-def _require_fit(construction: Construction, tuned: CoupledFilter) -> None:
+def _require_fit(construction: Construction, tuned: CavityFilter) -> None:
     """Refuse a construction that cannot belong to the matrix, as in a file that was edited."""
     body = construction.body
     if not len(body.resonators) == len(construction.peak_fields) == tuned.order:
@@ -105,6 +99,8 @@ def _require_fit(construction: Construction, tuned: CoupledFilter) -> None:
     for window in body.windows:
         if not window.between[0] < window.between[1] <= tuned.order:
             raise SpecError(f"Window {window.name} must join two of the resonators, the lower number first.")
+    if set(dimensions_of(body)) != {row["name"] for row in tuned.plain.parts()}:
+        raise SpecError("Each coupling of the matrix needs a window or a feed, and each window a coupling.")
     for screw in [each.screw for each in body.resonators] + [each.screw for each in body.windows]:
         if len(screw.depths) != len(screw.ratios) or (np.diff(screw.depths) <= 0).any():
             raise SpecError("A screw's depths must rise, and it needs a ratio for each.")

@@ -33,10 +33,10 @@ def solutions(
 ) -> Iterator[PortModel]:
     """Solve the OpenCASCADE solid `air` near `frequency` (Hz), between the gaps and the feeds of `ports`.
 
-    One mesh serves each of the polynomial `orders`. It has `around` elements round a rod's rim. If all the gaps
-    are on the plane y = 0, the solid is taken to be symmetric, and only half of it is solved.
+    One mesh serves each of the polynomial `orders`. It has `around` elements round a rod's rim. Only half of
+    an in-line filter is solved.
     """
-    ng, halved = ngsolve(), not any(gap.centre.imag for gap in ports.gaps)
+    ng, halved = ngsolve(), ports.is_in_line
     mesh = ng.Mesh(_mesh(air, ports, around, halved))
     for order in orders:
         with ng.TaskManager():
@@ -69,10 +69,16 @@ def _mesh(air: Any, ports: Interior, around: int, halved: bool) -> Any:
             offsets = abs(np.array([low, high]) - MM * np.array(feed.centre))
             if offsets[:, feed.axis].max() < _NEAR and offsets.max() < MM * feed.outer_diameter:
                 face.name = f"feed{number}"
-    rod = MM * ports.gaps[0].outer_diameter
+    gap = ports.gaps[0]
+    rod, bore, rim = (MM * each for each in (gap.outer_diameter, gap.inner_diameter, gap.bottom))
     for edge in air.edges:
         low, high = _corners(edge)
-        if floor + _NEAR < low[2] and high[2] < lid - _NEAR and not _is_straight(edge):
+        # The bottom of a bore has no field.
+        in_bore = high[2] < rim - _NEAR and any(
+            abs(abs(complex(edge.start.x, edge.start.y) - MM * each.centre) - bore / 2) < _NEAR
+            for each in ports.gaps
+        )
+        if floor + _NEAR < low[2] and high[2] < lid - _NEAR and not (in_bore or _is_straight(edge)):
             edge.maxh = math.pi * rod / around
     return occ.OCCGeometry(air).GenerateMesh(maxh=rod, curvaturesafety=1.0, grading=0.7)
 

@@ -1,7 +1,7 @@
 """The quick field solver: finite integration on a graded grid, with cut cells for the curved metal.
 
-Each edge and each face counts only its part that is in the air (Dey and Mittra, IEEE Microwave and Guided Wave
-Letters, vol. 7, 1997). It solves a quarter or a half of one cavity, between planes of symmetry.
+Each edge and each face counts only its part that is in the air, as in Dey and Mittra's conformal method.
+It solves a quarter or a half of one cavity, between planes of symmetry.
 """
 
 import math
@@ -93,7 +93,7 @@ class Grid:
         both_ends = np.hstack([self._starts[:, in_plane], self._ends[:, in_plane]])
         nodes, numbers = np.unique(both_ends, axis=1, return_inverse=True)
         starts, ends = np.eye(nodes.shape[1])[numbers.reshape(2, -1)]
-        gradient, air = ends - starts, self.interior.is_air(*nodes, self._margin)
+        gradient, air = ends - starts, self.interior.is_air(nodes[0], nodes[1], nodes[2], self._margin)
         radius = np.linalg.norm(np.delete(nodes.T - port.centre, port.axis, axis=1), axis=1)
         potential = 1.0 * (radius > (port.inner_diameter + port.outer_diameter) / 4)
         laplacian = (gradient.T * self.mass[in_plane] @ gradient)[air]
@@ -115,7 +115,8 @@ class Grid:
         for axis, (line, index) in enumerate(zip(self.lines, np.unravel_index(chosen, shape), strict=True)):
             offset = np.diff(line)[index, None] * steps[along.index(axis)] if axis in along else 0.0
             points.append(line[index, None] + offset)
-        fractions[chosen] = self.interior.is_air(*points, self._margin).mean(axis=1)
+        x, y, z = points
+        fractions[chosen] = self.interior.is_air(x, y, z, self._margin).mean(axis=1)
         return fractions
 
     def _dual_over_size(self, kinds: Sequence[Sequence[int]]) -> Floats:
@@ -134,7 +135,7 @@ class Grid:
             factors = [sparse.eye_array(count) for count in self._shape([edge])]
             count = self.lines[axis].size
             factors[axis] = sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
-            return sparse.csr_array(reduce(sparse.kron, factors))
+            return sparse.csr_array(sparse.kron(sparse.kron(factors[0], factors[1]), factors[2]))
 
         blocks = [
             [None, -difference(1, 2), difference(2, 1)],

@@ -50,8 +50,8 @@ def _lid_screw_candidates(body: Body) -> Iterator[complex]:
     cavity, (low, high), inset = body.cavity, body.bounds, body.shell / 2
     for y in low.imag + inset, high.imag - inset:
         yield from (complex(x, y) for x in (low.real + inset, high.real - inset))
-    wall, end, side = (cavity.length + cavity.wall) / 2, cavity.length / 2 + inset, cavity.width / 2 + inset
-    for x, y in (wall, side), (0, side), (end, 0):
+    wall, side = cavity.pitch / 2, cavity.width / 2 + inset
+    for x, y in (wall, side), (0, side), (side, 0):
         for each in body.resonators:
             yield from (each.centre + complex(i * x, k * y) for i in (-1, 1) for k in (-1, 1))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -25,10 +26,10 @@ _SAMPLES = 6
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A window or a feed that `make` gives for any size (m) from `least` to `most`, and its `effect`."""
+    """A `Window` or a `Feed` that `make` gives for any size (m) from `least` to `most`, and its `effect`."""
 
-    make: Callable[[float], Window | Feed]
-    effect: Callable[[Window | Feed, float], Effect]
+    make: Callable[[float], Any]
+    effect: Callable[[Any, float], Effect]
     least: float
     most: float
 
@@ -70,7 +71,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Links:
-    """Every kind of link that a `cavity` of these `proportions` can have. Each list has the simplest first."""
+    """Every kind of link that a `cavity` of these `proportions` can have, the preferred ones first."""
 
     proportions: Proportions
     cavity: Cavity
@@ -87,19 +88,17 @@ class Links:
     def probes(self) -> list[Link]:
         """Probes of three diameters, by their lengths, in a notch at the height of the rods' ends."""
         cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _THIN_SCREWS[0])
-        span = cavity.length + cavity.wall - cavity.rod_diameter
+        span = cavity.pitch - cavity.rod_diameter
         gap = max(_CLEARANCE, cavity.width / 25)
 
         def link(diameter: float) -> Link:
-            height, clearance = cavity.rod_length - diameter / 2, max(_CLEARANCE, 0.3 * diameter)
-            above = cavity.height - cavity.rod_length
+            clearance, above = max(_CLEARANCE, 0.3 * diameter), cavity.height - cavity.rod_length
+            width = rounded(max(diameter, screw.diameter) + 2 * clearance)
+            tip = replace(screw, depth=rounded(above - diameter / 4 - clearance / 2))
+            notch = Window((1, 2), width, rounded(above + diameter + clearance), tip)
 
             def make(length: float) -> Window:
-                notch = max(diameter, screw.diameter) + 2 * clearance, above + diameter + clearance
-                tip = rounded(above - diameter / 4 - clearance / 2)
-                return Window(
-                    (1, 2), *map(rounded, notch), replace(screw, depth=tip), Probe(diameter, length, height)
-                )
+                return replace(notch, probe=Probe(diameter, length, cavity.rod_length - diameter / 2))
 
             return Link(make, partial(_window_effect, self.cell), span / 4, span - 2 * gap)
 
@@ -108,7 +107,7 @@ class Links:
     def feeds(self, ohms: float) -> list[Link]:
         """A tap on the rod, and a loop to a post, by their heights."""
         cavity, shell, (pin, hole) = self.cavity, self.proportions.shell, self.proportions.pin
-        room = (cavity.length - cavity.rod_diameter) / 2
+        room = (cavity.width - cavity.rod_diameter) / 2
         effect = partial(_feed_effect, self.cell, shell, ohms)
         heights = hole / 2 + max(_CLEARANCE, hole / 8), 0.7 * cavity.rod_length
         posts = [None, *[rounded(room / 2)] * (room > POST_DIAMETER * pin + 2 * _CLEARANCE)]

@@ -68,7 +68,7 @@ def dimensions_table(body: Body) -> Table:
     cavity, (length, width, height) = body.cavity, size_of(body)
     rows = {
         "block": {"length": length, "width": width, "height": height, "shell": body.shell},
-        "each cavity": _chosen(cavity, "length", "width", "height", "corner_radius", "wall"),
+        "each cavity": _chosen(cavity, "width", "height", "corner_radius", "wall"),
         "each rod": _chosen(cavity, "rod_diameter", "rod_length", "bore_diameter", "bore_depth"),
         **{f"rod {number}": _place(body, each) for number, each in enumerate(body.resonators, 1)},
         **{f"window {each.name}": _of_window(each) for each in body.windows},

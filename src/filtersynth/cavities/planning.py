@@ -1,6 +1,6 @@
 """Choosing the build of the cavities and the kind of each link for a coupling matrix, or refusing it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,9 @@ from .tuner import Tuner
 
 # A link must be able to give this much more and less than it is asked for, as the coarse curves err.
 _RESERVE = 1.05
-# The widest windows, as shares of the wall: for the main line and for a cross coupling. Wider ones would leave
-# a sliver at the side of an in-line filter, or too thin a pillar in the middle of a folded section.
-_IN_LINE, _QUADRUPLETS, _TRIPLETS = (0.92, 0.0), (0.8, 0.8), (0.55, 0.42)
+# The widest windows, as shares of the wall. Wider ones would leave a sliver at the side of an in-line filter,
+# or too thin a pillar in the middle of a quadruplet or a triplet.
+_IN_LINE, _FOLDED, _IN_TRIPLET, _ACROSS_TRIPLET = 0.92, 0.8, 0.55, 0.42
 
 
 def proportions_for(wanted: CoupledFilter, proportions: Proportions) -> Proportions:
@@ -36,7 +36,7 @@ def proportions_for(wanted: CoupledFilter, proportions: Proportions) -> Proporti
 
 
 def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
-    """The models that size a filter for `wanted`. Raises `UnrealizableError` if a coupling is out of reach."""
+    """The models that size a filter for `wanted`. A coupling that is out of reach is refused."""
     order, fraction, couplings = wanted.order, wanted.band.fraction, couplings_of(wanted)
     # The rods are made for the resonator that its windows lower the most, so the other screws go deeper.
     widest = _widest_window(proportions, _widest((1, 2), couplings))
@@ -54,14 +54,15 @@ def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
     for pair, ohms in ((0, 1), wanted.z0), ((order, order + 1), wanted.z_load):
         links[pair] = _feed_for(1 / (fraction * wanted.matrix[pair] ** 2), tuner.slope, kinds.feeds(ohms))
     crossing = [(i, j) for i, j in couplings if j > i + 1]
-    return Sizing(proportions, tuner, positions(order, crossing, cavity.width + cavity.wall), links)
+    return Sizing(proportions, tuner, positions(order, crossing, cavity.pitch), links)
 
 
-def _widest(pair: Pair, pairs: Iterable[Pair]) -> float:
+def _widest(pair: Pair, pairs: Collection[Pair]) -> float:
     """The widest window between this `pair` of resonators, as a share of the wall."""
-    spans = {j - i for i, j in pairs}
-    main, cross = _TRIPLETS if 2 in spans else _QUADRUPLETS if 3 in spans else _IN_LINE
-    return cross if pair[1] > pair[0] + 1 else main
+    triplets = [(i, j) for i, j in pairs if j == i + 2]
+    if any(i <= pair[0] and pair[1] <= j for i, j in triplets):
+        return _ACROSS_TRIPLET if pair in triplets else _IN_TRIPLET
+    return _FOLDED if any(j > i + 1 for i, j in pairs) else _IN_LINE
 
 
 def _widest_window(proportions: Proportions, share: float) -> Effect:
@@ -70,7 +71,7 @@ def _widest_window(proportions: Proportions, share: float) -> Effect:
 
 
 def _first_to_reach(strength: float, kinds: Sequence[Link]) -> Link | float:
-    """The first kind of link that can have this strength, or else the nearest size of strength that any has."""
+    """The first kind of link that can have this strength, or else the nearest that any has, unsigned."""
     ends = []
     for link in kinds:
         least, most = np.sign(strength) * link.reach * [_RESERVE, 1 / _RESERVE]

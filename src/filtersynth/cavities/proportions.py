@@ -1,4 +1,4 @@
-"""The family of shapes: each dimension as a fraction of the cavity's width, rounded to what a shop can make."""
+"""The family of shapes: each dimension as a share of the cavity's width, rounded to what a shop can make."""
 
 import math
 from dataclasses import dataclass, replace
@@ -44,7 +44,7 @@ _DEEPEST = 4.5
 # In wavelengths. A coupling screw this long cancels the coupling's fall with frequency, and gives nearly the
 # same coupling whatever the rod's length. It resonates a little above twice the centre frequency.
 _COUPLING_SCREW = 0.1
-# The coupling screws resonate at least a tenth above a frequency at which they are this many wavelengths long.
+# Their most length in wavelengths at the top of the mask. They resonate at least a tenth above that.
 _SCREW_AT_TOP = 0.2
 
 
@@ -72,30 +72,30 @@ def rounded(length: float, step: float = 0.1e-3) -> float:
 
 
 def widths_for(frequency: float, given: float | None) -> list[float]:
-    """The widths (m) to try at this centre frequency, about a fifth apart, or else the one that is `given`."""
+    """The widths (m) to try at this centre frequency, about a fifth apart, or else the `given` one."""
     wavelength = SPEED_OF_LIGHT / frequency
     if (widest := _MOST_WIDTH * wavelength) < _LEAST_WIDTH:
         raise UnrealizableError(
-            f"At {engineering(frequency, 'Hz', 3)} a coaxial cavity is at most {millimetres(widest)} wide, and "
-            f"its rod and screw need {millimetres(_LEAST_WIDTH)}. Use WaveguideIris."
+            f"At {engineering(frequency, 'Hz', 3)} a coaxial cavity is at most {millimetres(widest)} wide, "
+            f"and its rod and screw need {millimetres(_LEAST_WIDTH)}. Use WaveguideIris."
         )
     if given is None:
-        least, most = (float(np.clip(share * wavelength, *bounds)) for share, *bounds in _CHOSEN_WIDTHS)
+        least, most = (min(max(share * wavelength, low), high) for share, low, high in _CHOSEN_WIDTHS)
         least = min(least, most)
         widths = np.geomspace(least, most, 1 + math.ceil(math.log(most / least, 1.2)))
         return sorted({rounded(each, 1e-3) for each in widths})
     if not _LEAST_WIDTH <= given <= widest:
         cause = "its rod has no room for a screw" if given < _LEAST_WIDTH else "it acts as a waveguide"
         raise UnrealizableError(
-            f"A cavity {millimetres(given)} wide cannot be used, as {cause}. At this frequency, use a size from "
-            f"{millimetres(_LEAST_WIDTH)} to {millimetres(widest)}, or leave it out."
+            f"A cavity {millimetres(given)} wide cannot be used, as {cause}. At this frequency, use a size "
+            f"from {millimetres(_LEAST_WIDTH)} to {millimetres(widest)}, or leave it out."
         )
     return [given]
 
 
 @dataclass(frozen=True)
 class Proportions:
-    """The shape of a cavity of this `width` (m), for the centre `frequency` and a mask that ends at `top` (Hz).
+    """The shape of a cavity of this `width` (m), for the centre `frequency` and a mask up to `top` (Hz).
 
     A `height` (m) is the user's own. The pocket is square with milled corners, unless it is round.
     """
@@ -124,7 +124,7 @@ class Proportions:
 
     @property
     def tuning_screw(self) -> Screw:
-        """The tuning screw with its tip at the mouth of the bore, where it tunes finely and has room both ways."""
+        """The tuning screw at the mouth of the bore, where it tunes finely and has room both ways."""
         screw = _screw(max(self.width / 8, 2e-3))
         return replace(screw, depth=self._gap)
 
@@ -153,15 +153,16 @@ class Proportions:
             raise UnrealizableError(f"A cavity {millimetres(self.width)} wide is too wide for this band.")
         natural = rounded(brentq(susceptance, shortest, self._gap + quarter_wave, xtol=0.02e-3))
         cavity = self._of_height(self.height or min(natural, rounded(_DEEPEST * self.width)))
-        if cavity.height > _CUTTER_REACH * cavity.length:
+        if cavity.height > _CUTTER_REACH * cavity.width:
             raise UnrealizableError(
-                f"No cutter reaches the floor of a pocket {millimetres(cavity.length)} across and "
+                f"No cutter reaches the floor of a pocket {millimetres(cavity.width)} across and "
                 f"{millimetres(cavity.height)} deep. Use a larger size or a lower height."
             )
         if not shortest < cavity.height <= natural:
             raise UnrealizableError(
-                f"In a cavity {millimetres(self.width)} wide, the height must be from {millimetres(shortest)} to "
-                f"{millimetres(natural)}, where the rod resonates with its screw almost out. Leave out height."
+                f"In a cavity {millimetres(self.width)} wide, the height must be from "
+                f"{millimetres(shortest)} to {millimetres(natural)}, beyond which the rod is too long for "
+                "this band. Change the height, or leave it out."
             )
         return cavity
 
@@ -176,7 +177,7 @@ class Proportions:
         corner = 0.5e-3 * math.ceil(max(0.15 * width, height / 2 / _CUTTER_REACH) / 0.5e-3)
         radius = width / 2 if self.round_pocket else min(corner, width / 2)
         wall, rod_length = rounded(max(self.build.wall * width, 1e-3)), round(height - self._gap, 9)
-        return Cavity(width, width, height, radius, wall, rod, rod_length, bore, 0.9 * rod_length)
+        return Cavity(width, height, radius, wall, rod, rod_length, bore, 0.9 * rod_length)
 
 
 def _screw(widest: float) -> Screw:

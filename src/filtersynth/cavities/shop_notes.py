@@ -65,7 +65,7 @@ def notes(construction: Construction, frequency: float, style: DimensionStyle) -
         "heights from the floor of the pockets."
     )
     yield (
-        f"Pockets: {number(cavity.length)} along x by {number(cavity.width)}, {number(cavity.height)} deep, "
+        f"Pockets: {number(cavity.width)} across both ways and {number(cavity.height)} deep, "
         f"with corners of R{number(cavity.corner_radius)}, each centred on its rod. Walls between pockets "
         f"are {number(cavity.wall)} thick. The floor, the lid and the outer walls are "
         f"{number(body.shell)} thick."

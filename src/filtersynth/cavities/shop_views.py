@@ -31,7 +31,7 @@ _SPACING, _LEADER = 1.8, 6
 def views(body: Body) -> Sheet:
     """The plan of the housing, and under it a section through the feeds with the lid on."""
     # The number of a resonator fits between its rod and its wall.
-    style = DimensionStyle(min(body.cavity.length, body.cavity.width) / 14, 3)
+    style = DimensionStyle(body.cavity.width / 14, 3)
     above = _plan(body, style)
     return above + _section(body, style, above.bounds[0].imag - 3 * style.letter)
 
@@ -58,7 +58,7 @@ def _plan(body: Body, style: DimensionStyle) -> Sheet:
     ]
     features = [*centres, *middles, *(each.centre for each in standing)]
     upper_left, lower_right = complex(low.real, high.imag), complex(high.real, low.imag)
-    side = centres[0] - cavity.length / 2 + cavity.corner_radius
+    side = centres[0] - cavity.width / 2 + cavity.corner_radius
     dimensions = (
         *_ordinates(style, low, [*features, upper_left, high], high.imag, 1j),
         *_ordinates(style, low, [*features, lower_right, high], high.real, 1),
@@ -109,7 +109,7 @@ def _section(body: Body, style: DimensionStyle, ceiling: float) -> Sheet:
             for each in body.resonators
             if abs(each.y - first.y) < SAME_POINT
         ),
-        (*levels, across(cavity.rod_diameter, 3), across(cavity.length, 6)),
+        (*levels, across(cavity.rod_diameter, 3), across(cavity.width, 6)),
         (
             *(
                 Label(", ".join(names), each.label.point + column, centred=False)

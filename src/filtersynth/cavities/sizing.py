@@ -1,19 +1,19 @@
 """From a coupling matrix to dimensions.
 
 The coarse model adds up curves: one for the tuning screws, and one for each window and feed. A finer solution
-of the same dimensions corrects it by an offset, and the corrected model is solved again. The quick design does
-this once, with fine solutions of each link by itself. `full_wave` does it with solutions of the whole filter.
+of the same dimensions corrects it by an offset, and the corrected model is solved again. The quick design
+does this once, with each link solved by itself. `full_wave` does it with solutions of the whole filter.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.types import Floats
 from ..coupling import CoupledFilter
-from .body import Body, Feed, Resonator, Window
+from .body import Body, Resonator
 from .cells import Effect
 from .filter import Errors
 from .links import Link
@@ -113,7 +113,7 @@ class Sizing:
             link.make(size) for link, size in zip(self.links.values(), dimensions.sizes.tolist(), strict=True)
         ]
         windows = (
-            replace(self.links[pair].with_screw_curve(cast(Window, window)), between=pair)
+            replace(self.links[pair].with_screw_curve(window), between=pair)
             for pair, window in zip(self.window_pairs, made, strict=False)
         )
         # The field in the bore dies away within half a diameter of the screw's tip.
@@ -121,8 +121,7 @@ class Sizing:
         bored = replace(
             cavity, bore_depth=min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth)
         )
-        feeds = cast(list[Feed], made[-2:])
-        return Body(bored, tuple(resonators), tuple(windows), tuple(feeds), self.proportions.shell)
+        return Body(bored, tuple(resonators), tuple(windows), tuple(made[-2:]), self.proportions.shell)
 
     @property
     def _least_sizes(self) -> Floats:
@@ -132,7 +131,7 @@ class Sizing:
         own = np.pad(self.tuner.curve(depths), [(1, 1), (0, 0)])
         for pair, effect in zip(self.links, effects, strict=True):
             own[list(pair)] += effect.susceptance, effect.slope
-        return Admittances(*own[1:-1].T, np.array([effect.strength for effect in effects]))
+        return Admittances(own[1:-1, 0], own[1:-1, 1], np.array([effect.strength for effect in effects]))
 
 
 def admittances_of(wanted: CoupledFilter) -> Admittances:

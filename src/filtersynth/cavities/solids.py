@@ -57,7 +57,7 @@ class Pocket:
         return np.asarray(within & (self.distance(place) < margin))
 
     def distance(self, place: np.ndarray) -> Floats:
-        """How far outside the plan each `place` is. It is measured from the centre, with x along the length."""
+        """How far outside the plan each `place` is, given from the centre and with x along the length."""
         radius = self.corner_radius
         x, y = abs(place.real) - self.length / 2 + radius, abs(place.imag) - self.width / 2 + radius
         return np.asarray(np.hypot(x.clip(0), y.clip(0)) + np.maximum(x, y).clip(None, 0) - radius)
@@ -102,6 +102,11 @@ class Interior:
     regions: tuple[Region, ...]
     gaps: tuple[Gap, ...]
     feeds: tuple[CoaxialPort, ...] = ()
+
+    @property
+    def is_in_line(self) -> bool:
+        """Whether all the rods are on the plane y = 0, which is then a plane of symmetry."""
+        return not any(gap.centre.imag for gap in self.gaps)
 
     def is_air(self, x: Floats, y: Floats, z: Floats, margin: float) -> np.ndarray:
         """Whether each point is in the air. One within `margin` of the metal is not."""

@@ -1,5 +1,6 @@
 """The full-wave solution of a whole filter, which can be trimmed at its ports without solving it again."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -30,31 +31,29 @@ class SolvedFilter(Model):
     solutions: Sequence[tuple[float, PortModel]]
     wanted: CoupledFilter
     links: Sequence[Pair]
-    #: For each gap, the admittance (S) that is added at the centre frequency. Its real part is the loss.
-    added: Complexes | float = 0.0
-    factors: Floats | float = 1.0
+    #: For each gap, the susceptance (S) of that capacitance at the centre frequency.
+    added: Value = 0.0
+    factors: Value = 1.0
+    #: The unloaded Q. The solutions are lossless, so `response` adds a conductance at each gap.
+    q: float | tuple[float, ...] = math.inf
 
     def trimmed_to(self, aims: Admittances) -> Self:
         """The solution with the further trims that give it these susceptances and strengths."""
         scaled = replace(self, factors=self.factors * aims.strengths / self.admittances.strengths)
-        return replace(scaled, added=self.added + 1j * (aims.susceptances - scaled.admittances.susceptances))
+        return replace(scaled, added=self.added + aims.susceptances - scaled.admittances.susceptances)
 
     def tunable(self) -> Tunable:
         """A model of further trims: each resonator's in half bandwidths, and each link's as a factor."""
         unit = self.wanted.band.fraction * self.admittances.slopes
 
-        def build(tunings: Sequence[Value], factors: Sequence[Value]) -> Self:
-            added = self.added + 1j * unit * np.transpose(tunings)
-            return replace(self, added=added, factors=self.factors * np.transpose(factors))
+        def build(tunings: Sequence[Value], factors: Sequence[Value]) -> SolvedFilter:
+            added = self.added + unit * np.array(tunings).T
+            return replace(self, added=added, factors=self.factors * np.array(factors).T)
 
         tunings = Free([0.0] * self.wanted.order, low=-1.0, high=1.0, signed=True)
         return Tunable(
             build, {"tunings": tunings, "factors": Free([1.0] * len(self.links), low=0.5, high=2.0)}
         )
-
-    def with_loss(self) -> Self:
-        """The solution with the unloaded Q of `wanted`."""
-        return replace(self, added=self.added + self.admittances.slopes / np.asarray(self.wanted.q))
 
     @property
     def admittances(self) -> Admittances:
@@ -69,9 +68,16 @@ class SolvedFilter(Model):
     def response(self, frequencies: ArrayLike) -> Response:
         axis, order = frequency_axis(frequencies), self.wanted.order
         y = self._admittance(axis.clip(_LOWEST * self.wanted.band.center))
-        y[..., order:, order:] += np.diag(1 / self._ohms)
+        y += np.diag(np.append(self._slopes / np.asarray(self.q), 1 / self._ohms))
         s = 2 * np.linalg.inv(y)[..., order:, order:] / np.sqrt(np.outer(self._ohms, self._ohms)) - np.eye(2)
-        return unchecked_response(Response, self, axis, s, (self.wanted.z0, self.wanted.z_load))
+        return unchecked_response(
+            Response, self, axis, s.astype(complex), (self.wanted.z0, self.wanted.z_load)
+        )
+
+    @property
+    def _slopes(self) -> Floats:
+        """The susceptance slopes without the trims, which hardly change them and may be a batch."""
+        return replace(self, added=0.0, factors=1.0).admittances.slopes
 
     @property
     def _ohms(self) -> Floats:
@@ -88,5 +94,5 @@ class SolvedFilter(Model):
         scale[..., 0, first, second] = scale[..., 0, second, first] = mutual
         y = scale * sum(weight * each.admittance(frequencies) for weight, each in self.solutions)
         added = (self.added + np.zeros(order))[..., None, :]
-        y[..., gaps, gaps] += added.real + 1j * added.imag * frequencies[:, None] / self.wanted.band.center
+        y[..., gaps, gaps] += 1j * added * frequencies[:, None] / self.wanted.band.center
         return np.asarray(y)

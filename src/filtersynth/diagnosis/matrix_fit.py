@@ -2,14 +2,12 @@
 
 import dataclasses
 import math
-from functools import singledispatch
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.text import engineering
 from .._support.types import Floats, Numeric
-from ..cavities.filter import CavityFilter
 from ..coupling import CoupledFilter
 from ..coupling.entries import MatrixParameters
 from ..coupling.folded_fit import couplings_of, fit_folded_matrix, initial_fit, q_of
@@ -57,7 +55,7 @@ class MatrixFit(NamedTuple):
 
         def fit_from(cables: Floats, matrix: Floats) -> Fit:
             added = folded.damping(first.values)[0] - float(np.mean(entries.base_damping))
-            fit = initial_fit(few, band, entries, cables, np.where(built, matrix, base), added)
+            fit = initial_fit(few, band, entries, cables, matrix * built, added)
             own = slice(TWO_PORT.count, TWO_PORT.count + stray.size)
             fit.free[own], fit.prior[own] = ~stray, np.where(stray, FIXED_AT_ZERO, fit.prior[own])
             return fit.improved(40).improved(20)
@@ -105,20 +103,9 @@ def matrix_faults(design: CoupledFilter) -> FaultModel:
     return _fault_model(design, _entries(design, _design_pattern(design)), certain=False)
 
 
-@singledispatch
 def _design_pattern(design: CoupledFilter) -> np.ndarray:
     """A Boolean matrix that marks the design's couplings and each resonator's diagonal entry."""
     return np.asarray((design.matrix != 0) | np.diag(np.pad(np.ones(design.order, dtype=bool), 1)))
-
-
-@_design_pattern.register
-def _pattern_of_windows(design: CavityFilter) -> np.ndarray:
-    """The design's stray couplings keep their values. If they were free, many matrices would fit alike."""
-    pattern, nodes = _design_pattern(design.plain), node_names(design.order)
-    for name in design.strays:
-        i, j = map(nodes.index, name.split("-"))
-        pattern[i, j] = pattern[j, i] = False
-    return pattern
 
 
 def _entries(design: CoupledFilter, pattern: np.ndarray) -> MatrixParameters:
@@ -128,7 +115,7 @@ def _entries(design: CoupledFilter, pattern: np.ndarray) -> MatrixParameters:
 
 def _fault_model(design: CoupledFilter, entries: MatrixParameters, certain: bool) -> FaultModel:
     band, names, causes = design.band, node_names(design.order), list[Cause]()
-    usual, intended = 0.0 if certain else _TUNING_ERROR, _design_pattern(design)
+    usual = 0.0 if certain else _TUNING_ERROR
     for i, j in zip(entries.rows.tolist(), entries.columns.tolist(), strict=True):
         m = float(design.matrix[i, j])
         sizes: dict[str, Any] = {"spread": usual, "always_fitted": certain}
@@ -147,8 +134,8 @@ def _fault_model(design: CoupledFilter, entries: MatrixParameters, certain: bool
                 )
             )
         else:
-            name = f"{'coupling' if intended[i, j] else 'stray coupling'} {names[i]}-{names[j]}"
-            sizes["always_fitted"] &= bool(intended[i, j])
+            name = f"{'coupling' if m else 'stray coupling'} {names[i]}-{names[j]}"
+            sizes["always_fitted"] &= bool(m)
             causes.append(Cause(name, m, "{:z.4f}".format, unit="%" if m else "", gross_error=0.5, **sizes))
     each = np.broadcast_to(entries.base_damping, design.order)
 

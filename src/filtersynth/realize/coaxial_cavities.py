@@ -22,9 +22,9 @@ class CoaxialCavities(RefusingTopology):
     Parameters
     ----------
     size : float, optional
-        The inner width of each cavity, in metres. The Q is nearly proportional to it. By default it is the
-        smallest that meets the mask, from 0.12 wavelength or 50 mm up to 0.22 wavelength or 150 mm. If the mask
-        has no `max_loss_db`, the size grows until the loss is under 1 dB.
+        The inner width of each cavity, in metres. The Q is nearly proportional to it. By default it starts
+        at 0.12 wavelength, within 15 to 50 mm, and grows until the mask is met, up to 0.22 wavelength or 150
+        mm. If the mask has no `max_loss_db`, it grows until the loss is under 1 dB.
     height : float, optional
         The inner height, in metres. By default it is about a fifth of a wavelength, and at most 4.5 times the
         size. In a lower cavity the tuning screws reach further into the rods, which costs Q and power.
@@ -33,27 +33,32 @@ class CoaxialCavities(RefusingTopology):
     plating : {"silver", "copper", "gold"} or None, default "silver"
         The plating, which sets the loss. None leaves the metal bare.
     q_fraction : float, default 0.75
-        The unloaded Q as a fraction of that of smooth metal with perfect joints, at most 1. The default is for
-        a well plated filter with tight screws. Use 0.5 for a first prototype.
+        The unloaded Q as a fraction of that of smooth metal with perfect joints, at most 1. The default is
+        for a well plated filter with tight screws. Use 0.5 for a first prototype.
     zeros : int, optional
-        The number of transmission zeros. Use 0 for an in-line filter. By default a cross coupling is used if it
-        saves more than one resonator, or if the `order` that is given needs it.
+        The number of transmission zeros. Use 0 for an in-line filter. By default a cross coupling is used if
+        it saves more than one resonator, or if the `order` that is given needs it.
 
     Notes
     -----
     The coupling matrix is designed first, as by `synthesize_matrix`. A triplet makes one zero, and a
-    quadruplet makes one on each side of the band. Positive couplings are windows, and negative ones are probes.
+    quadruplet makes one on each side of the band. Positive couplings are windows, and negative ones are
+    probes.
 
-    Each window, probe and feed is then sized on a small 3-D field solution [1]_, which takes some seconds. With
-    ``full_wave=True``, the whole filter is solved by finite elements and corrected by port tuning [2]_. That
-    needs the ``cavities`` extra.
+    By default the return loss gets up to 4 dB of the margin that the order leaves, as room for tuning. Real
+    couplings vary with frequency, so the matrix is given a little more rejection than the mask asks for.
+
+    Each window, probe and feed is then sized on a small 3-D field solution [1]_, which takes some seconds.
+    With ``full_wave=True``, the whole filter is solved by finite elements and corrected by port tuning [2]_.
+    That needs the ``cavities`` extra.
 
     References
     ----------
-    .. [1] S. Dey and R. Mittra, "A locally conformal finite-difference time-domain (FDTD) algorithm for modeling
-       three-dimensional perfectly conducting objects", IEEE Microwave and Guided Wave Letters, vol. 7, 1997.
-    .. [2] D. G. Swanson and R. J. Wenzel, "Fast analysis and optimization of combline filters using FEM", IEEE
-       MTT-S International Microwave Symposium Digest, 2001.
+    .. [1] S. Dey and R. Mittra, "A locally conformal finite-difference time-domain (FDTD) algorithm for
+       modeling three-dimensional perfectly conducting objects", IEEE Microwave and Guided Wave Letters, vol.
+       7, 1997.
+    .. [2] D. G. Swanson and R. J. Wenzel, "Fast analysis and optimization of combline filters using FEM",
+       IEEE MTT-S International Microwave Symposium Digest, 2001.
 
     Examples
     --------

@@ -33,8 +33,8 @@ class CavityDesign(MatrixDesign):
     response is that of the filter once it is tuned, which `alignment` and `diagnose` guide. `drawing` and
     `to_step` give the files for the machine shop.
 
-    Each row of `parts` is an entry of the matrix, with the dimensions (m) of what realises it. A stray
-    coupling has no window, and so no dimensions. Places and heights are measured as on the drawing.
+    Each row of `parts` is an entry of the matrix, with the dimensions (m) of what realises it. Places
+    and heights are measured as on the drawing.
 
     Attributes
     ----------
@@ -127,9 +127,8 @@ class CavityDesign(MatrixDesign):
         raise SpecError("A cavity filter is machined, and has no layout. Use drawing() or to_step.")
 
     def _title(self) -> str:
-        # The matrix has further zeros if it has stray couplings, so count those that the windows make.
-        zeros = sum(int(np.ptp(each.between)) - 1 for each in self.circuit.construction.body.windows)
-        return f"Chebyshev {self.spec.band}, order {self.order}, {count_of_zeros(zeros)}, CoaxialCavities"
+        zeros = f", {count_of_zeros(self.zeros.size)}" if self.zeros.size else ""
+        return f"Chebyshev {self.spec.band}, order {self.order}{zeros}, CoaxialCavities"
 
     def _heading(self) -> list[str]:
         made = self.circuit.construction
@@ -179,8 +178,11 @@ class CavityDesign(MatrixDesign):
             f"resonator within {frequency} %, each coupling within {coupling} % and each external Q within "
             f"{external_q} %. No screw sets an external Q, so a feed's pin may have to be bent."
         )
-        if strays := self.circuit.strays:
-            yield f"The response includes stray couplings, with no window or screw: {', '.join(strays)}."
+        if self.spec.reject:
+            yield (
+                "Real couplings vary with frequency, so the skirts differ a little from the matrix's. The "
+                "design leaves room for that at each rejection of the mask that it was made for."
+            )
         yield (
             f"The unloaded Q is taken as {q:.0f}, which is {100 * q / made.smooth_q:.0f} % of the "
             f"{made.smooth_q:.0f} of smooth metal with perfect joints."

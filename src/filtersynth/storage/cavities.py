@@ -22,7 +22,7 @@ _SCREW = Kind(
 _CAVITY = Kind(
     body.Cavity,
     keys={
-        **dict.fromkeys(("length", "width", "height"), _LENGTH),
+        **dict.fromkeys(("width", "height"), _LENGTH),
         "corner_radius": _OR_ZERO,
         **dict.fromkeys(("wall", "rod_diameter", "rod_length", "bore_diameter", "bore_depth"), _LENGTH),
     },

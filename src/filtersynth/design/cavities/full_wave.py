@@ -13,7 +13,7 @@ from ...cavities.filter import CavityFilter, Errors
 from ...cavities.finite_elements import solutions
 from ...cavities.occ import air_of, opencascade
 from ...cavities.ports import PortModel
-from ...cavities.sizing import Sizing, admittances_of
+from ...cavities.sizing import Dimensions, Sizing, admittances_of
 from ...cavities.solved import SolvedFilter
 from ...coupling import CoupledFilter
 from ...coupling.likeness import errors_from
@@ -27,10 +27,11 @@ from ...spec.checking import check
 from ...spec.report import describe_miss
 from ...tuning.loop import tune
 from ...tuning.objective import passing_objective
-from .problem import Candidate
 
-# The polynomial orders of the two solutions, and the number of elements round each rim.
-ORDERS, AROUND = (2, 3), 64
+# The polynomial orders of the two solutions.
+ORDERS = (2, 3)
+# The least and the most elements round each rim, and their number over all the rims that fits in about 4 GB.
+_AROUND, _ALL_RIMS = (24, 64), 192
 # At a right-angled edge the error falls as the order to the power of -8/3. This is the finer solution's error
 # over the difference between the two.
 _REMAINING = 1 / ((ORDERS[1] / ORDERS[0]) ** (8 / 3) - 1)
@@ -40,10 +41,11 @@ _MESH_NOISE, _MOST_PASSES = Errors(8e-4, 5e-3, 1e-2), 3
 _NOTCH_DB = 40.0
 
 
-def on_field_solver(design: CavityDesign, sized: Candidate, tick: Callable[[int], object]) -> CavityDesign:
-    """`design`, with the dimensions that give its response in the field solution."""
-    wanted, sizing, dimensions = design.circuit.plain, sized.sizing, sized.dimensions
-    assert sizing is not None and dimensions is not None
+def on_field_solver(
+    design: CavityDesign, sizing: Sizing, dimensions: Dimensions, tick: Callable[[int], object]
+) -> CavityDesign:
+    """`design`, with its `dimensions` corrected until the field solution has its response."""
+    wanted = design.circuit.plain
     mask = replace(design.spec, temperature=None, drift=(), power=None, ratings=())
     for _ in range(_MOST_PASSES):
         body = sizing.body(dimensions)
@@ -51,8 +53,7 @@ def on_field_solver(design: CavityDesign, sized: Candidate, tick: Callable[[int]
         solved = SolvedFilter([(-_REMAINING, coarse), (1 + _REMAINING, fine)], wanted, list(sizing.links))
         with muted():
             tuned = _port_tuned(solved, sizing, mask if design.check() else None)
-        aims = replace(tuned, added=1j * np.imag(tuned.added)).admittances
-        left = sizing.errors(solved.admittances, aims)
+        left = sizing.errors(solved.admittances, tuned.admittances)
         import time
 
         print(
@@ -62,7 +63,7 @@ def on_field_solver(design: CavityDesign, sized: Candidate, tick: Callable[[int]
         )
         if all(np.less(left, _MESH_NOISE)):
             break
-        dimensions = sizing.corrected(aims, dimensions, solved.admittances)
+        dimensions = sizing.corrected(tuned.admittances, dimensions, solved.admittances)
     # The step from the finer solution to the limit is taken as the error of that limit.
     step = sizing.errors(replace(solved, solutions=[(1.0, fine)]).admittances, solved.admittances)
     errors = Errors(*np.add(left, step).tolist())
@@ -78,7 +79,9 @@ def on_field_solver(design: CavityDesign, sized: Candidate, tick: Callable[[int]
 def _solved(body: Body, wanted: CoupledFilter, tick: Callable[[int], object]) -> list[PortModel]:
     interior, found = body.interior(), []
     air = air_of(opencascade(), interior.regions)
-    for each in solutions(air, interior, wanted.band.center, orders=ORDERS, around=AROUND):
+    rims = wanted.order / (2 if interior.is_in_line else 1)
+    around = int(np.clip(_ALL_RIMS / rims, *_AROUND))
+    for each in solutions(air, interior, wanted.band.center, orders=ORDERS, around=around):
         found.append(each)
         tick(1)
     return found
@@ -87,17 +90,18 @@ def _solved(body: Body, wanted: CoupledFilter, tick: Callable[[int], object]) ->
 def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> SolvedFilter:
     """`solved` with its loss, trimmed to the response of its matrix, and further if it then misses `mask`.
 
-    Its couplings vary with frequency and it has stray ones, so it needs slightly other values than the matrix.
+    Its couplings vary with frequency and it has stray ones, so its best values are not quite the matrix's.
     """
     wanted = solved.wanted
     start = solved.trimmed_to(sizing.scaled(admittances_of(wanted), solved.admittances.slopes))
     space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), _NOTCH_DB)
     fitted: SolvedFilter = space.build(fit_least_squares(space, space.start, errors, regularization=1.0))
+    fitted = replace(fitted, q=wanted.q)
     if mask is None:
-        return fitted.with_loss()
+        return fitted
     return cast(
         SolvedFilter,
-        tune(fitted.with_loss().tunable(), passing_objective([Channel(mask)], wanted.order)).built,
+        tune(fitted.tunable(), passing_objective([Channel(mask)], wanted.order)).built,
     )
 
 

@@ -20,14 +20,15 @@ from ...transforms import Bandpass
 from ..matrix.synthesis import require_matrix_mask
 from .full_wave import on_field_solver
 from .problem import CavityProblem
+from .stop_band import require_below_spurious
 
 
 def require_cavity_options(approximation: str, medium: Medium | None, *, tune: bool) -> None:
     """Refuse the arguments of `synthesize` that mean nothing for a cavity filter."""
     if approximation not in ("chebyshev", "auto"):
         raise SpecError(
-            "CoaxialCavities has an equal-ripple pass band, so leave out approximation. It places transmission "
-            "zeros from the mask, or as many as CoaxialCavities(zeros=...) asks for."
+            "CoaxialCavities has an equal-ripple pass band, so leave out approximation. It places "
+            "transmission zeros from the mask, or as many as CoaxialCavities(zeros=...) asks for."
         )
     if medium is not None:
         raise SpecError(
@@ -53,7 +54,7 @@ def synthesize_cavities(
         ngsolve()
     attempt, design = find_design(problem, None if order is None else (order,))
     # A matrix that misses the mask and cannot be sized raises its error here.
-    candidate = attempt.built if attempt.built.sizing else problem.sized(attempt.built)
+    candidate = problem.with_dimensions(attempt.built)
     if attempt.passed:
         warn_combined(filter(None, [heavy_loss_warning(spec, attempt.reports[0])]))
     else:
@@ -61,19 +62,23 @@ def synthesize_cavities(
         warn(f"The design {verdict}: {explain_miss(problem, attempt)}")
     if not full_wave:
         return cast(CavityDesign, design)
+    assert candidate.sized
     with progress_bar(None, "field solutions", progress) as tick:
-        return on_field_solver(design, candidate, tick)
+        return on_field_solver(design, *candidate.sized, tick)
 
 
 def _require_possible(problem: CavityProblem, order: int | None) -> None:
     spec = problem.spec
     if not isinstance(spec.band, Bandpass):
-        raise SpecError(
-            f"CoaxialCavities makes band-pass filters, not a {spec.band.kind}. {suggest_topologies(spec.band, None)}"
-        )
+        others = suggest_topologies(spec.band, None)
+        raise SpecError(f"CoaxialCavities makes band-pass filters, not a {spec.band.kind}. {others}")
     if not terminations_of(spec).is_real:
         raise SpecError("The feeds of CoaxialCavities need a source and a load that are resistances.")
     if order is not None and not 2 <= order <= problem.highest_order:
         raise SpecError(f"CoaxialCavities takes orders 2 to {problem.highest_order}, got {order}.")
-    require_matrix_mask(spec, problem.topology.zeros or 0, order_given=order is not None)
-    problem.require_stop_band()
+    if problem.topology.zeros and not (spec.reject or spec.max_delay_variation):
+        raise SpecError("Nothing places the zeros: give the Spec reject=[(f_low, f_high, dB)].")
+    if order is None and not spec.reject:
+        raise SpecError("Nothing sets the order: give order=, or give the Spec reject=[(frequency, dB)].")
+    require_matrix_mask(spec, 0, order_given=True)
+    require_below_spurious(problem.matrices.proportions((), problem.matrices.widths[0]))
