@@ -21,7 +21,8 @@ def test_screws_that_were_turned_are_found():
     bench, moves = Bench(QUADRUPLET), {"2": 0.6e-3, "3": -0.4e-3, "2-3": 3e-3, "1-4": -4e-3}
     for name, move in moves.items():
         bench.depths[name] += move
-    found = fs.diagnose(QUADRUPLET, bench.measure())
+    # Noise at -60 dB would hide a seventh of a turn of the probe's screw.
+    found = fs.diagnose(QUADRUPLET, bench.measure(noise=1e-4))
     assert type(found.circuit) is fs.coupling.CoupledFilter
     said = re.findall(r"Turn screw (\S+) (.*) by (\S+) turns, which is (\S+) mm", str(found))
     assert {name for name, *_ in said} == set(moves)

@@ -96,13 +96,12 @@ class Bench:
         values = {f"{name}.{key}": self.rows[name][key] * ratios[name] for name, key in fields.items()}
         return with_values(self.design.circuit.plain, values)
 
-    def measure(self, bandwidths=3):
-        """A sweep this many `bandwidths` to each side, through cables, with noise at -60 dB."""
+    def measure(self, bandwidths=3, noise=1e-3):
+        """A sweep this many `bandwidths` to each side, through cables, by default with noise at -60 dB."""
         band = self.design.circuit.band
         sweep = band.frequency(np.linspace(-2, 2, 401) * bandwidths)
         s = self.circuit().response(sweep).shifted(1.2e-9, 2.1e-9).s
-        noise = self.random.normal(0, 1e-3 / 2**0.5, (*s.shape, 2)) @ [1, 1j]
-        return fs.Response(sweep, s + noise)
+        return fs.Response(sweep, s + self.random.normal(0, noise / 2**0.5, (*s.shape, 2)) @ [1, 1j])
 
     def follow(self, diagnosis):
         """Do what the printed diagnosis says to the screws and the feeds."""

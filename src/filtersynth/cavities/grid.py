@@ -77,18 +77,19 @@ class Grid:
 
     def _sources(self) -> Iterator[Floats]:
         """For each port, the current in each edge. It follows the port's electrostatic field."""
-        for port in (*self.interior.gaps, *self.interior.feeds):
-            voltage, share = self._gap_field(port) if isinstance(port, Gap) else self._coaxial_field(port)
+        gaps, feeds = map(self._gap_field, self.interior.gaps), map(self._coaxial_field, self.interior.feeds)
+        for voltage, share in (*gaps, *feeds):
             current = share * self.mass * voltage
             yield current / (current @ voltage)
 
     def _gap_field(self, gap: Gap) -> tuple[Floats, Floats]:
+        """Each edge's voltage with 1 V across the gap, and how much that edge belongs to the port."""
         x, y, _ = self._starts
         share = gap.share(abs(x + 1j * y - gap.centre)) * (self._starts[2] > gap.bottom - self._margin)
         return (self._ends[2] - self._starts[2]) / (gap.top - gap.bottom), share
 
     def _coaxial_field(self, port: CoaxialPort) -> tuple[Floats, Floats]:
-        """The grid's own TEM wave. The exact one would leave charge on the cut cells."""
+        """The same for the grid's own TEM wave. The exact one would leave charge on the cut cells."""
         in_plane = self._ends[port.axis] == self.lines[port.axis][0]
         both_ends = np.hstack([self._starts[:, in_plane], self._ends[:, in_plane]])
         nodes, numbers = np.unique(both_ends, axis=1, return_inverse=True)

@@ -21,6 +21,8 @@ _CLEARANCE = 0.4e-3
 _THIN_SCREWS = (0.1, 0.05)
 # A coupling screw's travel each way, as a fraction of its depth. It changes the coupling by about a fifth.
 _TRAVEL = 0.2
+# The screw above a probe weakens it by grounding it, and needs this diameter, in widths, to have some range.
+_PROBE_SCREW = 0.26
 _SAMPLES = 6
 
 
@@ -58,7 +60,8 @@ class Link:
         depth = window.screw.depth
         ends = (1 - _TRAVEL) * depth, (1 + _TRAVEL) * depth
         if probe := window.probe:
-            ends = depth / 10, depth + probe.diameter / 4
+            # From nearly out of the cavity to nearly touching the probe.
+            ends = depth / 10, depth + 0.18 * probe.diameter
         solved_at = ends[0], depth, ends[1]
         moved = (replace(window, screw=replace(window.screw, depth=each)) for each in solved_at)
         out, middle, deep = (self.effect(each, COARSE).strength for each in moved)
@@ -87,14 +90,14 @@ class Links:
 
     def probes(self) -> list[Link]:
         """Probes of three diameters, by their lengths, in a notch at the height of the rods' ends."""
-        cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _THIN_SCREWS[0])
+        cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _PROBE_SCREW)
         span = cavity.pitch - cavity.rod_diameter
         gap = max(_CLEARANCE, cavity.width / 25)
 
         def link(diameter: float) -> Link:
             clearance, above = max(_CLEARANCE, 0.3 * diameter), cavity.height - cavity.rod_length
             width = rounded(max(diameter, screw.diameter) + 2 * clearance)
-            tip = replace(screw, depth=rounded(above - diameter / 4 - clearance / 2))
+            tip = replace(screw, depth=rounded(above - 0.3 * diameter, STEP))
             notch = Window((1, 2), width, rounded(above + diameter + clearance), tip)
 
             def make(length: float) -> Window:

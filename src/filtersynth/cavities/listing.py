@@ -81,7 +81,9 @@ def dimensions_table(body: Body) -> Table:
     remarks = [
         "x and y are from a corner of the block, heights from the floor, and the depth of a window from the "
         "lid. The shell is the floor, the lid and the outer walls.",
-        f"Round each rod's rim and each screw's tip to a radius of {_mm(cavity.edge_radius)} mm.",
+        f"Round each rod's rim and each screw's tip to a radius of {_mm(cavity.edge_radius)} mm. The "
+        "screws' depths are for sharp edges. Rounding raises a resonator by up to 1.5 %, so its screw ends "
+        "a little deeper.",
         *["A post's distance is from the end wall."] * any(feed.post for feed in body.feeds),
     ]
     return Table(["part", "dimensions (mm)"], cells, remarks)

@@ -85,4 +85,4 @@ class PortModel:
         gaps = self.voltages[:, : len(farads)]
         mass = np.eye(len(gaps)) + gaps * np.divide(farads, EPSILON_0) @ gaps.T
         squares = scipy.linalg.eigvals(np.diag(self.eigenvalues), mass).real
-        return np.sort(np.sqrt(squares.clip(0))) * SPEED_OF_LIGHT / (2 * math.pi)
+        return np.asarray(np.sort(np.sqrt(squares.clip(0))) / wavenumber(1.0))

@@ -130,11 +130,9 @@ class Proportions:
 
     def coupling_screw(self, cavity: Cavity, widths: float) -> Screw:
         """A window's screw of about this diameter, at its nominal depth."""
-        longest = (
-            _COUPLING_SCREW * self.wavelength,
-            _SCREW_AT_TOP * SPEED_OF_LIGHT / self.top,
-            0.55 * cavity.height,
-        )
+        # The rods pass again near three times the centre, so screws that resonate higher would gain nothing.
+        top = min(self.top, 3 * self.frequency)
+        longest = _COUPLING_SCREW * self.wavelength, _SCREW_AT_TOP * SPEED_OF_LIGHT / top, 0.55 * cavity.height
         return replace(_screw(widths * self.width), depth=rounded(min(longest)))
 
     @lru_cache(256)  # noqa: B019  The proportions are a few numbers, so keeping them costs nothing.

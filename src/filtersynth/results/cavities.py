@@ -185,7 +185,7 @@ class CavityDesign(MatrixDesign):
             )
         yield (
             f"The unloaded Q is taken as {q:.0f}, which is {100 * q / made.smooth_q:.0f} % of the "
-            f"{made.smooth_q:.0f} of smooth metal with perfect joints."
+            f"{made.smooth_q:.0f} of one closed cavity in smooth metal with perfect joints."
         )
         yield (
             f"The first spurious band is near {engineering(made.spurious, 'Hz', 3)}."

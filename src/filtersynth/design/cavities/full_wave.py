@@ -37,8 +37,6 @@ _AROUND, _ALL_RIMS = (24, 64), 192
 _REMAINING = 1 / ((ORDERS[1] / ORDERS[0]) ** (8 / 3) - 1)
 # Each pass makes a new mesh, which moves the results by about this much, so another pass would gain nothing.
 _MESH_NOISE, _MOST_PASSES = Errors(8e-4, 5e-3, 1e-2), 3
-# The fit to the matrix takes a notch this deep (dB) as no worse than a ripple. The mask then asks for more.
-_NOTCH_DB = 40.0
 
 
 def on_field_solver(
@@ -54,13 +52,6 @@ def on_field_solver(
         with muted():
             tuned = _port_tuned(solved, sizing, mask if design.check() else None)
         left = sizing.errors(solved.admittances, tuned.admittances)
-        import time
-
-        print(
-            time.strftime("%X"),
-            np.round(left, 4),
-            np.round(sizing.errors(solved.admittances, admittances_of(wanted)), 4),
-        )
         if all(np.less(left, _MESH_NOISE)):
             break
         dimensions = sizing.corrected(tuned.admittances, dimensions, solved.admittances)
@@ -88,13 +79,14 @@ def _solved(body: Body, wanted: CoupledFilter, tick: Callable[[int], object]) ->
 
 
 def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> SolvedFilter:
-    """`solved` with its loss, trimmed to the response of its matrix, and further if it then misses `mask`.
+    """`solved` with its loss, trimmed to the pass band of its matrix, and further if it then misses `mask`.
 
     Its couplings vary with frequency and it has stray ones, so its best values are not quite the matrix's.
     """
     wanted = solved.wanted
     start = solved.trimmed_to(sizing.scaled(admittances_of(wanted), solved.admittances.slopes))
-    space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), _NOTCH_DB)
+    # Stray couplings move the zeros apart in a way that no trim undoes, so only the pass band is fitted.
+    space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), 0.0)
     fitted: SolvedFilter = space.build(fit_least_squares(space, space.start, errors, regularization=1.0))
     fitted = replace(fitted, q=wanted.q)
     if mask is None:
