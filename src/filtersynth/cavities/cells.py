@@ -79,13 +79,14 @@ class Cell:
 
     def _window_grid(self, window: Window, fineness: float) -> Grid:
         cavity, (across, up), screw = self.cavity, self._details(), window.screw
-        middle = cavity.pitch / 2
+        # The field is singular at the window's edges, so their cells must shrink faster than the others.
+        middle, edge = cavity.pitch / 2, window.width / (5 * fineness**2)
         along = [
             *across,
-            (cavity.width / 2, window.width / 2),
+            (cavity.width / 2, edge),
             (middle - screw.diameter / 2, screw.diameter),
         ]
-        across += [(window.width / 2, window.width / 3), (screw.diameter / 2, screw.diameter)]
+        across += [(window.width / 2, edge), (screw.diameter / 2, screw.diameter)]
         up += [(cavity.height - screw.depth, screw.diameter)]
         if probe := window.probe:
             end, rod = middle - probe.length / 2, cavity.rod_diameter / 2
