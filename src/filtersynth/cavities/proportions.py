@@ -132,7 +132,11 @@ class Proportions:
         """A window's screw of about this diameter, at its nominal depth."""
         # The rods pass again near three times the centre, so screws that resonate higher would gain nothing.
         top = min(self.top, 3 * self.frequency)
-        longest = _COUPLING_SCREW * self.wavelength, _SCREW_AT_TOP * SPEED_OF_LIGHT / top, 0.55 * cavity.height
+        longest = (
+            _COUPLING_SCREW * self.wavelength,
+            _SCREW_AT_TOP * SPEED_OF_LIGHT / top,
+            0.55 * cavity.height,
+        )
         return replace(_screw(widths * self.width), depth=rounded(min(longest)))
 
     @lru_cache(256)  # noqa: B019  The proportions are a few numbers, so keeping them costs nothing.

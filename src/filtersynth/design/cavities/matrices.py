@@ -1,8 +1,9 @@
 """The coupling matrix of a cavity filter, and the size of cavity whose Q lets it meet the mask."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from ...cavities.construction import smooth_q
 from ...cavities.planning import proportions_for
@@ -44,7 +45,9 @@ class Matrices:
 
     spec: Spec
     topology: CoaxialCavities
-    _found: dict[tuple[int, Sections], Attempt] = field(default_factory=dict, init=False, compare=False)
+    _found: dict[tuple[int, Sections, float], Attempt] = field(
+        default_factory=dict, init=False, compare=False
+    )
     _least_orders: dict[int, int] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
@@ -62,27 +65,27 @@ class Matrices:
 
     def in_smallest(self, order: int, sections: Sections) -> Attempt:
         """The matrix in the smallest cavities that meet the mask with little loss, or else the closest."""
-        if (order, sections) not in self._found:
-            tried: list[Attempt] = []
-            for width in self.widths:
-                tried.append(found := self.in_width(order, sections, width))
-                if found.passed and (self.spec.max_loss_db or found.loss_db < _USUAL_LOSS_DB):
-                    break
-                if len(tried) == 1 and not (found.passed or self._passes_without_loss(found)):
-                    break
-            self._found[order, sections] = closest(reversed(tried))
-        return self._found[order, sections]
+        attempt = partial(self.in_width, order, sections)
+
+        def suffices(width: float) -> bool:
+            found = attempt(width)
+            return found.passed and (self.spec.max_loss_db is not None or found.loss_db < _USUAL_LOSS_DB)
+
+        if suffices(self.widths[0]):
+            return attempt(self.widths[0])
+        # The widest cavities may have their spurious band within the mask.
+        widest = next((each for each in reversed(self.widths) if attempt(each).built), self.widths[0])
+        if not suffices(widest):
+            return closest([attempt(widest), attempt(self.widths[0])])
+        return attempt(
+            self.widths[bisect_left(self.widths, True, 1, self.widths.index(widest), key=suffices)]
+        )
 
     def in_width(self, order: int, sections: Sections, width: float) -> Attempt:
-        """The matrix in cavities of this width. Strong couplings need a stouter build, whose Q is lower."""
-        try:
-            shape = self.proportions(sections, width)
-            found = design_at(self.problem(order, sections, shape), (order,))
-            if found.passed and (needed := proportions_for(found.built, shape)) != shape:
-                found = design_at(self.problem(order, sections, shape := needed), (order,))
-        except UnrealizableError as error:
-            return Attempt((order,), error=error)
-        return replace(found, built=found.built and Candidate(found.built, sections, shape))
+        """The matrix in cavities of this width."""
+        if (key := (order, sections, width)) not in self._found:
+            self._found[key] = self._designed(*key)
+        return self._found[key]
 
     def allocated(self, passing: Attempt, allocation: Allocation) -> Candidate:
         """A passing matrix with its margin allocated."""
@@ -125,8 +128,13 @@ class Matrices:
         """A user who asks for zeros may want one on a single frequency."""
         return self.topology.zeros is None
 
-    def _passes_without_loss(self, attempt: Attempt) -> bool:
-        return (
-            not attempt.built
-            or design_at(replace(self.problem_of(attempt), q=math.inf), attempt.orders).passed
-        )
+    def _designed(self, order: int, sections: Sections, width: float) -> Attempt:
+        try:
+            shape = self.proportions(sections, width)
+            found = design_at(self.problem(order, sections, shape), (order,))
+            # Strong couplings need a stouter build, whose Q is lower.
+            if found.passed and (needed := proportions_for(found.built, shape)) != shape:
+                found = design_at(self.problem(order, sections, shape := needed), (order,))
+        except UnrealizableError as error:
+            return Attempt((order,), error=error)
+        return replace(found, built=found.built and Candidate(found.built, sections, shape))

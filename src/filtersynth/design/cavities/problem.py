@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 from ..._support.text import millimetres
@@ -27,6 +28,9 @@ from .sections import Sections, sections_for, zeros_of
 
 # The quick method's errors, from solutions of whole filters. Windows at an angle to each other interact.
 _IN_LINE_ERRORS, _FOLDED_ERRORS = Errors(0.01, 0.05, 0.1), Errors(0.01, 0.1, 0.1)
+
+# Each takes seconds to rule out, and a later one has more cross couplings than the rejection needs.
+_MOST_LAYOUTS = 4
 
 
 @dataclass(frozen=True)
@@ -155,8 +159,9 @@ class CavityProblem(Problem):
         return [each for each in sections_for(order) if zeros in (None, zeros_of(each))]
 
     def _promising(self, order: int) -> list[Sections]:
-        """Those with which a lossless matrix could have the rejection."""
-        return [each for each in self._allowed(order) if self.matrices.least_order(zeros_of(each)) <= order]
+        """The simplest of those with which a lossless matrix could have the rejection."""
+        enough = (each for each in self._allowed(order) if self.matrices.least_order(zeros_of(each)) <= order)
+        return list(islice(enough, _MOST_LAYOUTS))
 
     def _saves_enough(self, order: int, sections: Sections) -> bool:
         """Whether each cross coupling saves more than one resonator, which is as much work to make."""
