@@ -11,6 +11,7 @@ import numpy as np
 
 from .._support.extras import import_optional
 from .._support.types import Floats
+from ..errors import FilterError
 from .occ import MM, opencascade
 from .ports import PortModel, wavenumber
 from .solids import Interior
@@ -37,10 +38,9 @@ def solutions(
     an in-line filter is solved.
     """
     ng, halved = ngsolve(), ports.is_in_line
-    mesh = ng.Mesh(_mesh(air, ports, around, halved))
+    mesh = _curved_mesh(ng, _geometry(air, ports, around, halved), MM * ports.gaps[0].outer_diameter)
     for order in orders:
         with ng.TaskManager():
-            mesh.Curve(_CURVE_ORDER)
             found = _solve(ng, ng.HCurl(mesh, order=order, dirichlet="metal", type1=True), ports, frequency)
         yield PortModel(found.eigenvalues * MM**2, found.voltages * math.sqrt(MM / (1 + halved)))
 
@@ -56,8 +56,20 @@ def _solve(ng: Any, space: Any, ports: Interior, frequency: float) -> PortModel:
     return PortModel.reduced(_on_columns(inverse), _on_columns(mass), sources, frequency / MM, _MOMENTS)
 
 
-def _mesh(air: Any, ports: Interior, around: int, halved: bool) -> Any:
-    """Name the faces, and let Netgen mesh the solid, finely at the edges where the field is singular."""
+def _curved_mesh(ng: Any, geometry: Any, size: float) -> Any:
+    """Netgen's mesh, with finer elements on the curved faces until bending turns none of them inside out."""
+    for elements_per_radius in 1.0, 1.5, 2.0, 3.0:
+        mesh = ng.Mesh(geometry.GenerateMesh(maxh=size, curvaturesafety=elements_per_radius, grading=0.7))
+        mesh.Curve(_CURVE_ORDER)
+        points = mesh.MapToAllElements(ng.IntegrationRule(ng.ET.TET, 2 * _CURVE_ORDER), ng.VOL)
+        jacobians = ng.Det(ng.specialcf.JacobianMatrix(3))(points)
+        if jacobians.min() * jacobians.max() > 0:
+            return mesh
+    raise FilterError("Netgen made no valid mesh of this filter. Try a slightly different size.")
+
+
+def _geometry(air: Any, ports: Interior, around: int, halved: bool) -> Any:
+    """The solid with its faces named, and with a fine mesh asked for where the field is singular."""
     occ = opencascade()
     (_, _, floor), (_, _, lid) = _corners(air)
     if halved:
@@ -80,7 +92,7 @@ def _mesh(air: Any, ports: Interior, around: int, halved: bool) -> Any:
         )
         if floor + _NEAR < low[2] and high[2] < lid - _NEAR and not (in_bore or _is_straight(edge)):
             edge.maxh = math.pi * rod / around
-    return occ.OCCGeometry(air).GenerateMesh(maxh=rod, curvaturesafety=1.0, grading=0.7)
+    return occ.OCCGeometry(air)
 
 
 def _is_straight(edge: Any) -> bool:

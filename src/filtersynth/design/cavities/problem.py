@@ -127,7 +127,10 @@ class CavityProblem(Problem):
     def causes(self, attempt: Attempt) -> Iterator[str]:
         built, problem = attempt.built, self.matrices.problem_of(attempt)
         if any(miss.name == "rejection" for miss in attempt.failures):
-            yield "These rejections include an allowance for the couplings' change with frequency."
+            yield (
+                "These rejections include an allowance for the couplings' change with frequency, and one that "
+                "was given at a single frequency may be extended outwards."
+            )
         yield from problem.causes(attempt)
         yield f"Cavities {millimetres(built.proportions.width)} wide have a Q of {problem.q:g}."
         for order, error in list(self.obstacles.items())[:1]:
@@ -144,6 +147,14 @@ class CavityProblem(Problem):
         for words, setting in settings.items():
             if (other := replace(self.topology, **setting)) != self.topology:
                 yield [Change(words, replace(self, topology=other), None)]
+        if attempt.built and attempt.margin_db("insertion loss") < 0:
+            # Tuning has traded the other limits against the loss, so the loss that they need is a little more.
+            limits = (math.ceil(10 * factor * attempt.loss_db) / 10 for factor in (1.1, 1.5))
+            masks = (replace(self.spec, max_loss_db=limit) for limit in limits)
+            yield (
+                Change(f"allow max_loss_db={each.max_loss_db:g}", replace(self, spec=each), None)
+                for each in masks
+            )
 
     def _sized(self, passing: Attempt) -> Candidate:
         """A passing matrix with its margin allocated and with dimensions. More margin may be out of reach."""

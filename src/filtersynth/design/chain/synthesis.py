@@ -128,6 +128,7 @@ def synthesize(  # type: ignore[misc]
         Interdigital        band-pass             board                   2 to 25 %; smaller, with vias
         Combline            band-pass             board                   2 to 25 %; smallest, capacitors
         OpenLoop            band-pass             Microstrip              2 to 8 %; transmission zeros
+        CoaxialCavities     band-pass             machined rods           0.5 to 10 %; 400 MHz to 6 GHz
         WaveguideIris       band-pass             RectangularGuide        0.5 to 10 %; the lowest loss
         ==================  ====================  ======================  ==================================
 
@@ -176,6 +177,7 @@ def synthesize(  # type: ignore[misc]
         Where the margin goes that a whole-number order leaves over. It never changes the order.
 
         - "stopband": to rejection. The return loss is just met, unless a limit on loss or delay needs more.
+          `CoaxialCavities` first gives the return loss up to 4 dB, as room for tuning.
         - "passband": to return loss, up to 80 dB. The tightest rejection is just met.
         - "balanced": to equal margins (dB) of return loss and rejection.
         - "loss": to the least loss in the pass band, mostly by a wider band.
@@ -195,20 +197,22 @@ def synthesize(  # type: ignore[misc]
         stray coupling. The design's response and verdict are then the solver's. Use it before ordering a
         board. It takes seconds, or minutes at high orders. Unless `order` is given, it may add two orders, or
         more for `min_yield`. With ``tune=False`` the solver only checks the closed form. `realize.OpenLoop`
-        is always tuned on the solver.
+        is always tuned on the solver. For `realize.CoaxialCavities` it corrects the dimensions on a 3-D
+        solution, which takes minutes and needs the ``cavities`` extra.
     progress : bool, optional
         Whether to show a progress bar for `full_wave`, as for `monte_carlo`.
 
     Returns
     -------
-    Design
-        The filter with its mask. These are the usual next steps:
+    Design or CavityDesign
+        The filter with its mask. `CoaxialCavities` gives a `CavityDesign`.
+        These are the usual next steps:
 
         - ``print(design)`` shows the verdict, the yield, the parts or dimensions, and each margin.
         - ``design.parts()`` and ``design.response(frequencies)`` give the values and the S-parameters.
         - ``design.plot()`` draws the response against the mask.
         - ``standard_values(design, capacitors="E24", inductors="E12")`` chooses parts to buy.
-        - ``design.layout()`` gives a board's artwork, and ``design.drawing()`` a waveguide's shop drawing.
+        - ``design.layout()`` gives a board's artwork, and ``design.drawing()`` a machined filter's drawing.
         - ``design.to_touchstone(path)``, ``design.to_spice(path)`` and ``design.save(path)`` write files.
         - ``design.check(read_touchstone(path))`` checks a measurement of the built filter.
 
