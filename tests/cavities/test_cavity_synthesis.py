@@ -221,3 +221,9 @@ def test_a_request_that_means_nothing_for_cavities_is_refused(mask, options, wor
 def test_bad_settings_are_refused(settings, words):
     with pytest.raises(fs.SpecError, match=words):
         CoaxialCavities(**settings)
+
+
+@pytest.mark.slow
+def test_a_yield_is_reached_even_if_its_wider_band_needs_thinner_walls():
+    design = fs.synthesize(EASY, CoaxialCavities(), min_yield=0.9)
+    assert fs.monte_carlo(design, trials=500, seed=1).yield_fraction > 0.87

@@ -45,9 +45,7 @@ class Matrices:
 
     spec: Spec
     topology: CoaxialCavities
-    _found: dict[tuple[int, Sections, float], Attempt] = field(
-        default_factory=dict, init=False, compare=False
-    )
+    _found: dict[object, Attempt] = field(default_factory=dict, init=False, compare=False)
     _least_orders: dict[int, int] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
@@ -81,24 +79,23 @@ class Matrices:
             self.widths[bisect_left(self.widths, True, 1, self.widths.index(widest), key=suffices)]
         )
 
-    def in_width(self, order: int, sections: Sections, width: float) -> Attempt:
-        """The matrix in cavities of this width."""
-        if (key := (order, sections, width)) not in self._found:
-            self._found[key] = self._designed(*key)
+    def in_width(
+        self, order: int, sections: Sections, width: float, allocation: Allocation | None = None
+    ) -> Attempt:
+        """The matrix in cavities of this width, with its margin allocated if there is an `allocation`."""
+        if (key := (order, sections, width, allocation)) not in self._found:
+            try:
+                shape = self.proportions(sections, width)
+                found = _designed(self.problem(order, sections, shape), order, allocation)
+                # Strong couplings need a stouter build, whose Q is lower.
+                if found.passed and (needed := proportions_for(found.built, shape)) != shape:
+                    found = _designed(self.problem(order, sections, shape := needed), order, allocation)
+                self._found[key] = replace(
+                    found, built=found.built and Candidate(found.built, sections, shape)
+                )
+            except UnrealizableError as error:
+                self._found[key] = Attempt((order,), error=error)
         return self._found[key]
-
-    def allocated(self, passing: Attempt, allocation: Allocation) -> Candidate:
-        """A passing matrix with its margin allocated."""
-        built: Candidate = passing.built
-        problem, found = self.problem_of(passing), replace(passing, built=built.circuit)
-        if allocation.spare != "stopband":
-            found = problem.with_allocation(allocation).allocate_margin(found)
-        else:
-            asked_db = float(return_loss_of(ripple_db(self.spec.epsilon)))
-            masks = (with_return_loss(problem.spec, asked_db + each) for each in _MATCH_MARGINS_DB)
-            stricter = (design_at(replace(problem, spec=each), passing.orders) for each in masks)
-            found = next((each for each in stricter if each.passed), found)
-        return replace(built, circuit=found.built)
 
     def problem(self, order: int, sections: Sections, proportions: Proportions) -> MatrixProblem:
         """The search for the matrix alone. Its power is checked once it has dimensions."""
@@ -128,13 +125,14 @@ class Matrices:
         """A user who asks for zeros may want one on a single frequency."""
         return self.topology.zeros is None
 
-    def _designed(self, order: int, sections: Sections, width: float) -> Attempt:
-        try:
-            shape = self.proportions(sections, width)
-            found = design_at(self.problem(order, sections, shape), (order,))
-            # Strong couplings need a stouter build, whose Q is lower.
-            if found.passed and (needed := proportions_for(found.built, shape)) != shape:
-                found = design_at(self.problem(order, sections, shape := needed), (order,))
-        except UnrealizableError as error:
-            return Attempt((order,), error=error)
-        return replace(found, built=found.built and Candidate(found.built, sections, shape))
+
+def _designed(problem: MatrixProblem, order: int, allocation: Allocation | None) -> Attempt:
+    found = design_at(problem, (order,))
+    if allocation is None or not found.passed:
+        return found
+    if allocation.spare != "stopband":
+        return problem.with_allocation(allocation).allocate_margin(found)
+    asked_db = float(return_loss_of(ripple_db(problem.spec.epsilon)))
+    masks = (with_return_loss(problem.spec, asked_db + each) for each in _MATCH_MARGINS_DB)
+    stricter = (design_at(replace(problem, spec=each), (order,)) for each in masks)
+    return next((each for each in stricter if each.passed), found)

@@ -128,8 +128,8 @@ class CavityProblem(Problem):
         built, problem = attempt.built, self.matrices.problem_of(attempt)
         if any(miss.name == "rejection" for miss in attempt.failures):
             yield (
-                "These rejections include an allowance for the couplings' change with frequency, and one that "
-                "was given at a single frequency may be extended outwards."
+                "These rejections include an allowance for the couplings' change with frequency, and one "
+                "that was given at a single frequency may be extended outwards."
             )
         yield from problem.causes(attempt)
         yield f"Cavities {millimetres(built.proportions.width)} wide have a Q of {problem.q:g}."
@@ -148,7 +148,7 @@ class CavityProblem(Problem):
             if (other := replace(self.topology, **setting)) != self.topology:
                 yield [Change(words, replace(self, topology=other), None)]
         if attempt.built and attempt.margin_db("insertion loss") < 0:
-            # Tuning has traded the other limits against the loss, so the loss that they need is a little more.
+            # Tuning has traded the other limits against the loss, so they need a little more than this.
             limits = (math.ceil(10 * factor * attempt.loss_db) / 10 for factor in (1.1, 1.5))
             masks = (replace(self.spec, max_loss_db=limit) for limit in limits)
             yield (
@@ -158,9 +158,12 @@ class CavityProblem(Problem):
 
     def _sized(self, passing: Attempt) -> Candidate:
         """A passing matrix with its margin allocated and with dimensions. More margin may be out of reach."""
+        (order,), built = passing.orders, passing.built
+        allocated = self.matrices.in_width(order, built.sections, built.proportions.width, self.allocation)
         with suppress(UnrealizableError):
-            return self.with_dimensions(self.matrices.allocated(passing, self.allocation))
-        return self.with_dimensions(passing.built)
+            if allocated.passed:
+                return self.with_dimensions(allocated.built)
+        return self.with_dimensions(built)
 
     def _allowed(self, order: int) -> list[Sections]:
         """The sets of sections that the user's `zeros` and the mask allow, the simplest first."""
