@@ -98,7 +98,7 @@ def test_a_steep_mask_gets_zeros_that_save_resonators():
 @pytest.mark.slow
 def test_a_lower_loss_gets_larger_cavities_and_a_worse_metal_loses_more():
     mask = fs.Spec.bandpass(900e6, 910e6, return_loss_db=18, reject=[(860e6, 30), (950e6, 30)])
-    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.35))
+    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.25))
     assert low.check().passed
     assert body_of(low).cavity.width > body_of(usual).cavity.width
     brass = fs.synthesize(
@@ -170,7 +170,7 @@ def test_full_wave_without_the_extra_says_what_to_install(monkeypatch):
             "No cutter reaches",
         ),
         (fs.Spec.bandpass(10e9, 10.1e9, return_loss_db=20), {}, "Use WaveguideIris"),
-        (replace(EASY, reject=[(3.8e9, 12e9, 25)]), {}, "pass again at.*add a low-pass"),
+        (replace(EASY, reject=[(3.8e9, 12e9, 25)]), {}, "pass again near.*add a low-pass"),
         (replace(EASY, reject=[(3.8e9, math.inf, 25)]), {}, "up to infinity.*add a low-pass"),
         (EASY, {"zeros": 2}, "no room for 2 zeros"),
     ],

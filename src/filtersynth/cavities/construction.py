@@ -53,6 +53,8 @@ def constructed(
             for number in window.between:
                 fields[number - 1] *= max(clearance / gap, 1.0)
     q, spurious = smooth_q(proportions, plating or metal), spurious_of(proportions)
+    widest = max((each for each in body.windows if not each.probe), key=lambda each: each.width)
+    spurious = min(spurious, Links(proportions, cavity).cell.row(widest).spurious)
     made = Construction(body, metal, plating, q, spurious, tuple(fields), errors, full_wave)
     return CavityFilter.of(wanted, made)
 

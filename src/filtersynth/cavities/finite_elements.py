@@ -57,9 +57,13 @@ def _solve(ng: Any, space: Any, ports: Interior, frequency: float) -> PortModel:
 
 
 def _curved_mesh(ng: Any, geometry: Any, size: float) -> Any:
-    """Netgen's mesh, with finer elements on the curved faces until bending turns none of them inside out."""
-    for elements_per_radius in 1.0, 1.5, 2.0, 3.0:
-        mesh = ng.Mesh(geometry.GenerateMesh(maxh=size, curvaturesafety=elements_per_radius, grading=0.7))
+    """Netgen's mesh, with finer elements on the curved faces until they are all valid once bent."""
+    for elements_per_radius in 1.5, 2.0, 3.0:
+        try:
+            mesh = ng.Mesh(geometry.GenerateMesh(maxh=size, curvaturesafety=elements_per_radius, grading=0.7))
+        except import_optional("netgen.meshing", "cavities").NgException:
+            # Flat facets have cut through a thin wall.
+            continue
         mesh.Curve(_CURVE_ORDER)
         points = mesh.MapToAllElements(ng.IntegrationRule(ng.ET.TET, 2 * _CURVE_ORDER), ng.VOL)
         jacobians = ng.Det(ng.specialcf.JacobianMatrix(3))(points)

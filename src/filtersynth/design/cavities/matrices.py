@@ -82,13 +82,14 @@ class Matrices:
     def in_width(
         self, order: int, sections: Sections, width: float, allocation: Allocation | None = None
     ) -> Attempt:
-        """The matrix in cavities of this width, with its margin allocated if there is an `allocation`."""
+        """The matrix in cavities of this width. With an `allocation`, it is the one that the user is to get."""
         if (key := (order, sections, width, allocation)) not in self._found:
             try:
                 shape = self.proportions(sections, width)
                 found = _designed(self.problem(order, sections, shape), order, allocation)
                 # Strong couplings need a stouter build, whose Q is lower.
-                if found.passed and (needed := proportions_for(found.built, shape)) != shape:
+                final = found.passed or (allocation and found.built)
+                if final and (needed := proportions_for(found.built, shape)) != shape:
                     found = _designed(self.problem(order, sections, shape := needed), order, allocation)
                 self._found[key] = replace(
                     found, built=found.built and Candidate(found.built, sections, shape)
@@ -128,8 +129,10 @@ class Matrices:
 
 def _designed(problem: MatrixProblem, order: int, allocation: Allocation | None) -> Attempt:
     found = design_at(problem, (order,))
-    if allocation is None or not found.passed:
+    if allocation is None or not found.built:
         return found
+    if not found.passed:
+        return problem.attempt_to_show(found)
     if allocation.spare != "stopband":
         return problem.with_allocation(allocation).allocate_margin(found)
     asked_db = float(return_loss_of(ripple_db(problem.spec.epsilon)))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from ..._support.text import millimetres
 from ...cavities.construction import constructed
@@ -75,7 +75,7 @@ class CavityProblem(Problem):
             attempts.append(found := self.matrices.in_smallest(order, sections))
             if found.passed and self._saves_enough(order, sections):
                 try:
-                    yield Tunable(partial(replace, self._sized(found)))
+                    yield Tunable(partial(replace, self.sized(found)))
                 except UnrealizableError as error:
                     self.obstacles.setdefault(order, error)
         if not tried:
@@ -88,19 +88,23 @@ class CavityProblem(Problem):
         mask = self.matrices.mask(orders[0], built.proportions)
         return check_attempt(MatrixProblem(mask, 0, math.inf, Form()).channels, orders, built)
 
-    def with_dimensions(self, candidate: Candidate) -> Candidate:
-        """`candidate` with the quick method's dimensions, unless it has them."""
-        if candidate.sized:
-            return candidate
-        wanted, metals = candidate.circuit, (self.topology.metal, self.topology.plating)
-        sizing = plan(wanted, candidate.proportions)
-        dimensions, errors = sizing.quick(wanted), _FOLDED_ERRORS if candidate.sections else _IN_LINE_ERRORS
-        made = constructed(wanted, candidate.proportions, sizing.body(dimensions), metals, errors)
-        return replace(candidate, circuit=made, sized=(sizing, dimensions))
+    def sized(self, attempt: Attempt) -> Candidate:
+        """The attempt's filter, with its margin allocated and with the quick method's dimensions."""
+        (order,), built = attempt.orders, attempt.built
+        if built.sized:
+            return cast(Candidate, built)
+        final = self.matrices.in_width(order, built.sections, built.proportions.width, self.allocation)
+        if final.built and not attempt.passed:
+            return self._with_dimensions(final.built)
+        # More margin may need couplings that are out of reach.
+        with suppress(UnrealizableError):
+            if final.passed:
+                return self._with_dimensions(final.built)
+        return self._with_dimensions(built)
 
     def attempt_to_show(self, attempt: Attempt) -> Attempt:
         with suppress(UnrealizableError):
-            return replace(attempt, built=self.with_dimensions(attempt.built))
+            return self.check(attempt.orders, self.sized(attempt))
         return attempt
 
     def with_least_stress(self, attempt: Attempt) -> Attempt:
@@ -114,7 +118,7 @@ class CavityProblem(Problem):
                     not attempt.passed
                     and (found := self.matrices.in_width(order, built.sections, width)).passed
                 ):
-                    attempt = self.check(attempt.orders, self._sized(found))
+                    attempt = self.check(attempt.orders, self.sized(found))
         return attempt
 
     def result(self, attempt: Attempt) -> MatrixDesign:
@@ -156,14 +160,12 @@ class CavityProblem(Problem):
                 for each in masks
             )
 
-    def _sized(self, passing: Attempt) -> Candidate:
-        """A passing matrix with its margin allocated and with dimensions. More margin may be out of reach."""
-        (order,), built = passing.orders, passing.built
-        allocated = self.matrices.in_width(order, built.sections, built.proportions.width, self.allocation)
-        with suppress(UnrealizableError):
-            if allocated.passed:
-                return self.with_dimensions(allocated.built)
-        return self.with_dimensions(built)
+    def _with_dimensions(self, candidate: Candidate) -> Candidate:
+        wanted, metals = candidate.circuit, (self.topology.metal, self.topology.plating)
+        sizing = plan(wanted, candidate.proportions)
+        dimensions, errors = sizing.quick(wanted), _FOLDED_ERRORS if candidate.sections else _IN_LINE_ERRORS
+        made = constructed(wanted, candidate.proportions, sizing.body(dimensions), metals, errors)
+        return replace(candidate, circuit=made, sized=(sizing, dimensions))
 
     def _allowed(self, order: int) -> list[Sections]:
         """The sets of sections that the user's `zeros` and the mask allow, the simplest first."""

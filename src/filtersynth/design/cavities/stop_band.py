@@ -14,16 +14,18 @@ from ...spec.derived import extend_point_rejections
 from ...spec.mask import Rejection
 
 _POINTS_IN_A_RANGE = 5
+# The spurious band is found with half of each wall open, and the widest windows lower it by up to a tenth.
+_SPURIOUS_CLEARANCE = 1.1
 
 
 def require_below_spurious(proportions: Proportions) -> None:
-    """Refuse a mask that asks for rejection at or above the first spurious band."""
-    if proportions.top >= (spurious := spurious_of(proportions)):
+    """Refuse a mask that asks for rejection near or above the first spurious band."""
+    if _SPURIOUS_CLEARANCE * proportions.top >= (spurious := spurious_of(proportions)):
         top = "infinity" if math.isinf(proportions.top) else engineering(proportions.top, "Hz", 3)
         raise UnrealizableError(
-            f"The mask asks for rejection up to {top}, but coaxial cavities pass again at "
-            f"{engineering(spurious, 'Hz', 3)}. End the rejection well below that, and add a low-pass filter "
-            "for the rest."
+            f"The mask asks for rejection up to {top}, but coaxial cavities pass again near "
+            f"{engineering(spurious, 'Hz', 3)}. End the rejection below "
+            f"{engineering(spurious / _SPURIOUS_CLEARANCE, 'Hz', 3)}, and add a low-pass filter for the rest."
         )
 
 

@@ -54,7 +54,7 @@ def synthesize_cavities(
         ngsolve()
     attempt, design = find_design(problem, None if order is None else (order,))
     # A matrix that misses the mask and cannot be sized raises its error here.
-    candidate = problem.with_dimensions(attempt.built)
+    candidate = problem.sized(attempt)
     if attempt.passed:
         warn_combined(filter(None, [heavy_loss_warning(spec, attempt.reports[0])]))
     else:
