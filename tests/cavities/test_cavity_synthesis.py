@@ -73,7 +73,7 @@ def test_the_simplest_sections_come_first():
 @pytest.mark.parametrize(
     ("reject", "order", "expected"),
     [
-        ([(3.56e9, 3.7e9, 30)], 3, {"1-3": False}),
+        ([(3.58e9, 3.7e9, 30)], 3, {"1-3": False}),
         ([(3.2e9, 3.34e9, 30)], 3, {"1-3": True}),
         ([(3.2e9, 3.32e9, 30), (3.58e9, 3.7e9, 30)], 4, {"1-4": True}),
     ],
@@ -98,7 +98,7 @@ def test_a_steep_mask_gets_zeros_that_save_resonators():
 @pytest.mark.slow
 def test_a_lower_loss_gets_larger_cavities_and_a_worse_metal_loses_more():
     mask = fs.Spec.bandpass(900e6, 910e6, return_loss_db=18, reject=[(860e6, 30), (950e6, 30)])
-    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.25))
+    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.17))
     assert low.check().passed
     assert body_of(low).cavity.width > body_of(usual).cavity.width
     brass = fs.synthesize(

@@ -82,7 +82,7 @@ class Matrices:
     def in_width(
         self, order: int, sections: Sections, width: float, allocation: Allocation | None = None
     ) -> Attempt:
-        """The matrix in cavities of this width. With an `allocation`, it is the one that the user is to get."""
+        """The matrix in cavities of this width. With an `allocation`, it is finished for the user."""
         if (key := (order, sections, width, allocation)) not in self._found:
             try:
                 shape = self.proportions(sections, width)

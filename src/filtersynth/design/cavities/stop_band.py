@@ -41,16 +41,19 @@ def with_allowance(spec: Spec, order: int, proportions: Proportions, *, extend_p
         # The two feeds together rise or fall at most in proportion to the frequency.
         return order * max(row.lost_rejection_db(frequency), 0) + abs(20 * math.log10(frequency / row.centre))
 
+    def nearest_to_band(low: float, high: float) -> float:
+        return min(max(row.centre, low), high)
+
     # A range gets the allowance at its end nearest to the band, and points along it get their own.
     nearest = tuple(
-        Rejection(low, high, loss_db + allowance_db(min(max(row.centre, low), high)))
+        Rejection(low, high, loss_db + allowance_db(nearest_to_band(low, high)))
         for low, high, loss_db in spec.reject
     )
     further = (
         Rejection(f, f, loss_db + allowance_db(f))
         for low, high, loss_db in spec.reject
         for f in np.linspace(low, high, _POINTS_IN_A_RANGE).tolist()
-        if f > 0 and low < high
+        if f not in (0, nearest_to_band(low, high))
     )
     raised = replace(spec, reject=nearest)
     return replace(
