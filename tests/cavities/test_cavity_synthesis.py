@@ -97,8 +97,8 @@ def test_a_steep_mask_gets_zeros_that_save_resonators():
 
 @pytest.mark.slow
 def test_a_lower_loss_gets_larger_cavities_and_a_worse_metal_loses_more():
-    mask = fs.Spec.bandpass(900e6, 910e6, return_loss_db=18, reject=[(860e6, 30), (950e6, 30)])
-    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.17))
+    mask = fs.Spec.bandpass(900e6, 910e6, return_loss_db=18, reject=[(880e6, 30), (930e6, 30)])
+    usual, low = (fs.synthesize(replace(mask, max_loss_db=db), CoaxialCavities()) for db in (2.0, 0.27))
     assert low.check().passed
     assert body_of(low).cavity.width > body_of(usual).cavity.width
     brass = fs.synthesize(
