@@ -177,3 +177,9 @@ def test_a_file_whose_dimensions_do_not_fit_its_matrix_is_refused(tmp_path, dama
     path.write_text(json.dumps(document))
     with pytest.raises(fs.SpecError, match=cause):
         fs.load(path)
+
+
+def test_a_miss_of_the_field_solution_is_in_the_first_line():
+    solved = replace(QUADRUPLET.circuit.construction, full_wave=True, solution_misses=True)
+    design = replace(QUADRUPLET, circuit=replace(QUADRUPLET.circuit, construction=solved))
+    assert str(design).startswith("PASS, but not in the field solution: order 4")

@@ -196,7 +196,7 @@ def triplexer():
 
 def coaxial_cavities():
     plain = cavity_design(zeros=(-2.5, 2.5), metal="brass", post=5e-3)
-    solved = dataclasses.replace(plain.circuit.construction, full_wave=True)
+    solved = dataclasses.replace(plain.circuit.construction, full_wave=True, solution_misses=True)
     design = dataclasses.replace(
         plain,
         topology=dataclasses.replace(plain.topology, size=30e-3, height=30e-3, zeros=2),

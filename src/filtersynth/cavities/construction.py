@@ -39,8 +39,6 @@ def constructed(
     body: Body,
     metals: tuple[str, str | None],
     errors: Errors,
-    *,
-    full_wave: bool = False,
 ) -> CavityFilter:
     """The filter whose `body`, of a metal and its plating, realises `wanted` within these `errors`."""
     (metal, plating), cavity = metals, body.cavity
@@ -55,7 +53,7 @@ def constructed(
     q, spurious = smooth_q(proportions, plating or metal), spurious_of(proportions)
     widest = max((each for each in body.windows if not each.probe), key=lambda each: each.width)
     spurious = min(spurious, Links(proportions, cavity).cell.row(widest).spurious)
-    made = Construction(body, metal, plating, q, spurious, tuple(fields), errors, full_wave)
+    made = Construction(body, metal, plating, q, spurious, tuple(fields), errors)
     return CavityFilter.of(wanted, made)
 
 

@@ -42,6 +42,8 @@ class Construction:
     errors: Errors
     #: Whether the dimensions were corrected on a solution of the whole filter.
     full_wave: bool = False
+    #: Whether that solution misses the mask, even with its screws set.
+    solution_misses: bool = False
 
 
 @dataclass(frozen=True, init=False, repr=False)

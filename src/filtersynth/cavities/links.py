@@ -23,7 +23,8 @@ _THIN_SCREWS = (0.1, 0.05)
 _TRAVEL = 0.2
 # The screw above a probe weakens it by grounding it, and needs this diameter, in widths, to have some range.
 _PROBE_SCREW = 0.26
-_SAMPLES = 6
+# The sizes at which a curve is solved, and its largest error, which is at the narrowest windows.
+_SAMPLES, _COARSE_ERROR = 6, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,11 @@ class Link:
         sizes = np.geomspace(self.least, self.most, _SAMPLES)
         return PchipInterpolator(sizes, [self.effect(self.make(size), COARSE) for size in sizes])
 
-    @property
-    def reach(self) -> Floats:
-        """The strength (S) at the least size and at the most."""
-        return np.asarray(self.curve([self.least, self.most])[:, 0])
+    def reach(self, wanted: float) -> Floats:
+        """The strength (S) at the least size and at the most. One that is near `wanted` is solved finely."""
+        ends = {size: float(self.curve(size)[0]) for size in (self.least, self.most)}
+        doubtful = (size for size, strength in ends.items() if abs(strength / wanted - 1) < _COARSE_ERROR)
+        return np.array([*(ends | {size: self.solved(size).strength for size in doubtful}).values()])
 
     def solved(self, size: float) -> Effect:
         """The effect at this size, on the fine grid."""
@@ -58,18 +60,14 @@ class Link:
     def with_screw_curve(self, window: Window) -> Window:
         """`window`, with the coupling that its screw gives over its travel."""
         depth = window.screw.depth
-        ends = (1 - _TRAVEL) * depth, (1 + _TRAVEL) * depth
+        solved_at = [(1 - _TRAVEL) * depth, depth, (1 + _TRAVEL) * depth]
         if probe := window.probe:
-            # From nearly out of the cavity to nearly touching the probe.
-            ends = depth / 10, depth + 0.18 * probe.diameter
-        solved_at = ends[0], depth, ends[1]
+            # From nearly out of the cavity to nearly touching the probe, where the curve is steep.
+            solved_at = [0.1 * depth, 0.7 * depth, depth, depth + 0.18 * probe.diameter]
         moved = (replace(window, screw=replace(window.screw, depth=each)) for each in solved_at)
-        out, middle, deep = (self.effect(each, COARSE).strength for each in moved)
-        depths = np.append(np.linspace(ends[0], depth, 5), np.linspace(depth, ends[1], 5)[1:])
-        ratios = PchipInterpolator(solved_at, [out / middle, 1.0, deep / middle])(depths)
-        return replace(
-            window, screw=replace(window.screw, depths=tuple(depths.tolist()), ratios=tuple(ratios.tolist()))
-        )
+        strengths = [self.effect(each, COARSE).strength for each in moved]
+        ratios = tuple(float(each / strengths[-2]) for each in strengths)
+        return replace(window, screw=replace(window.screw, depths=tuple(solved_at), ratios=ratios))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from .proportions import BUILDS, Proportions
 from .sizing import Pair, Sizing, couplings_of
 from .tuner import Tuner
 
-# A link must be able to give this much more and less than it is asked for, as the coarse curves err.
+# A link must be able to give this much more and less than it is asked for, so that it can be corrected.
 _RESERVE = 1.05
 # The widest windows, as shares of the wall. Wider ones would leave a sliver at the side of an in-line filter,
 # or too thin a pillar in the middle of a quadruplet or a triplet.
@@ -74,7 +74,7 @@ def _first_to_reach(strength: float, kinds: Sequence[Link]) -> Link | float:
     """The first kind of link that can have this strength, or else the nearest that any has, unsigned."""
     ends = []
     for link in kinds:
-        least, most = np.sign(strength) * link.reach * [_RESERVE, 1 / _RESERVE]
+        least, most = np.sign(strength) * link.reach(strength) * [_RESERVE, 1 / _RESERVE]
         if least < abs(strength) < most:
             return link
         ends += [least, most]

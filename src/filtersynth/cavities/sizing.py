@@ -52,13 +52,10 @@ class Sizing:
     places: Sequence[complex]
     links: dict[Pair, Link]
 
-    @property
-    def window_pairs(self) -> list[Pair]:
-        return list(self.links)[:-2]
-
     def quick(self, wanted: CoupledFilter) -> Dimensions:
         """The dimensions for `wanted`, from the quick solver."""
-        start = Dimensions(np.full(len(self.places), self.tuner.screw.depth), self._least_sizes)
+        least = np.array([link.least for link in self.links.values()])
+        start = Dimensions(np.full(len(self.places), self.tuner.screw.depth), least)
         rough = self.corrected(admittances_of(wanted), start, self.modelled(start))
         effects = [link.solved(size) for link, size in zip(self.links.values(), rough.sizes, strict=True)]
         return self.corrected(admittances_of(wanted), rough, self._summed(rough.depths, effects))
@@ -69,7 +66,7 @@ class Sizing:
         return self._summed(dimensions.depths, [Effect(*link.curve(size)) for link, size in sized])
 
     def corrected(self, wanted: Admittances, dimensions: Dimensions, found: Admittances) -> Dimensions:
-        """The dimensions that give `wanted`, to a scale, if `dimensions` were `found` to give those."""
+        """The dimensions with the response of `wanted`, given what a finer model `found` at `dimensions`."""
         offsets = [fine - coarse for fine, coarse in zip(found, self.modelled(dimensions), strict=True)]
 
         def predicted(depths: Floats, sizes: Floats) -> Admittances:
@@ -94,13 +91,9 @@ class Sizing:
     def errors(self, found: Admittances, aims: Admittances) -> Errors:
         """The largest relative differences between two sets of admittances."""
         aims = self.scaled(aims, found.slopes)
-        detunings, ratios = (
-            (found.susceptances - aims.susceptances) / (2 * found.slopes),
-            found.strengths / aims.strengths,
-        )
-        return Errors(
-            *(float(abs(each).max(initial=0)) for each in (detunings, ratios[:-2] - 1, ratios[-2:] - 1))
-        )
+        detunings = abs(found.susceptances - aims.susceptances) / (2 * found.slopes)
+        strengths = abs(found.strengths / aims.strengths - 1)
+        return Errors(float(detunings.max()), float(strengths[:-2].max()), float(strengths[-2:].max()))
 
     def body(self, dimensions: Dimensions) -> Body:
         """The filter with these dimensions, and with each screw's travel."""
@@ -114,7 +107,7 @@ class Sizing:
         ]
         windows = (
             replace(self.links[pair].with_screw_curve(window), between=pair)
-            for pair, window in zip(self.window_pairs, made, strict=False)
+            for pair, window in zip(self.links, made[:-2], strict=False)
         )
         # The field in the bore dies away within half a diameter of the screw's tip.
         deepest = max(screw.depths[-1] for screw in screws) - (cavity.height - cavity.rod_length)
@@ -122,10 +115,6 @@ class Sizing:
             cavity, bore_depth=min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth)
         )
         return Body(bored, tuple(resonators), tuple(windows), tuple(made[-2:]), self.proportions.shell)
-
-    @property
-    def _least_sizes(self) -> Floats:
-        return np.array([link.least for link in self.links.values()])
 
     def _summed(self, depths: Floats, effects: Sequence[Effect]) -> Admittances:
         own = np.pad(self.tuner.curve(depths), [(1, 1), (0, 0)])

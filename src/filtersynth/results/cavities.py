@@ -145,6 +145,8 @@ class CavityDesign(MatrixDesign):
         estimate, opening = self._known_yield(), verdict(self._verdicts, None, None)
         if self._verdicts.passed and self._reaches_spurious_band:
             opening = "PASS, but only below its spurious band"
+        elif self._verdicts.passed and self.circuit.construction.solution_misses:
+            opening = "PASS, but not in the field solution"
         elif estimate and estimate.yield_fraction < (self.min_yield or 0):
             opening = f"PASS, but below min_yield = {self.min_yield:g}"
         elif is_poor(estimate):

@@ -63,6 +63,6 @@ CONSTRUCTION = Kind(
         "errors": Kind(
             Errors, keys=dict.fromkeys(("frequency", "coupling", "external_q"), Number(zero=True))
         ),
-        "full_wave": Key(Flag(), False),
+        **dict.fromkeys(("full_wave", "solution_misses"), Key(Flag(), False)),
     },
 )

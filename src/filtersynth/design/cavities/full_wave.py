@@ -58,9 +58,11 @@ def on_field_solver(
     # The step from the finer solution to the limit is taken as the error of that limit.
     step = sizing.errors(replace(solved, solutions=[(1.0, fine)]).admittances, solved.admittances)
     errors = Errors(*np.add(left, step).tolist())
-    construction = replace(design.circuit.construction, body=body, errors=errors, full_wave=True)
     with muted():
         report = check(mask, tuned)
+    construction = replace(
+        design.circuit.construction, body=body, errors=errors, full_wave=True, solution_misses=not report
+    )
     note = _solved_note(report)
     if design.check() and not report:
         warn(note)
@@ -91,10 +93,8 @@ def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> Solv
     fitted = replace(fitted, q=wanted.q)
     if mask is None:
         return fitted
-    return cast(
-        SolvedFilter,
-        tune(fitted.tunable(), passing_objective([Channel(mask)], wanted.order)).built,
-    )
+    objective = passing_objective([Channel(mask)], wanted.order)
+    return cast(SolvedFilter, tune(fitted.tunable(), objective).built)
 
 
 def _solved_note(report: Report) -> str:
