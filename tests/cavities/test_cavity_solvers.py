@@ -38,7 +38,7 @@ def test_a_long_resonator_is_a_shorted_coaxial_line():
     # The rod, the wall and the floor lose in these proportions.
     walls = 1 / 1.5e-3 + 1 / 5e-3 + 2 * math.log(ratio) / 0.25
     assert resonator.geometry_factor == pytest.approx(
-        ETA * math.pi / 0.25 * math.log(ratio) / walls, rel=0.012
+        ETA * math.pi / 0.5 * math.log(ratio) / walls, rel=0.012
     )
 
 

@@ -5,6 +5,7 @@ The mesh is in millimetres, like the solid.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -57,19 +58,20 @@ def _solve(ng: Any, space: Any, ports: Interior, frequency: float) -> PortModel:
 
 
 def _curved_mesh(ng: Any, geometry: Any, size: float) -> Any:
-    """Netgen's mesh, with finer elements on the curved faces until they are all valid once bent."""
+    """Netgen's mesh, with its elements bent to the curved faces."""
     for elements_per_radius in 1.5, 2.0, 3.0:
-        try:
+        # Netgen fails if flat facets cut through a thin wall.
+        with suppress(import_optional("netgen.meshing", "cavities").NgException):
             mesh = ng.Mesh(geometry.GenerateMesh(maxh=size, curvaturesafety=elements_per_radius, grading=0.7))
-        except import_optional("netgen.meshing", "cavities").NgException:
-            # Flat facets have cut through a thin wall.
-            continue
-        mesh.Curve(_CURVE_ORDER)
-        points = mesh.MapToAllElements(ng.IntegrationRule(ng.ET.TET, 2 * _CURVE_ORDER), ng.VOL)
-        jacobians = ng.Det(ng.specialcf.JacobianMatrix(3))(points)
-        if jacobians.min() * jacobians.max() > 0:
-            return mesh
-    raise FilterError("Netgen made no valid mesh of this filter. Try a slightly different size.")
+            break
+    else:
+        raise FilterError("Netgen made no mesh of this filter. Try a slightly different size.")
+    mesh.Curve(_CURVE_ORDER)
+    # Bending turns a few slivers inside out, however fine the mesh is. Those stay straight.
+    points = mesh.MapToAllElements(ng.IntegrationRule(ng.ET.TET, 2 * _CURVE_ORDER), ng.VOL)
+    jacobians = ng.Det(ng.specialcf.JacobianMatrix(3))(points).reshape(mesh.ne, -1)
+    mesh.ngmesh.Elements3D().NumPy()["curved"][(jacobians * np.median(jacobians) <= 0).any(axis=1)] = False
+    return mesh
 
 
 def _geometry(air: Any, ports: Interior, around: int, halved: bool) -> Any:

@@ -30,7 +30,7 @@ from ...tuning.objective import passing_objective
 
 # The polynomial orders of the two solutions.
 ORDERS = (2, 3)
-# The least and the most elements round each rim, and their number over all the rims that fits in about 4 GB.
+# The least and the most elements round each rim, and their number over all the rims, which bounds the memory.
 _AROUND, _ALL_RIMS = (24, 64), 192
 # At a right-angled edge the error falls as the order to the power of -8/3. This is the finer solution's error
 # over the difference between the two.
