@@ -79,7 +79,7 @@ class Cell:
 
     def _window_grid(self, window: Window, fineness: float) -> Grid:
         cavity, (across, up), screw = self.cavity, self._details(), window.screw
-        # The field is singular at the window's edges, so their cells must shrink faster than the others.
+        # The field is singular at the edges of a window and a probe, so their cells shrink fastest.
         middle, edge = cavity.pitch / 2, window.width / (5 * fineness**2)
         along = [
             *across,
@@ -90,10 +90,11 @@ class Cell:
         up += [(cavity.height - screw.depth, screw.diameter)]
         if probe := window.probe:
             end, rod = middle - probe.length / 2, cavity.rod_diameter / 2
-            along += [(end, min(probe.diameter, 2 * (end - rod))), (rod, 2 * (end - rod))]
-            across += [(probe.diameter / 2, probe.diameter)]
-            up += [(probe.height + side * probe.diameter / 2, probe.diameter) for side in (-1, 1)]
-            up += [(cavity.height - window.depth, window.width / 2)]
+            rim = min(probe.diameter, 2 * (end - rod)) / max(1.25 * fineness**2, 1)
+            along += [(end, rim), (rod, 2 * (end - rod))]
+            across += [(probe.diameter / 2, rim)]
+            up += [(probe.height + side * probe.diameter / 2, rim) for side in (-1, 1)]
+            up += [(cavity.height - window.depth, edge)]
         pair = self._interior(windows=(replace(window, between=(1, 2)),))
         return Grid(pair, self._lines((along, across, up), 0.0, middle, fineness))
 

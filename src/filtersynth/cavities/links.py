@@ -64,7 +64,10 @@ class Link:
         if probe := window.probe:
             # From nearly out of the cavity to nearly touching the probe, where the curve is steep.
             solved_at = [0.1 * depth, 0.7 * depth, depth, depth + 0.18 * probe.diameter]
-        moved = (replace(window, screw=replace(window.screw, depth=each)) for each in solved_at)
+        # The cache of solutions knows every window as the one between the first two resonators.
+        moved = (
+            replace(window, between=(1, 2), screw=replace(window.screw, depth=each)) for each in solved_at
+        )
         strengths = [self.effect(each, COARSE).strength for each in moved]
         ratios = tuple(float(each / strengths[-2]) for each in strengths)
         return replace(window, screw=replace(window.screw, depths=tuple(solved_at), ratios=ratios))

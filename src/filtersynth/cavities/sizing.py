@@ -16,6 +16,7 @@ from ..coupling import CoupledFilter
 from .body import Body, Resonator
 from .cells import Effect
 from .filter import Errors
+from .interaction import added_couplings
 from .links import Link
 from .proportions import Proportions, rounded
 from .tuner import Tuner
@@ -58,7 +59,10 @@ class Sizing:
         start = Dimensions(np.full(len(self.places), self.tuner.screw.depth), least)
         rough = self.corrected(admittances_of(wanted), start, self.modelled(start))
         effects = [link.solved(size) for link, size in zip(self.links.values(), rough.sizes, strict=True)]
-        return self.corrected(admittances_of(wanted), rough, self._summed(rough.depths, effects))
+        found = self._summed(rough.depths, effects)
+        added = added_couplings(self._bare_body(rough), self.proportions.frequency)
+        found = found._replace(strengths=found.strengths + [added.get(pair, 0.0) for pair in self.links])
+        return self.corrected(admittances_of(wanted), rough, found)
 
     def modelled(self, dimensions: Dimensions) -> Admittances:
         """The admittances by the coarse model."""
@@ -97,24 +101,28 @@ class Sizing:
 
     def body(self, dimensions: Dimensions) -> Body:
         """The filter with these dimensions, and with each screw's travel."""
-        slopes, cavity = self.modelled(dimensions).slopes, self.tuner.cavity
-        screws = list(map(self.tuner.set_to, dimensions.depths.tolist(), slopes.tolist()))
-        resonators = (
-            Resonator(at.real, at.imag, screw) for at, screw in zip(self.places, screws, strict=True)
-        )
-        made = [
-            link.make(size) for link, size in zip(self.links.values(), dimensions.sizes.tolist(), strict=True)
-        ]
-        windows = (
-            replace(self.links[pair].with_screw_curve(window), between=pair)
-            for pair, window in zip(self.links, made[:-2], strict=False)
+        bare, cavity = self._bare_body(dimensions), self.tuner.cavity
+        screws = list(
+            map(self.tuner.set_to, dimensions.depths.tolist(), self.modelled(dimensions).slopes.tolist())
         )
         # The field in the bore dies away within half a diameter of the screw's tip.
         deepest = max(screw.depths[-1] for screw in screws) - (cavity.height - cavity.rod_length)
-        bored = replace(
-            cavity, bore_depth=min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth)
+        bore_depth = min(rounded(deepest + cavity.bore_diameter / 2), cavity.bore_depth)
+        return replace(
+            bare,
+            cavity=replace(cavity, bore_depth=bore_depth),
+            resonators=tuple(replace(each, screw=s) for each, s in zip(bare.resonators, screws, strict=True)),
+            windows=tuple(self.links[each.between].with_screw_curve(each) for each in bare.windows),
         )
-        return Body(bored, tuple(resonators), tuple(windows), tuple(made[-2:]), self.proportions.shell)
+
+    def _bare_body(self, dimensions: Dimensions) -> Body:
+        """The filter with these sizes of link, and with nothing known of its screws."""
+        *windows, source, load = (
+            link.make(size) for link, size in zip(self.links.values(), dimensions.sizes.tolist(), strict=True)
+        )
+        resonators = tuple(Resonator(at.real, at.imag, self.tuner.screw) for at in self.places)
+        placed = tuple(replace(each, between=pair) for each, pair in zip(windows, self.links, strict=False))
+        return Body(self.tuner.cavity, resonators, placed, (source, load), self.proportions.shell)
 
     def _summed(self, depths: Floats, effects: Sequence[Effect]) -> Admittances:
         own = np.pad(self.tuner.curve(depths), [(1, 1), (0, 0)])

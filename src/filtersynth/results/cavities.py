@@ -180,6 +180,11 @@ class CavityDesign(MatrixDesign):
             f"resonator within {frequency} %, each coupling within {coupling} % and each external Q within "
             f"{external_q} %. No screw sets an external Q, so a feed's pin may have to be bent."
         )
+        if self.zeros.size and not made.full_wave:
+            yield (
+                "A weak cross coupling can be further off, by up to 3 % of the main couplings. If its screw "
+                "cannot take that up, change the probe's length or the window. full_wave=True corrects it."
+            )
         if self.spec.reject:
             yield (
                 "Real couplings vary with frequency, so the skirts differ a little from the matrix's. The "

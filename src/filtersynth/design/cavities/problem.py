@@ -27,7 +27,7 @@ from .matrices import Candidate, Matrices
 from .sections import Sections, sections_for, zeros_of
 
 # The quick method's errors, from solutions of whole filters. Windows at an angle to each other interact.
-_IN_LINE_ERRORS, _FOLDED_ERRORS = Errors(0.01, 0.05, 0.1), Errors(0.01, 0.15, 0.1)
+_IN_LINE_ERRORS, _FOLDED_ERRORS = Errors(0.01, 0.05, 0.1), Errors(0.01, 0.1, 0.1)
 
 # Each takes seconds to rule out, and a later one has more cross couplings than the rejection needs.
 _MOST_LAYOUTS = 4
