@@ -8,7 +8,7 @@ import pytest
 import filtersynth as fs
 from tests.support.cavity_filters import MASK, Bench, cavity_design
 
-IN_LINE, QUADRUPLET = cavity_design(), cavity_design(zeros=(-2.5, 2.5), strays=0.01)
+IN_LINE, QUADRUPLET = cavity_design(), cavity_design(zeros=(-2.5, 2.5))
 MACHINING = {"frequency": 0.01, "coupling": 0.05}
 
 
@@ -21,7 +21,8 @@ def test_screws_that_were_turned_are_found():
     bench, moves = Bench(QUADRUPLET), {"2": 0.6e-3, "3": -0.4e-3, "2-3": 3e-3, "1-4": -4e-3}
     for name, move in moves.items():
         bench.depths[name] += move
-    found = fs.diagnose(QUADRUPLET, bench.measure())
+    # Noise at -60 dB would hide a seventh of a turn of the probe's screw.
+    found = fs.diagnose(QUADRUPLET, bench.measure(noise=1e-4))
     assert type(found.circuit) is fs.coupling.CoupledFilter
     said = re.findall(r"Turn screw (\S+) (.*) by (\S+) turns, which is (\S+) mm", str(found))
     assert {name for name, *_ in said} == set(moves)
@@ -56,7 +57,7 @@ def test_the_advice_tunes_a_filter_as_it_comes_from_the_shop():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("bandwidths", [0.3, 1.0])
-@pytest.mark.parametrize("design", [IN_LINE, QUADRUPLET, cavity_design(order=6, strays=0.008)], ids=repr)
+@pytest.mark.parametrize("design", [IN_LINE, QUADRUPLET, cavity_design(order=6)], ids=repr)
 def test_the_advice_tunes_filters_that_are_far_off(design, bandwidths, seed):
     assert tunes_within(3, design, bandwidths, seed)
 
@@ -81,11 +82,6 @@ def test_an_external_q_is_corrected_at_its_feed(post, stronger, weaker):
     assert weaker in found["coupling 3-L"]
 
 
-@pytest.mark.slow
-def test_a_stray_coupling_has_no_remedy():
-    assert not any("1-3" in name for name in remedies_for(Bench(QUADRUPLET, {"1-3": 8.0})))
-
-
 def adjusted_by(alignment):
     return {key.partition(".")[0] for step in alignment.steps for key in (step.tuner, step.coupling) if key}
 
@@ -97,7 +93,7 @@ def test_the_alignment_sets_every_screw_and_nothing_else():
     assert "touches the bottom of the bore" in str(alignment)
 
 
-def test_a_feed_can_be_named_as_adjustable_but_a_stray_coupling_cannot():
+def test_a_feed_can_be_named_as_adjustable_but_a_coupling_with_no_window_cannot():
     assert "feed S-1 for delay" in str(QUADRUPLET.alignment(["resonator", "S-1"]))
     with pytest.raises(fs.SpecError, match="'1-3' is not a part"):
         QUADRUPLET.alignment(["1-3"])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -20,15 +21,17 @@ _CLEARANCE = 0.4e-3
 _THIN_SCREWS = (0.1, 0.05)
 # A coupling screw's travel each way, as a fraction of its depth. It changes the coupling by about a fifth.
 _TRAVEL = 0.2
+# The screw above a probe weakens it by grounding it, and needs this diameter, in widths, to have some range.
+_PROBE_SCREW = 0.26
 _SAMPLES = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A window or a feed that `make` gives for any size (m) from `least` to `most`, and its `effect`."""
+    """A `Window` or a `Feed` that `make` gives for any size (m) from `least` to `most`, and its `effect`."""
 
-    make: Callable[[float], Window | Feed]
-    effect: Callable[[Window | Feed, float], Effect]
+    make: Callable[[float], Any]
+    effect: Callable[[Any, float], Effect]
     least: float
     most: float
 
@@ -57,7 +60,8 @@ class Link:
         depth = window.screw.depth
         ends = (1 - _TRAVEL) * depth, (1 + _TRAVEL) * depth
         if probe := window.probe:
-            ends = depth / 10, depth + probe.diameter / 4
+            # From nearly out of the cavity to nearly touching the probe.
+            ends = depth / 10, depth + 0.18 * probe.diameter
         solved_at = ends[0], depth, ends[1]
         moved = (replace(window, screw=replace(window.screw, depth=each)) for each in solved_at)
         out, middle, deep = (self.effect(each, COARSE).strength for each in moved)
@@ -70,7 +74,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Links:
-    """Every kind of link that a `cavity` of these `proportions` can have. Each list has the simplest first."""
+    """Every kind of link that a `cavity` of these `proportions` can have, the preferred ones first."""
 
     proportions: Proportions
     cavity: Cavity
@@ -86,20 +90,18 @@ class Links:
 
     def probes(self) -> list[Link]:
         """Probes of three diameters, by their lengths, in a notch at the height of the rods' ends."""
-        cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _THIN_SCREWS[0])
-        span = cavity.length + cavity.wall - cavity.rod_diameter
+        cavity, screw = self.cavity, self.proportions.coupling_screw(self.cavity, _PROBE_SCREW)
+        span = cavity.pitch - cavity.rod_diameter
         gap = max(_CLEARANCE, cavity.width / 25)
 
         def link(diameter: float) -> Link:
-            height, clearance = cavity.rod_length - diameter / 2, max(_CLEARANCE, 0.3 * diameter)
-            above = cavity.height - cavity.rod_length
+            clearance, above = max(_CLEARANCE, 0.3 * diameter), cavity.height - cavity.rod_length
+            width = rounded(max(diameter, screw.diameter) + 2 * clearance)
+            tip = replace(screw, depth=rounded(above - 0.3 * diameter, STEP))
+            notch = Window((1, 2), width, rounded(above + diameter + clearance), tip)
 
             def make(length: float) -> Window:
-                notch = max(diameter, screw.diameter) + 2 * clearance, above + diameter + clearance
-                tip = rounded(above - diameter / 4 - clearance / 2)
-                return Window(
-                    (1, 2), *map(rounded, notch), replace(screw, depth=tip), Probe(diameter, length, height)
-                )
+                return replace(notch, probe=Probe(diameter, length, cavity.rod_length - diameter / 2))
 
             return Link(make, partial(_window_effect, self.cell), span / 4, span - 2 * gap)
 
@@ -108,7 +110,7 @@ class Links:
     def feeds(self, ohms: float) -> list[Link]:
         """A tap on the rod, and a loop to a post, by their heights."""
         cavity, shell, (pin, hole) = self.cavity, self.proportions.shell, self.proportions.pin
-        room = (cavity.length - cavity.rod_diameter) / 2
+        room = (cavity.width - cavity.rod_diameter) / 2
         effect = partial(_feed_effect, self.cell, shell, ohms)
         heights = hole / 2 + max(_CLEARANCE, hole / 8), 0.7 * cavity.rod_length
         posts = [None, *[rounded(room / 2)] * (room > POST_DIAMETER * pin + 2 * _CLEARANCE)]

@@ -68,7 +68,7 @@ def dimensions_table(body: Body) -> Table:
     cavity, (length, width, height) = body.cavity, size_of(body)
     rows = {
         "block": {"length": length, "width": width, "height": height, "shell": body.shell},
-        "each cavity": _chosen(cavity, "length", "width", "height", "corner_radius", "wall"),
+        "each cavity": _chosen(cavity, "width", "height", "corner_radius", "wall"),
         "each rod": _chosen(cavity, "rod_diameter", "rod_length", "bore_diameter", "bore_depth"),
         **{f"rod {number}": _place(body, each) for number, each in enumerate(body.resonators, 1)},
         **{f"window {each.name}": _of_window(each) for each in body.windows},
@@ -81,7 +81,9 @@ def dimensions_table(body: Body) -> Table:
     remarks = [
         "x and y are from a corner of the block, heights from the floor, and the depth of a window from the "
         "lid. The shell is the floor, the lid and the outer walls.",
-        f"Round each rod's rim and each screw's tip to a radius of {_mm(cavity.edge_radius)} mm.",
+        f"Round each rod's rim and each screw's tip to a radius of {_mm(cavity.edge_radius)} mm. The "
+        "screws' depths are for sharp edges. Rounding raises a resonator by up to 1.5 %, so its screw ends "
+        "a little deeper.",
         *["A post's distance is from the end wall."] * any(feed.post for feed in body.feeds),
     ]
     return Table(["part", "dimensions (mm)"], cells, remarks)
