@@ -2,10 +2,10 @@
 
 Usage::
 
-    python -m benchmarks.coaxial_cavities [quick | full_wave | screws | edges] [name ...]
+    python -m benchmarks.coaxial_cavities [quick | full_wave | finer | screws | edges] [name ...]
 
 `quick` and `full_wave` design each of the named masks, and print the errors that the design states beside those
-that are found, with the spurious band and the unloaded Q. `screws` moves screws and a feed, and `edges` checks the
+that are found, with the spurious band and the unloaded Q. `finer` repeats `full_wave` with elements of a higher order. `screws` moves screws and a feed, and `edges` checks the
 peak field on rounded edges. By default it runs everything, which takes about half an hour of one core.
 """
 
@@ -22,7 +22,6 @@ from filtersynth.cavities.metals import CONDUCTIVITY
 from tests.support import cavity_checks as checks
 from tests.support.round_cavity import resonance
 
-ORDERS = 3, 4
 
 
 def mask(low, high, *reject, **limits):
@@ -55,11 +54,11 @@ def percentages(values):
     return ", ".join(f"{100 * each:.2f}" for each in values)
 
 
-def accuracy(name, full_wave):
+def accuracy(name, full_wave, orders=(2, 3)):
     design, seconds = designed(name, full_wave)
     made, band = design.circuit.construction, design.circuit.band
-    coarse, fine = checks.solved(design, ORDERS)
-    limits = checks.limits(design, coarse, fine, ORDERS)
+    coarse, fine = checks.solved(design, orders)
+    limits = checks.limits(design, coarse, fine, orders)
     errors, doubts = limits.mean(axis=0) - 1, np.ptp(limits, axis=0) / 2
     bracket = np.ptp([checks.ratios(design, each) for each in fine], axis=0) / 2
 
@@ -126,6 +125,7 @@ def edges(name):
 PARTS = {
     "quick": (lambda name: accuracy(name, False), CASES),
     "full_wave": (lambda name: accuracy(name, True), ["gsm", "quadruplet", "wide", "narrow"]),
+    "finer": (lambda name: accuracy(name, True, (3, 4)), ["narrow"]),
     "screws": (screws, ["gsm"]),
     "edges": (edges, CASES),
 }

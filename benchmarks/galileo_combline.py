@@ -12,9 +12,11 @@ import time
 
 import ngsolve
 
-from filtersynth.design.cavities.full_wave import AROUND, ORDERS
+from filtersynth.design.cavities.full_wave import ORDERS
 from tests.support import galileo
 
+#: The finest mesh that `full_wave` uses.
+AROUND = 64
 HEADER = "| Solution | Unknowns | Time (s) | Resonators (MHz) | k12 | k23 | External Q | 3 dB edges (MHz) |"
 
 

@@ -54,8 +54,8 @@ def limits(design, coarse, fine, orders):
 
 def by_kind(design, values):
     """`values`, which has one for each row of the design, as those of the resonators, couplings and feeds."""
-    kinds = np.array([row["kind"] for row in design.parts()])
-    return [values[kinds == kind] for kind in ("resonator", "coupling", "port coupling")]
+    keys = "frequency", "k", "external_q"
+    return [values[[bool(row.get(key)) for row in design.parts()]] for key in keys]
 
 
 def moved(design, changes):

@@ -76,13 +76,12 @@ class Air:
         sharp = _sharp_edges(air)
         curved = [each for each in sharp if each.mass > (each.end - each.start).Norm() + _NEAR]
         rim = np.pi * max(np.ptp(_box(each), axis=0).max() for each in curved)
-        # The straight edges are those of the windows, where the field is weaker.
-        for edges, size in (sharp, 2 * rim / around), (curved, rim / around):
-            for edge in edges:
-                edge.maxh = size
-        mesh = occ.OCCGeometry(air).GenerateMesh(maxh=rim / 3, curvaturesafety=1.2, grading=0.7)
-        self.mesh = ng.Mesh(mesh)
-        self.mesh.Curve(4)
+        # The straight edges are those of the windows, along which the field changes slowly.
+        for edge in sharp:
+            edge.maxh = 2 * max(edge.mass, rim) / around
+        for edge in curved:
+            edge.maxh = rim / around
+        self.mesh = _curved_mesh(air, rim / 3)
 
     def solve(self, frequency, order, *, magnetic, steps=14):
         """Project the equations on `steps` blocks of their Krylov space at `frequency` (Hz)."""
@@ -119,6 +118,18 @@ class Air:
         wave = ng.Cross(ng.specialcf.normal(3), wave) / np.log(outer / inner) if magnetic else wave / (2 * np.pi)
         form = ng.LinearForm(wave * space.TestFunction().Trace() * ng.ds(f"port{number}", bonus_intorder=6))
         return form.Assemble().vec.FV().NumPy().copy()
+
+
+def _curved_mesh(air, size):
+    """The coarsest mesh in which curving turns no element inside out."""
+    for safety in 1.2, 1.5, 2, 3:
+        mesh = ng.Mesh(occ.OCCGeometry(air).GenerateMesh(maxh=size, curvaturesafety=safety, grading=0.7))
+        mesh.Curve(4)
+        points = mesh.MapToAllElements(ng.IntegrationRule(ng.ET.TET, 6), ng.VOL)
+        volumes = ng.Det(ng.specialcf.JacobianMatrix(3))(points)
+        if volumes.min() * volumes.max() > 0:
+            return mesh
+    raise AssertionError("Every mesh has an inverted element.")
 
 
 def _times(matrix, values):

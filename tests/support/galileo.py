@@ -19,7 +19,7 @@ from filtersynth.cavities.solids import CoaxialPort, Cylinder, Interior, Pocket,
 
 MM, CENTRE = 1e-3, 1575e6
 #: One rod with its share of the housing. The wall is as long as it takes to give the middle rods their pitch.
-CAVITY = Cavity(*MM * np.array([16, 16, 27.8, 0, 9, 7.3, 23.8, 5.5, 20]))
+CAVITY = Cavity(*MM * np.array([16, 27.8, 0, 9, 7.3, 23.8, 5.5, 20]))
 RODS, BETWEEN = MM * np.array([0, 25.0, 47.9]), MM * np.array([12.5, 36.45])
 #: The depths (mm) of the screws in the rods and between them, from the middle outwards.
 DEPTHS = {"probe": (14.274, 14.283, 13.035, 7.967, 4.109), "tap": (14.287, 14.300, 14.748, 7.657, 3.504)}
