@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 from ..._support.text import millimetres
@@ -27,6 +28,9 @@ from .sections import Sections, sections_for, zeros_of
 
 # The quick method's errors, from solutions of whole filters. Windows at an angle to each other interact.
 _IN_LINE_ERRORS, _FOLDED_ERRORS = Errors(0.01, 0.05, 0.1), Errors(0.01, 0.1, 0.1)
+
+# Each takes seconds to rule out, and a later one has more cross couplings than the rejection needs.
+_MOST_LAYOUTS = 4
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,10 @@ class CavityProblem(Problem):
     def causes(self, attempt: Attempt) -> Iterator[str]:
         built, problem = attempt.built, self.matrices.problem_of(attempt)
         if any(miss.name == "rejection" for miss in attempt.failures):
-            yield "These rejections include an allowance for the couplings' change with frequency."
+            yield (
+                "These rejections include an allowance for the couplings' change with frequency, and one that "
+                "was given at a single frequency may be extended outwards."
+            )
         yield from problem.causes(attempt)
         yield f"Cavities {millimetres(built.proportions.width)} wide have a Q of {problem.q:g}."
         for order, error in list(self.obstacles.items())[:1]:
@@ -140,6 +147,14 @@ class CavityProblem(Problem):
         for words, setting in settings.items():
             if (other := replace(self.topology, **setting)) != self.topology:
                 yield [Change(words, replace(self, topology=other), None)]
+        if attempt.built and attempt.margin_db("insertion loss") < 0:
+            # Tuning has traded the other limits against the loss, so the loss that they need is a little more.
+            limits = (math.ceil(10 * factor * attempt.loss_db) / 10 for factor in (1.1, 1.5))
+            masks = (replace(self.spec, max_loss_db=limit) for limit in limits)
+            yield (
+                Change(f"allow max_loss_db={each.max_loss_db:g}", replace(self, spec=each), None)
+                for each in masks
+            )
 
     def _sized(self, passing: Attempt) -> Candidate:
         """A passing matrix with its margin allocated and with dimensions. More margin may be out of reach."""
@@ -155,8 +170,9 @@ class CavityProblem(Problem):
         return [each for each in sections_for(order) if zeros in (None, zeros_of(each))]
 
     def _promising(self, order: int) -> list[Sections]:
-        """Those with which a lossless matrix could have the rejection."""
-        return [each for each in self._allowed(order) if self.matrices.least_order(zeros_of(each)) <= order]
+        """The simplest of those with which a lossless matrix could have the rejection."""
+        enough = (each for each in self._allowed(order) if self.matrices.least_order(zeros_of(each)) <= order)
+        return list(islice(enough, _MOST_LAYOUTS))
 
     def _saves_enough(self, order: int, sections: Sections) -> bool:
         """Whether each cross coupling saves more than one resonator, which is as much work to make."""
