@@ -35,6 +35,7 @@ CASES = {
     "uhf": (mask(440, 446, (425, 45), (460, 45), max_loss_db=0.6), None, None),
     "gsm": (mask(925, 960, (880, 40), (1010, 40)), None, None),
     "quadruplet": (mask(1000, 1020, (900, 985, 30), (1035, 1100, 30)), 4, None),
+    "small": (mask(1480, 1520), 3, None),
     "triplet": (mask(1920, 1980, (2030, 2100, 25)), 3, 1),
     "wide": (mask(3300, 3650, (2700, 30), (4300, 30)), 4, 0),
     "narrow": (mask(5785, 5815, (5700, 30), (5900, 30)), None, None),
@@ -71,9 +72,9 @@ def accuracy(name, full_wave, orders=(2, 3)):
     named = zip(design.parts(), errors, strict=True)
     print("  each (%):", ", ".join(f"{row['name']} {100 * error:+.2f}" for row, error in named))
     fit = fs.diagnose(design, checks.measured(design, fine[1]))
-    values = checks.values_of(fit.circuit)
-    strays = [f"{key} {values[key]:.1e}" for key in values if key not in checks.values_of(design.circuit)]
-    print(f"  {fine[1].unknowns} unknowns; the fit leaves {fit.error:.1e} in S; strays: {', '.join(strays)}")
+    rows = (row for row in fit.circuit.parts() if row["name"] not in checks.values_of(design.circuit))
+    strays = [f"{row['name']} {row['m']:.3f}" for row in rows]
+    print(f"  {fine[1].unknowns} unknowns; the fit leaves {fit.error:.1e} in S; stray M: {', '.join(strays)}")
     peaks = (checks.second_band(design, each) for each in fine)
     found = " to ".join(f"{frequency / 1e6:.0f} MHz ({loss:.0f} dB)" for frequency, loss in peaks)
     print(f"  spurious band: stated {made.spurious / 1e6:.0f} MHz, first peak {found}")
@@ -86,11 +87,11 @@ def curves(design):
     names, adjusters = list(checks.values_of(design.circuit)), {a.name: a for a in design.circuit.adjusters}
 
     def ratios(changes):
-        (pair,) = checks.solved(checks.moved(design, changes), [3])
+        (pair,) = checks.solved(checks.moved(design, changes), [2])
         return dict(zip(names, np.mean([checks.ratios(design, each, 0.1) for each in pair], axis=0), strict=True))
 
     nominal = ratios({})
-    for points in {"2": 0, "3-4": 0}, {"2": 6, "3-4": 2}, {"2": -1, "3-4": -1}:
+    for points in {"2": 0, "2-3": 0}, {"2": 6, "2-3": 2}, {"2": -1, "2-3": -1}:
         screws = {name: adjusters[name].screw for name in points}
         changes = {name: screw.depths[points[name]] - screw.depth for name, screw in screws.items()}
         found = {name: ratio / nominal[name] - 1 for name, ratio in ratios(changes).items()}
@@ -101,12 +102,13 @@ def curves(design):
 
 
 def screws(name):
-    design, _ = designed(name, True)
-    print(f"\n{name}, full wave: the screws' curves")
+    design, _ = designed(name, False)
+    print(f"\n{name}: the screws' curves")
     curves(design)
-    for changes in {"2": 0.5e-3, "3-4": -3e-3}, {"S-1": 1e-3}:
-        solution = checks.air_of(checks.moved(design, changes)).solve(design.circuit.band.center, 4, magnetic=True)
-        print(f"\nMoved in or up by {changes} m:\n{fs.diagnose(design, checks.measured(design, solution))}")
+    for changes in {}, {"2": 0.5e-3, "2-3": -3e-3}, {"S-1": 1e-3}:
+        air = checks.air_of(checks.moved(design, changes))
+        sweep = checks.measured(design, air.solve(design.circuit.band.center, 3, magnetic=True))
+        print(f"\nMoved in or up by {changes} (m):\n{fs.diagnose(design, sweep)}", flush=True)
 
 
 def edges(name):
@@ -126,7 +128,7 @@ PARTS = {
     "quick": (lambda name: accuracy(name, False), CASES),
     "full_wave": (lambda name: accuracy(name, True), ["gsm", "quadruplet", "wide", "narrow"]),
     "finer": (lambda name: accuracy(name, True, (3, 4)), ["narrow"]),
-    "screws": (screws, ["gsm"]),
+    "screws": (screws, ["small"]),
     "edges": (edges, CASES),
 }
 
