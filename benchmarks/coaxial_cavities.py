@@ -126,7 +126,7 @@ def edges(name):
 
 PARTS = {
     "quick": (lambda name: accuracy(name, False), CASES),
-    "full_wave": (lambda name: accuracy(name, True), ["gsm", "quadruplet", "wide", "narrow"]),
+    "full_wave": (lambda name: accuracy(name, True), ["gsm", "triplet", "wide", "narrow"]),
     "finer": (lambda name: accuracy(name, True, (3, 4)), ["narrow"]),
     "screws": (screws, ["small"]),
     "edges": (edges, CASES),
