@@ -4,9 +4,10 @@ Usage::
 
     python -m benchmarks.coaxial_cavities [quick | full_wave | finer | screws | edges] [name ...]
 
-`quick` and `full_wave` design each of the named masks, and print the errors that the design states beside those
-that are found, with the spurious band and the unloaded Q. `finer` repeats `full_wave` with elements of a higher order. `screws` moves screws and a feed, and `edges` checks the
-peak field on rounded edges. By default it runs everything, which takes about half an hour of one core.
+`quick` and `full_wave` design each of the named masks, and print the errors that the design states beside
+those that are found, with the spurious band and the unloaded Q. `finer` repeats `full_wave` with reference
+elements of a higher order. `screws` moves screws and a feed, and `edges` checks the peak field on rounded
+edges. By default it runs everything, which takes about half an hour of one core and 6 GB of memory.
 """
 
 import sys
@@ -21,7 +22,6 @@ from filtersynth.cavities.axisymmetric import RoundResonator, equivalent_radius
 from filtersynth.cavities.metals import CONDUCTIVITY
 from tests.support import cavity_checks as checks
 from tests.support.round_cavity import resonance
-
 
 
 def mask(low, high, *reject, **limits):
@@ -68,7 +68,7 @@ def accuracy(name, full_wave, orders=(2, 3)):
 
     print(f"\n{name}, {'full wave' if full_wave else 'quick'}: {band}, order {design.order}, {seconds:.0f} s")
     print(f"  frequency, coupling, external Q (%): stated {percentages(made.errors)}; found {worst(errors)}")
-    print(f"  the two limits are within {worst(doubts)} of their mean, and the finest solutions {worst(bracket)}")
+    print(f"  the two limits are within {worst(doubts)} of their mean, the last solutions {worst(bracket)}")
     named = zip(design.parts(), errors, strict=True)
     print("  each (%):", ", ".join(f"{row['name']} {100 * error:+.2f}" for row, error in named))
     fit = fs.diagnose(design, checks.measured(design, fine[1]))
@@ -88,7 +88,9 @@ def curves(design):
 
     def ratios(changes):
         (pair,) = checks.solved(checks.moved(design, changes), [2])
-        return dict(zip(names, np.mean([checks.ratios(design, each, 0.1) for each in pair], axis=0), strict=True))
+        return dict(
+            zip(names, np.mean([checks.ratios(design, each, 0.1) for each in pair], axis=0), strict=True)
+        )
 
     nominal = ratios({})
     for points in {"2": 0, "2-3": 0}, {"2": 6, "2-3": 2}, {"2": -1, "2-3": -1}:
@@ -97,7 +99,9 @@ def curves(design):
         found = {name: ratio / nominal[name] - 1 for name, ratio in ratios(changes).items()}
         for name, screw in screws.items():
             stated = screw.ratios[points[name]] - 1
-            print(f"  screw {name} by {1e3 * changes[name]:+.2f} mm: stated {stated:+.2%}, found {found[name]:+.2%}")
+            print(
+                f"  {name} by {1e3 * changes[name]:+.2f} mm: stated {stated:+.2%}, found {found[name]:+.2%}"
+            )
         print("    all:", ", ".join(f"{name} {change:+.2%}" for name, change in found.items()), flush=True)
 
 

@@ -27,7 +27,7 @@ def row(name, figures, unknowns="", seconds=""):
 
 
 def convergence(kind, orders, around):
-    """Each order on one mesh, and the limit from it and the order before. The first time includes the mesh."""
+    """Each order on one mesh, and its limit with the order before. The first time includes the mesh."""
     sizes, space, last = [], ngsolve.HCurl, None
 
     def counted(*arguments, **options):

@@ -60,9 +60,9 @@ def test_the_exported_air_of_a_quick_design_has_the_values_of_its_matrix(design,
 def test_the_second_pass_band_and_the_unloaded_q_are_as_reported(design, solutions):
     made, magnetic = design.circuit.construction, solutions[-1][1]
     assert checks.second_band(design, magnetic)[0] == pytest.approx(made.spurious, rel=0.05)
-    # The windows and their screws may take part of what the design allows for joints and roughness.
+    # The windows and their screws may take 10 %, of the 25 % that the design allows for all other loss.
     q = magnetic.unloaded_q(np.linspace(*design.circuit.band.edges, 41), CONDUCTIVITY["silver"])
-    assert np.mean(design.circuit.q) < q < made.smooth_q
+    assert q == pytest.approx(made.smooth_q, rel=0.1)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""What an engineer would read from the S-parameters of a cavity filter, which are solved from its STEP file."""
+"""What an engineer would read from the S-parameters of a cavity filter, as solved from its STEP file."""
 
 import tempfile
 from dataclasses import replace

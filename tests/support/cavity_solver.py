@@ -44,7 +44,7 @@ class Solution:
         return fs.Response(frequencies, -s if self.magnetic else s, OHMS, OHMS)
 
     def unloaded_q(self, frequencies, conductivity):
-        """The stored energy over the loss in smooth walls, each summed over `frequencies`, with port 1 driven."""
+        """The Q of smooth walls, from the energy and the loss over `frequencies`, with port 1 driven."""
         assert self.magnetic, "Only the magnetic field gives the current in the walls."
         amplitudes = self._amplitudes(frequencies, np.inf)
         fields = (amplitudes @ np.linalg.inv(np.eye(2) + self.ports.T @ amplitudes))[..., 0]
@@ -58,7 +58,7 @@ class Solution:
 
 
 class Air:
-    """The mesh of a STEP file, with `around` elements round the longest sharp circle, which is a rod's rim."""
+    """The mesh of a STEP file, with `around` elements round the longest sharp circle, a rod's rim."""
 
     def __init__(self, path, around):
         air = occ.OCCGeometry(str(path)).shape
@@ -68,7 +68,9 @@ class Air:
         half = _half(air, box)
         self.copies, air = (2, half) if half else (1, air)
         for face in air.faces:
-            face.name = "mirror" if half and abs(_box(face)[:, 1] - box[:, 1].mean()).max() < _NEAR else "metal"
+            face.name = (
+                "mirror" if half and abs(_box(face)[:, 1] - box[:, 1].mean()).max() < _NEAR else "metal"
+            )
             for number, (centre, _, outer) in enumerate(self.lines):
                 offsets = abs(_box(face) - centre)
                 if offsets[:, 0].max() < _NEAR and offsets.max() < outer + _NEAR:
@@ -105,7 +107,9 @@ class Air:
             load = _times(mass, field)
             basis[count] = field / (norm := np.sqrt(field @ load))
             loads.append(load / norm)
-        stiffness, losses = (np.array([basis @ _times(each, row) for row in basis]) for each in (system, walls))
+        stiffness, losses = (
+            np.array([basis @ _times(each, row) for row in basis]) for each in (system, walls)
+        )
         shifts, modes = scipy.linalg.eigh(stiffness)
         ports = np.sqrt(self.copies) * modes.T @ (basis @ np.transpose(sources))
         return Solution(magnetic, sum(space.FreeDofs()), square + shifts, ports, modes.T @ losses @ modes)
@@ -115,7 +119,9 @@ class Air:
         centre, inner, outer = self.lines[number]
         radial = ng.CF((0, ng.y - centre[1], ng.z - centre[2]))
         wave = radial / (radial * radial)
-        wave = ng.Cross(ng.specialcf.normal(3), wave) / np.log(outer / inner) if magnetic else wave / (2 * np.pi)
+        wave = (
+            ng.Cross(ng.specialcf.normal(3), wave) / np.log(outer / inner) if magnetic else wave / (2 * np.pi)
+        )
         form = ng.LinearForm(wave * space.TestFunction().Trace() * ng.ds(f"port{number}", bonus_intorder=6))
         return form.Assemble().vec.FV().NumPy().copy()
 
@@ -169,7 +175,9 @@ def _sharp_edges(air):
     angles = scipy.sparse.csr_array((len(points), len(points)))
     for pair in combinations(range(4), 2):
         start, end, *others = (corners[:, each] for each in (*pair, *set(range(4)) - set(pair)))
-        first, second = (np.cross(points[end] - points[start], points[each] - points[start]) for each in others)
+        first, second = (
+            np.cross(points[end] - points[start], points[each] - points[start]) for each in others
+        )
         angle = np.arctan2(np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(axis=1))
         angles += scipy.sparse.csr_array((angle, (start, end)), shape=angles.shape)
     angles += angles.T

@@ -1,4 +1,4 @@
-"""G. Giannetti's five-rod combline for the Galileo E1 band (doi 10.5194/ars-22-1-2024), in the library's solvers.
+"""G. Giannetti's combline for the Galileo E1 band (doi 10.5194/ars-22-1-2024), in the library's solvers.
 
 The dimensions are those of the author's tuned CST models. The filter has no windows and no cross couplings.
 """
@@ -37,9 +37,14 @@ def _screw(depth):
 
 
 def _feed(kind, side, tap):
-    """The regions and the port of a feed. The height (mm) of a `tap` is taken to be that of the pin's axis."""
+    """The regions and the port of a feed. The height (mm) of a `tap` is taken at the pin's axis."""
     if kind == "probe":
-        x, wall, outside, end = side * 53.695 * MM, CAVITY.height, CAVITY.height + LINE, CAVITY.height - 15.29 * MM
+        x, wall, outside, end = (
+            side * 53.695 * MM,
+            CAVITY.height,
+            CAVITY.height + LINE,
+            CAVITY.height - 15.29 * MM,
+        )
     else:
         x, wall, outside, end = side * 59.05 * MM, 0.0, -LINE, tap * MM + 0.6 * PIN
     regions = [
@@ -56,8 +61,12 @@ def interior(kind, tap=7.57, *, end_only=False):
     """The filter with "probe" or "tap" feeds, or else its last rod and feed, with a wall for the next rod."""
     sides, left = ((1,), RODS[1]) if end_only else ((-1, 1), -66.55 * MM)
     right = 66.55 * MM
-    regions = [Region(Pocket((left + right) / 2 + 0j, right - left, CAVITY.width, 0, CAVITY.height, 4 * MM), True)]
-    screws = {side * x: depth for x, depth in zip([*RODS, *BETWEEN], DEPTHS[kind], strict=True) for side in sides}
+    regions = [
+        Region(Pocket((left + right) / 2 + 0j, right - left, CAVITY.width, 0, CAVITY.height, 4 * MM), True)
+    ]
+    screws = {
+        side * x: depth for x, depth in zip([*RODS, *BETWEEN], DEPTHS[kind], strict=True) for side in sides
+    }
     rods = sorted({side * x for x in RODS for side in sides if x > left})
     for x in rods:
         regions += map(Region, CAVITY.rod(x + 0j), (False, True))
@@ -79,19 +88,22 @@ def extrapolated(coarse, fine, orders):
 
 
 def _line(frequencies):
-    """The impedance of a feed's hole, and the tangent of its length. The real hole is filled to give 50 ohms."""
+    """The impedance of a feed's hole, and the tangent of its length. The real one is filled, for 50 ohms."""
     return mu_0 * c / (2 * np.pi) * np.log(HOLE / PIN), np.tan(2 * np.pi * frequencies * LINE / c)
 
 
 def _response(admittance, frequencies):
     """The response at the walls of the housing, without the air lines in the holes."""
-    z, (ohms, tangent) = np.linalg.inv(admittance(frequencies))[:, -2:, -2:], _line(frequencies[:, None, None])
+    z, (ohms, tangent) = (
+        np.linalg.inv(admittance(frequencies))[:, -2:, -2:],
+        _line(frequencies[:, None, None]),
+    )
     z = ohms * np.linalg.solve(ohms * np.eye(2) - 1j * tangent * z, z - 1j * ohms * tangent * np.eye(2))
     return fs.Response(frequencies, np.eye(2) - 2 * np.linalg.inv(np.eye(2) + z / 50), 50, 50)
 
 
 def figures(admittance):
-    """The lowest and highest resonator (MHz), k12, k23, the external Q and the 3 dB edges (MHz), from S alone."""
+    """From S alone: the lowest and highest resonator, k12, k23, the external Q and the 3 dB edges (MHz)."""
     response = _response(admittance, np.linspace(1480e6, 1670e6, 951))
     rows = {row["name"]: row for row in fs.diagnose(_TEMPLATE, response).circuit.parts()}
     tunings = [rows[name]["frequency"] / 1e6 for name in "12345"]

@@ -1,4 +1,4 @@
-"""A round cavity with its rod and tuning screw, by finite elements on its half section, with true rounded edges.
+"""A round cavity with its rod and screw, by finite elements on its half section, with true rounded edges.
 
 The unknown is r H, and the mesh is in millimetres.
 """
@@ -22,7 +22,7 @@ class Resonance(NamedTuple):
 
 
 def _section(cavity, screw, pocket_radius, rounding):
-    """The outline of the air, anticlockwise from the axis. Each leg has a length, a turn and that turn's radius."""
+    """The outline of the air, anticlockwise from the axis. A leg is a length, a turn and its radius."""
     rod, bore, tip = cavity.rod_diameter / 2, cavity.bore_diameter / 2, screw.diameter / 2
     floor = cavity.rod_length - cavity.bore_depth
     legs = [
@@ -58,7 +58,9 @@ def resonance(cavity, screw, pocket_radius, rounding, order=4):
         rows, columns, values = ng.BilinearForm(form / ng.x * ng.dx(bonus_intorder=2)).Assemble().mat.COO()
         return scipy.sparse.csc_array((np.array(values), (np.array(rows), np.array(columns))))[free][:, free]
 
-    (square,), modes = eigsh(matrix(ng.grad(u) * ng.grad(v)), 1, matrix(u * v), sigma=0, v0=np.ones(free.sum()))
+    (square,), modes = eigsh(
+        matrix(ng.grad(u) * ng.grad(v)), 1, matrix(u * v), sigma=0, v0=np.ones(free.sum())
+    )
     field, k = ng.GridFunction(space), np.sqrt(square)
     field.vec.FV().NumPy()[free] = modes[:, 0]
     # The mode is normalised, so it stores pi mu joules for each metre of the unit of length.
