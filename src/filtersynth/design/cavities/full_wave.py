@@ -30,7 +30,7 @@ from ...tuning.objective import passing_objective
 
 # The polynomial orders of the two solutions.
 ORDERS = (2, 3)
-# The least and the most elements round each rim, and their number over all the rims that fits in about 4 GB.
+# The least and the most elements round each rim, and their number over all the rims, which bounds the memory.
 _AROUND, _ALL_RIMS = (24, 64), 192
 # At a right-angled edge the error falls as the order to the power of -8/3. This is the finer solution's error
 # over the difference between the two.
@@ -58,9 +58,11 @@ def on_field_solver(
     # The step from the finer solution to the limit is taken as the error of that limit.
     step = sizing.errors(replace(solved, solutions=[(1.0, fine)]).admittances, solved.admittances)
     errors = Errors(*np.add(left, step).tolist())
-    construction = replace(design.circuit.construction, body=body, errors=errors, full_wave=True)
     with muted():
         report = check(mask, tuned)
+    construction = replace(
+        design.circuit.construction, body=body, errors=errors, full_wave=True, solution_misses=not report
+    )
     note = _solved_note(report)
     if design.check() and not report:
         warn(note)
@@ -91,10 +93,8 @@ def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> Solv
     fitted = replace(fitted, q=wanted.q)
     if mask is None:
         return fitted
-    return cast(
-        SolvedFilter,
-        tune(fitted.tunable(), passing_objective([Channel(mask)], wanted.order)).built,
-    )
+    objective = passing_objective([Channel(mask)], wanted.order)
+    return cast(SolvedFilter, tune(fitted.tunable(), objective).built)
 
 
 def _solved_note(report: Report) -> str:
