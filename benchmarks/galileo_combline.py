@@ -5,7 +5,7 @@ Usage::
     python -m benchmarks.galileo_combline
 
 It prints the convergence of the full-wave solver on the probe-fed filter, the tap-fed filter, the external Q
-against the height of the tap, and the quick solver's figures. It takes about four minutes of one core.
+against the height of the tap, and the quick solver's figures. It takes about three minutes of one core.
 """
 
 import time
@@ -49,7 +49,7 @@ def convergence(kind, orders, around):
 def taps():
     print("\n| Tap (mm) | External Q | CST | Measured |")
     for height, (cst, measured) in galileo.TAPS.items():
-        found = galileo.solved(galileo.interior("tap", height, end_only=True), ORDERS, AROUND // 2)
+        found = galileo.solved(galileo.interior("tap", height, end_only=True), ORDERS, 16)
         q = galileo.external_q(galileo.extrapolated(*found, ORDERS))
         print(f"| {height} | {q:.1f} | {cst} | {measured} |", flush=True)
 
@@ -57,11 +57,10 @@ def taps():
 if __name__ == "__main__":
     ngsolve.SetNumThreads(1)
     print(HEADER)
-    convergence("probe", (2, 3), 16)
-    convergence("probe", (2, 3, 4), 32)
+    convergence("probe", (2, 3, 4), 16)
     convergence("probe", ORDERS, AROUND)
     row("probe, reference", (1575.7, 1577.7, 0.01799, 0.01340, 52.8, 1556.25, 1595.75), 360000)
-    convergence("tap", ORDERS, AROUND)
+    convergence("tap", ORDERS, 16)
     print("| tap, measured | | | | 0.0181 | 0.01346 | | 1556.0, 1593.9 |")
     taps()
     print("\nThe quick solver: the middle rod at {:.1f} MHz, and k23 {:.5f}".format(*galileo.quick_middle()))

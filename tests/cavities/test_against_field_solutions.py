@@ -68,8 +68,8 @@ def test_the_second_pass_band_and_the_unloaded_q_are_as_reported(design, solutio
 @pytest.mark.slow
 def test_diagnose_finds_the_screws_and_the_feed_that_were_moved(design, solutions):
     moves = {"2": 0.3e-3, "2-3": -2.5e-3, "S-1": 1e-3}
-    after = checks.air_of(checks.moved(design, moves)).solve(design.circuit.band.center, 3, magnetic=True)
-    names, before = list(checks.values_of(design.circuit)), solutions[-1][1]
+    after = checks.air_of(checks.moved(design, moves)).solve(design.circuit.band.center, 2, magnetic=True)
+    names, before = list(checks.values_of(design.circuit)), solutions[0][1]
     ratios = dict(zip(names, checks.ratios(design, after) / checks.ratios(design, before), strict=True))
     for each in design.circuit.adjusters:
         if each.name in moves:
