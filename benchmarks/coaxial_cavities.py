@@ -7,7 +7,7 @@ Usage::
 `quick` and `full_wave` design each of the named masks, and print the errors that the design states beside
 those that are found, with the spurious band and the unloaded Q. `finer` repeats `full_wave` with reference
 elements of a higher order. `screws` moves screws and a feed, and `edges` checks the peak field on rounded
-edges. By default it runs everything, which takes about half an hour of one core and 6 GB of memory.
+edges. By default it runs everything, which takes about an hour of one core and 8 GB of memory.
 """
 
 import sys
@@ -130,7 +130,7 @@ def edges(name):
 
 PARTS = {
     "quick": (lambda name: accuracy(name, False), CASES),
-    "full_wave": (lambda name: accuracy(name, True), ["gsm", "triplet", "wide", "narrow"]),
+    "full_wave": (lambda name: accuracy(name, True), ["gsm", "quadruplet", "triplet", "wide", "narrow"]),
     "finer": (lambda name: accuracy(name, True, (3, 4)), ["narrow"]),
     "screws": (screws, ["small"]),
     "edges": (edges, CASES),
