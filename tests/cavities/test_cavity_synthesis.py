@@ -1,4 +1,4 @@
-"""From a mask to a coaxial cavity filter. `test_step_solutions` checks the dimensions on a field solution."""
+"""From a mask to a coaxial cavity filter. `test_against_field_solutions` checks the dimensions."""
 
 import math
 import sys

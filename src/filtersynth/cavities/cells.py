@@ -65,6 +65,7 @@ class Cell:
         if feed.post is not None:
             along += [(wall + feed.post + side * POST_DIAMETER * pin, 2 * feed.pin) for side in (-1, 1)]
             up += [(feed.height + POST_OVERHANG * feed.pin, 2 * feed.pin)]
+        # The grid starts just inside the line, so that its first plane is open and not the metal beyond.
         lines = self._lines((along, across, up), wall - 0.999 * shell, -wall, fineness)
         grid = Grid(self._interior(feeds=(feed,), shell=shell), lines)
         fed = 2 * self._at_gap(grid.solved(self.frequency), 2 * ohms)
@@ -81,11 +82,7 @@ class Cell:
         cavity, (across, up), screw = self.cavity, self._details(), window.screw
         # The field is singular at the edges of a window and a probe, so their cells shrink fastest.
         middle, edge = cavity.pitch / 2, window.width / (5 * fineness**2)
-        along = [
-            *across,
-            (cavity.width / 2, edge),
-            (middle - screw.diameter / 2, screw.diameter),
-        ]
+        along = [*across, (cavity.width / 2, edge), (middle - screw.diameter / 2, screw.diameter)]
         across += [(window.width / 2, edge), (screw.diameter / 2, screw.diameter)]
         up += [(cavity.height - screw.depth, screw.diameter)]
         if probe := window.probe:
@@ -146,6 +143,7 @@ class Row(NamedTuple):
     def spurious(self) -> float:
         """The lowest frequency (Hz) of the second pass band."""
         found = np.hstack([each.resonances([self.capacitance]) for each in (self.even, self.odd)])
+        # Above any static field, the first two are the edges of the wanted band.
         return float(np.sort(found[found > self.centre / 2])[2])
 
     def lost_rejection_db(self, frequency: float) -> float:

@@ -19,7 +19,7 @@ from .solids import Interior
 
 # In millimetres: more than OpenCASCADE's tolerance, and less than any dimension.
 _NEAR = 1e-4
-# The solution is then exact from 0 Hz to about twice its frequency.
+# This many terms of the reduced model make it hold from 0 Hz to about twice its frequency.
 _MOMENTS = 6
 # Every order of element gets the same curved surfaces, so that only the fields differ.
 _CURVE_ORDER = 3
@@ -43,6 +43,7 @@ def solutions(
     for order in orders:
         with ng.TaskManager():
             found = _solve(ng, ng.HCurl(mesh, order=order, dirichlet="metal", type1=True), ports, frequency)
+        # Back to metres. Half of a filter has twice the impedance.
         yield PortModel(found.eigenvalues * MM**2, found.voltages * math.sqrt(MM / (1 + halved)))
 
 

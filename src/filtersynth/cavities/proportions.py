@@ -44,7 +44,7 @@ _DEEPEST = 4.5
 # In wavelengths. A coupling screw this long cancels the coupling's fall with frequency, and gives nearly the
 # same coupling whatever the rod's length. It resonates a little above twice the centre frequency.
 _COUPLING_SCREW = 0.1
-# Their most length in wavelengths at the top of the mask. They resonate about a fifth above that.
+# Its greatest length, in wavelengths at the top of the mask. It resonates about a fifth above that top.
 _SCREW_AT_TOP = 0.17
 
 

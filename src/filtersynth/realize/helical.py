@@ -166,7 +166,7 @@ def _require_buildable(helix: Helix, taps: Sequence[float], openings: Sequence[f
     if turns < _FEWEST_TURNS:
         fault = (
             f"the coil has {turns:.3g} turns, and the formulas need {_FEWEST_TURNS:g}. Use a shield under "
-            f"{millimetres(shield * turns / _FEWEST_TURNS)}, or coaxial cavities for a higher Q."
+            f"{millimetres(shield * turns / _FEWEST_TURNS)}, or CoaxialCavities for a higher Q."
         )
     elif wire < _THINNEST_WIRE:
         fault = (

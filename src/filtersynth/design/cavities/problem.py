@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 from typing import Any, cast
 
@@ -75,14 +75,14 @@ class CavityProblem(Problem):
             attempts.append(found := self.matrices.in_smallest(order, sections))
             if found.passed and self._saves_enough(order, sections):
                 try:
-                    yield Tunable(partial(replace, self.sized(found)))
+                    yield _finished(self.sized(found))
                 except UnrealizableError as error:
                     self.obstacles.setdefault(order, error)
         if not tried:
             misses = [each for each in attempts if each.built and not each.passed]
             if not misses or attempts[0].passed:
                 raise UnrealizableError(str(self.obstacles.get(order, attempts[0].error)))
-            yield Tunable(partial(replace, closest(misses).built))
+            yield _finished(closest(misses).built)
 
     def check(self, orders: Orders, built: Candidate) -> Attempt:
         mask = self.matrices.mask(orders[0], built.proportions)
@@ -114,11 +114,10 @@ class CavityProblem(Problem):
         larger = [each for each in self.matrices.widths if each > built.proportions.width]
         for width in [each for each in larger if each >= needed] or larger[-1:]:
             with suppress(UnrealizableError):
-                if (
-                    not attempt.passed
-                    and (found := self.matrices.in_width(order, built.sections, width)).passed
-                ):
+                if (found := self.matrices.in_width(order, built.sections, width)).passed:
                     attempt = self.check(attempt.orders, self.sized(found))
+            if attempt.passed:
+                break
         return attempt
 
     def result(self, attempt: Attempt) -> MatrixDesign:
@@ -188,3 +187,8 @@ class CavityProblem(Problem):
             for added in range(1, min(len(sections), self.highest_order - order) + 1)
             for fewer in self._promising(order + added)
         )
+
+
+def _finished(candidate: Candidate) -> Tunable:
+    """A model with nothing left to tune."""
+    return Tunable(lambda: candidate)
