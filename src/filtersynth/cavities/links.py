@@ -113,7 +113,7 @@ class Links:
         cavity, shell, (pin, hole) = self.cavity, self.proportions.shell, self.proportions.pin
         room = (cavity.width - cavity.rod_diameter) / 2
         effect = partial(_feed_effect, self.cell, shell, ohms)
-        heights = hole / 2 + max(_CLEARANCE, hole / 8), 0.7 * cavity.rod_length
+        heights = hole / 2 + max(_CLEARANCE, hole / 8), 0.85 * cavity.rod_length
         posts = [None, *[rounded(room / 2)] * (room > POST_DIAMETER * pin + 2 * _CLEARANCE)]
         return [Link(partial(Feed, pin, hole, post=post), effect, *heights) for post in posts]
 

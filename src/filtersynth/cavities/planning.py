@@ -23,16 +23,17 @@ _IN_LINE, _FOLDED, _IN_TRIPLET, _ACROSS_TRIPLET = 0.92, 0.8, 0.55, 0.42
 
 def proportions_for(wanted: CoupledFilter, proportions: Proportions) -> Proportions:
     """`proportions`, with the first build whose windows are strong enough for `wanted`, or else the last."""
-    couplings = couplings_of(wanted)
-    for build in BUILDS:
-        shape = replace(proportions, build=build)
-        slope = Tuner(shape.cavity(), shape.tuning_screw, shape.frequency).slope
-        if all(
-            _widest_window(shape, _widest(pair, couplings)).strength / slope > _RESERVE**2 * k
-            for pair, k in couplings.items()
-        ):
-            break
-    return shape
+    shapes = [replace(proportions, build=build) for build in BUILDS]
+    return next((each for each in shapes if is_strong_enough(wanted, each)), shapes[-1])
+
+
+def is_strong_enough(wanted: CoupledFilter, shape: Proportions) -> bool:
+    """Whether the widest windows of cavities of this `shape` have the couplings of `wanted`."""
+    couplings, slope = couplings_of(wanted), Tuner(shape.cavity(), shape.tuning_screw, shape.frequency).slope
+    return all(
+        _widest_window(shape, _widest(pair, couplings)).strength / slope > _RESERVE**2 * k
+        for pair, k in couplings.items()
+    )
 
 
 def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:

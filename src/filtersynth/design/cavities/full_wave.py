@@ -37,8 +37,6 @@ _AROUND, _ALL_RIMS = (24, 64), 192
 _REMAINING = 1 / ((ORDERS[1] / ORDERS[0]) ** (8 / 3) - 1)
 # Each pass makes a new mesh, which moves the results by about this much, so another pass would gain nothing.
 _MESH_NOISE, _MOST_PASSES = Errors(8e-4, 5e-3, 1e-2), 3
-# The fit takes a notch that is this deep (dB) to be as far from the matrix as one more ripple.
-_NOTCH_DB = 50.0
 
 
 def on_field_solver(
@@ -90,9 +88,8 @@ def _port_tuned(solved: SolvedFilter, sizing: Sizing, mask: Spec | None) -> Solv
     """
     wanted = solved.wanted
     start = solved.trimmed_to(sizing.scaled(admittances_of(wanted), solved.admittances.slopes))
-    # A triplet's coupling sets its zero. No trim undoes what strays do to the two zeros of a quadruplet.
-    notch_db = _NOTCH_DB if sizing.proportions.round_pocket else 0.0
-    space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), notch_db)
+    # Stray couplings move the zeros in ways that no trim undoes, so only the pass band is fitted.
+    space, errors = Parameters(start.tunable()), errors_from(replace(wanted, q=math.inf), 0.0)
     fitted: SolvedFilter = space.build(fit_least_squares(space, space.start, errors, regularization=1.0))
     fitted = replace(fitted, q=wanted.q)
     if mask is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from ...cavities.construction import smooth_q
-from ...cavities.planning import proportions_for
+from ...cavities.planning import is_strong_enough, proportions_for
 from ...cavities.proportions import Proportions, widths_for
 from ...cavities.sizing import Dimensions, Sizing
 from ...coupling import CoupledFilter
@@ -67,7 +67,12 @@ class Matrices:
 
         def suffices(width: float) -> bool:
             found = attempt(width)
-            return found.passed and (self.spec.max_loss_db is not None or found.loss_db < _USUAL_LOSS_DB)
+            # The windows of a tall and narrow cavity are weak.
+            return (
+                found.passed
+                and (self.spec.max_loss_db is not None or found.loss_db < _USUAL_LOSS_DB)
+                and is_strong_enough(found.built.circuit, found.built.proportions)
+            )
 
         if suffices(self.widths[0]):
             return attempt(self.widths[0])

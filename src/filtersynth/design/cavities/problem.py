@@ -12,6 +12,7 @@ from ..._support.text import millimetres
 from ...cavities.construction import constructed
 from ...cavities.filter import CavityFilter, Errors
 from ...cavities.planning import plan
+from ...cavities.proportions import BUILDS
 from ...errors import FilterError, UnrealizableError
 from ...parametric.tunable import Tunable
 from ...realize import CoaxialCavities
@@ -25,9 +26,6 @@ from ..matrix.form import Form
 from ..matrix.problem import MatrixProblem
 from .matrices import Candidate, Matrices
 from .sections import Sections, sections_for, zeros_of
-
-# The quick method's errors, from solutions of whole filters. Windows at an angle to each other interact.
-_IN_LINE_ERRORS, _FOLDED_ERRORS = Errors(0.01, 0.05, 0.1), Errors(0.01, 0.1, 0.1)
 
 # Each takes seconds to rule out, and a later one has more cross couplings than the rejection needs.
 _MOST_LAYOUTS = 4
@@ -162,7 +160,7 @@ class CavityProblem(Problem):
     def _with_dimensions(self, candidate: Candidate) -> Candidate:
         wanted, metals = candidate.circuit, (self.topology.metal, self.topology.plating)
         sizing = plan(wanted, candidate.proportions)
-        dimensions, errors = sizing.quick(wanted), _FOLDED_ERRORS if candidate.sections else _IN_LINE_ERRORS
+        dimensions, errors = sizing.quick(wanted), _quick_errors(candidate)
         made = constructed(wanted, candidate.proportions, sizing.body(dimensions), metals, errors)
         return replace(candidate, circuit=made, sized=(sizing, dimensions))
 
@@ -187,6 +185,16 @@ class CavityProblem(Problem):
             for added in range(1, min(len(sections), self.highest_order - order) + 1)
             for fewer in self._promising(order + added)
         )
+
+
+def _quick_errors(candidate: Candidate) -> Errors:
+    """Bounds on the quick method's errors, from solutions of whole filters.
+
+    Windows at an angle to each other interact, and so do a tap and a window beside the thickest rod.
+    """
+    return Errors(
+        0.01, 0.1 if candidate.sections else 0.05, 0.15 if candidate.proportions.build == BUILDS[-1] else 0.1
+    )
 
 
 def _finished(candidate: Candidate) -> Tunable:
