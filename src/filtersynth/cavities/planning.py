@@ -7,6 +7,7 @@ import numpy as np
 
 from ..coupling import CoupledFilter
 from ..errors import UnrealizableError
+from .body import Cavity
 from .cells import COARSE, Effect
 from .layout import positions
 from .links import Link, Links
@@ -29,9 +30,13 @@ def proportions_for(wanted: CoupledFilter, proportions: Proportions) -> Proporti
 
 def is_strong_enough(wanted: CoupledFilter, shape: Proportions) -> bool:
     """Whether the widest windows of cavities of this `shape` have the couplings of `wanted`."""
-    couplings, slope = couplings_of(wanted), Tuner(shape.cavity(), shape.tuning_screw, shape.frequency).slope
+    # Windows shorten the rod, which strengthens them. That takes more solutions to find, so it is counted
+    # only for the stoutest builds, which cost the most Q.
+    exact = shape.build in BUILDS[-2:]
+    cavity, reserve = (_cavity_for(wanted, shape), _RESERVE) if exact else (shape.cavity(), _RESERVE**2)
+    couplings, slope = couplings_of(wanted), Tuner(cavity, shape.tuning_screw, shape.frequency).slope
     return all(
-        _widest_window(shape, _widest(pair, couplings)).strength / slope > _RESERVE**2 * k
+        _widest_window(shape, cavity, _widest(pair, couplings)).strength / slope > reserve * k
         for pair, k in couplings.items()
     )
 
@@ -39,12 +44,7 @@ def is_strong_enough(wanted: CoupledFilter, shape: Proportions) -> bool:
 def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
     """The models that size a filter for `wanted`. A coupling that is out of reach is refused."""
     order, fraction, couplings = wanted.order, wanted.band.fraction, couplings_of(wanted)
-    # The rods are made for the resonator that its windows lower the most, so the other screws go deeper.
-    widest = _widest_window(proportions, _widest((1, 2), couplings))
-    loads = [sum(abs(k) for pair, k in couplings.items() if n + 1 in pair) for n in range(order)]
-    pulls = widest.susceptance / widest.strength * np.array(loads) - fraction * np.diag(wanted.matrix)[1:-1]
-    cavity = proportions.cavity(float(pulls.max() / 2))
-
+    cavity = _cavity_for(wanted, proportions)
     tuner, kinds = Tuner(cavity, proportions.tuning_screw, proportions.frequency), Links(proportions, cavity)
     links = {
         pair: _window_for(
@@ -58,6 +58,14 @@ def plan(wanted: CoupledFilter, proportions: Proportions) -> Sizing:
     return Sizing(proportions, tuner, positions(order, crossing, cavity.pitch), links)
 
 
+def _cavity_for(wanted: CoupledFilter, shape: Proportions) -> Cavity:
+    """The cavity whose rod suits the resonator that its windows lower the most. Other screws go deeper."""
+    couplings, detunings = couplings_of(wanted), wanted.band.fraction * np.diag(wanted.matrix)[1:-1]
+    widest = _widest_window(shape, shape.cavity(), _widest((1, 2), couplings))
+    loads = [sum(abs(k) for pair, k in couplings.items() if n + 1 in pair) for n in range(wanted.order)]
+    return shape.cavity(float((widest.susceptance / widest.strength * np.array(loads) - detunings).max() / 2))
+
+
 def _widest(pair: Pair, pairs: Collection[Pair]) -> float:
     """The widest window between this `pair` of resonators, as a share of the wall."""
     triplets = [(i, j) for i, j in pairs if j == i + 2]
@@ -66,8 +74,8 @@ def _widest(pair: Pair, pairs: Collection[Pair]) -> float:
     return _FOLDED if any(j > i + 1 for i, j in pairs) else _IN_LINE
 
 
-def _widest_window(proportions: Proportions, share: float) -> Effect:
-    link = Links(proportions, proportions.cavity()).windows(share)[0]
+def _widest_window(proportions: Proportions, cavity: Cavity, share: float) -> Effect:
+    link = Links(proportions, cavity).windows(share)[0]
     return link.effect(link.make(link.most), COARSE)
 
 

@@ -180,10 +180,10 @@ class CavityDesign(MatrixDesign):
             f"resonator within {frequency} %, each coupling within {coupling} % and each external Q within "
             f"{external_q} %. No screw sets an external Q, so a feed's pin may have to be bent."
         )
-        if self.zeros.size and not made.full_wave:
+        if self.zeros.size:
             yield (
                 "A weak cross coupling can be further off, by up to 3 % of the main couplings. If its screw "
-                "cannot take that up, change the probe's length or the window. full_wave=True corrects it."
+                "cannot take that up, change the probe's length or the window."
             )
         if self.spec.reject:
             yield (
