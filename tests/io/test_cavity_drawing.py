@@ -23,7 +23,7 @@ from filtersynth.layout.sheet import as_polygon
 from tests.support.cavity_bodies import BODIES, body, cavity_filter
 from tests.support.drawings import count_separate_texts
 
-# Pockets of 24 by 30 by 40 with corners of 6, walls of 3 and a shell of 6. So the first rod is at (18, 21).
+# Pockets of 30 by 30 by 40 with corners of 6, walls of 3 and a shell of 6. So the first rod is at (21, 21).
 QUADRUPLET = body(4, cross={(1, 4): -1}, windows=(0.3, 0.5, 0.35), post=True)
 
 
@@ -58,9 +58,9 @@ def test_the_cavity_layer_has_the_air_at_the_floor_and_what_stands_in_it(space):
             area += 6**2 * (4 * np.arctan(bulge) - np.sin(4 * np.arctan(bulge))) / 2
     assert outline.closed
     assert arcs == pytest.approx([6] * 16)
-    assert area == pytest.approx(4 * (24 * 30 - (4 - np.pi) * 6**2) + 3 * (9 + 15 + 10.5))
-    rods = [(0, 0, 10.8), (0, 33, 10.8), (27, 33, 10.8), (27, 0, 10.8)]
-    assert circles(space, "CAVITY") == pytest.approx(np.array([*rods, (-7.5, 0, 2.032), (34.5, 0, 2.032)]))
+    assert area == pytest.approx(4 * (30 * 30 - (4 - np.pi) * 6**2) + 3 * (9 + 15 + 10.5))
+    rods = [(0, 0, 10.8), (0, 33, 10.8), (33, 33, 10.8), (33, 0, 10.8)]
+    assert circles(space, "CAVITY") == pytest.approx(np.array([*rods, (-10.5, 0, 2.032), (43.5, 0, 2.032)]))
 
 
 def test_each_dimension_measures_what_it_says(space):
@@ -73,20 +73,20 @@ def test_each_dimension_measures_what_it_says(space):
             measured = getattr(measured, kind)
         assert float(text) == pytest.approx(measured, abs=5e-4)
         found.setdefault(kind, []).append(measured)
-    assert found["linear"] == pytest.approx([30, 10.8, 24])
-    assert found["x"] == pytest.approx([0, 10.5, 18, 31.5, 45, 52.5, 63])
+    assert found["linear"] == pytest.approx([30, 10.8, 30])
+    assert found["x"] == pytest.approx([0, 10.5, 21, 37.5, 54, 64.5, 75])
     heights = [-6, 0, 8, 8.8, 9.27, 10.07, 20.4, 24, 30, 34, 40, 46]
     assert found["y"] == pytest.approx([0, 21, 37.5, 54, 75, *heights])
 
 
 def test_the_tables_give_each_screw_window_probe_and_feed(lines):
     assert set(lines) >= {
-        "1 | 18.000 | 21.000 | M4 x 0.5 | 19 | 6.000",
-        "3 | 45.000 | 54.000 | M4 x 0.5 | 20 | 6.240",
-        "2-3 | 31.500 | 54.000 | M3 x 0.35 | 39 | 19.600 | 15.000 | 40.000 | 0",
-        "3-4 | 45.000 | 37.500 | M3 x 0.35 | 38 | 19.200 | 10.500 | 40.000 | 90",
-        "1-4 | 31.500 | 21.000 | M3 x 0.35 | 14 | 3.200 | 9.000 | 16.000 | 0",
-        "1-4 | 2.400 | 12.000 | 30.000",
+        "1 | 21.000 | 21.000 | M4 x 0.5 | 19 | 6.000",
+        "3 | 54.000 | 54.000 | M4 x 0.5 | 20 | 6.240",
+        "2-3 | 37.500 | 54.000 | M3 x 0.35 | 39 | 19.600 | 15.000 | 40.000 | 0",
+        "3-4 | 54.000 | 37.500 | M3 x 0.35 | 38 | 19.200 | 10.500 | 40.000 | 90",
+        "1-4 | 37.500 | 21.000 | M3 x 0.35 | 14 | 3.200 | 9.000 | 16.000 | 0",
+        "1-4 | 2.400 | 15.000 | 30.000",
         "Load | 8.800 | 2.921 | 1.270 | 10.500 | post 2.032 dia, axis 4.500 from wall",
     }
 
@@ -94,7 +94,7 @@ def test_the_tables_give_each_screw_window_probe_and_feed(lines):
 def test_the_notes_give_the_rest(lines):
     # Three skin depths of silver are 4.95 um at 1.5 GHz.
     facts = (
-        "Coaxial cavity filter Aluminium.*5 um of silver.*24.000 along x by 30.000, 40.000 deep.*R6.000.*"
+        "Coaxial cavity filter Aluminium.*5 um of silver.*30.000 across both ways and 40.000 deep.*R6.000.*"
         "3.000 thick.*6.000 thick.*10.800 dia by 34.000.*8.100 dia by 13.600.*R0.324.*foam.*"
         "M3.*3.4 dia.*2.5 dia by 9 deep.*6 deep"
     )
@@ -106,7 +106,7 @@ def test_the_notes_give_the_rest(lines):
 
 def test_the_listed_holes_for_the_lid_are_those_drawn(space, lines):
     rows = (re.fullmatch(r"y = (\S+): x = (.*)", line) for line in lines)
-    listed = [(float(x) - 18, float(row[1]) - 21, 2.5) for row in rows if row for x in row[2].split(",")]
+    listed = [(float(x) - 21, float(row[1]) - 21, 2.5) for row in rows if row for x in row[2].split(",")]
     bores, holes = np.split(circles(space, "HOLES"), [4])
     assert bores[:, 2] == pytest.approx(8.1)
     assert np.array(sorted(listed)) == pytest.approx(np.array(sorted(holes.round(6).tolist())))
