@@ -150,3 +150,10 @@ def store(frozen: object, **values: Any) -> None:
     """Set fields of a frozen dataclass, usually to the values that these checks return."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
+
+
+def length_under_a_metre(name: str, given: float | None) -> float | None:
+    """An optional length (m). One of 1 or more was surely meant in millimetres, and is refused."""
+    if given is not None and (given := positive(name, given)) >= 1:
+        raise SpecError(f"{name} is in metres, got {given:g}. For {given:g} mm, write {given:g}e-3.")
+    return given

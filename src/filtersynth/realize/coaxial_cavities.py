@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._support.validate import positive, store, whole_number
+from .._support.validate import length_under_a_metre, positive, store, whole_number
 from ..cavities.metals import require_metals
 from ..errors import SpecError
 from ..transforms import Bandpass
@@ -79,7 +79,8 @@ class CoaxialCavities(RefusingTopology):
 
     def __post_init__(self) -> None:
         require_metals(self.metal, self.plating)
-        store(self, size=_length("size", self.size), height=_length("height", self.height))
+        store(self, size=length_under_a_metre("size", self.size))
+        store(self, height=length_under_a_metre("height", self.height))
         store(self, q_fraction=positive("q_fraction", self.q_fraction))
         if self.q_fraction > 1:
             raise SpecError(
@@ -94,9 +95,3 @@ class CoaxialCavities(RefusingTopology):
             "CoaxialCavities makes one filter from a mask, with synthesize(spec, CoaxialCavities()). For the "
             "coupling matrices of a cavity duplexer, use CoupledCavities."
         )
-
-
-def _length(name: str, given: float | None) -> float | None:
-    if given is not None and (given := positive(name, given)) >= 1:
-        raise SpecError(f"{name} is in metres, got {given:g}. For {given:g} mm, write {given:g}e-3.")
-    return given

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._support.text import engineering, millimetres, span
 from .._support.types import Value
-from .._support.validate import positive, store
+from .._support.validate import length_under_a_metre, positive, store
 from ..errors import SpecError, UnrealizableError
 from ..media import Medium
 from ..network import Circuit
@@ -91,10 +91,7 @@ class Helical(Topology):
                 f"q_fraction is the share of the formula's Q, at most 1, got {self.q_fraction:g}. "
                 "For a higher Q, use a larger shield."
             )
-        if self.shield is not None:
-            store(self, shield=(side := positive("shield", self.shield)))
-            if side >= 1:
-                raise SpecError(f"shield is in metres, got {side:g}. For {side:g} mm, write {side:g}e-3.")
+        store(self, shield=length_under_a_metre("shield", self.shield))
 
     def inverter_coupled(self, band: Band) -> bool:
         # The taps match any load.
